@@ -1,0 +1,11 @@
+//! Lariat's compiler: text → syntax tree → types and elaboration → cast calculus → bytecode.
+//!
+//! **Internal.** This crate has no stable API. Depend on `lariat` instead.
+
+pub mod cc;
+
+pub mod diagnostic;
+
+pub mod symbols;
+
+pub mod types;

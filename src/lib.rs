@@ -1,0 +1,1 @@
+//! Lariat: a gradually typed language for programs that generate programs.

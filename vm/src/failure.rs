@@ -1,0 +1,123 @@
+//! Why a run stopped, as data. The reference stepper reports in the same terms.
+
+use std::io;
+
+use crate::{Operator, Span};
+
+/// A run that ended without a value.
+#[derive(Debug)]
+pub struct Failure {
+    pub cause: Cause,
+    /// The active calls, innermost first. The first is where the failing operation ran.
+    pub stack: Vec<StackFrame>,
+    /// How many outer calls `stack` leaves out.
+    pub omitted_frames: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StackFrame {
+    pub span: Span,
+    /// The enclosing function, if it has a name.
+    pub function: Option<String>,
+    /// Whether this is generated code, so that `span` points into the quote that built it.
+    pub generated: bool,
+}
+
+#[derive(Debug)]
+pub enum Cause {
+    Blame(Blame),
+    Fault(Fault),
+    Limit(Limit),
+    /// The host stopped the run through an `Interrupter`.
+    Interrupted,
+    /// The host could not write the program's output.
+    Output(io::Error),
+    /// The host could not read the program's input.
+    Input(io::Error),
+}
+
+/// A failed cast.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Blame {
+    /// The label of the projection that failed.
+    pub label: Span,
+    pub mismatch: Mismatch,
+}
+
+/// What a failed cast wanted and met. Types and values are short text, ready to print.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Mismatch {
+    /// A value has the wrong ground type.
+    Type { expected: String, found: String, value: String },
+    /// A part of some code's type has the wrong ground type.
+    CodeType { expected: String, found: String, code: String },
+    /// Scope extrusion: code that belongs to `from` was headed for `to`, which is not inside it.
+    Scope { code: String, from: ScopeOrigin, to: ScopeOrigin },
+    /// `•` on ★ met a constraint `lower <: upper` that does not hold.
+    Constraint { lower: ScopeOrigin, upper: ScopeOrigin },
+    /// An operator on ★ met unequal or unfit tags. Each operand is given as its type and its value.
+    Operands { operator: Operator, operands: Vec<(String, String)> },
+}
+
+/// Where a run-time classifier came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ScopeOrigin {
+    /// ε.
+    Empty,
+    /// One evaluation of this code binder.
+    Binder(Binder),
+    /// A classifier bound by a `∀` in the cast, which stands for any scope.
+    Rigid,
+}
+
+crate::id_type! {
+    /// A code binder. Its index is that of the classifier that it opens, in the compiler's tree.
+    pub struct Binder;
+}
+
+/// A run-time error other than blame.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Fault {
+    Overflow,
+    DivisionByZero,
+    Index {
+        index: i64,
+        length: usize,
+    },
+    NegativeLength(i64),
+    /// No pattern matched this value.
+    NoMatch(String),
+    Assertion,
+    /// The message of `fail`.
+    Fail(String),
+    /// `truncate` of NaN, or of a number outside `Int`.
+    Truncate(f64),
+    Substring {
+        start: i64,
+        count: i64,
+        length: usize,
+    },
+    ParseInt(String),
+    ParseFloat(String),
+    Argument {
+        index: i64,
+        count: usize,
+    },
+    /// `read_line` at the end of the input.
+    EndOfInput,
+    /// The message of a registered function.
+    Host(String),
+}
+
+/// A stated limit that was reached, with its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    /// Bytes of heap and stack together.
+    Heap(usize),
+    /// Nodes of generated code, with shared parts unfolded.
+    CodeSize(usize),
+    /// Bytes in the text of one shown value or piece of code.
+    TextSize(usize),
+    /// A fixed capacity of the bytecode, such as the number of distinct casts in a program.
+    Capacity { what: &'static str, most: usize },
+}
