@@ -6,6 +6,10 @@ pub mod cc;
 
 pub mod diagnostic;
 
+pub mod source;
+
 pub mod symbols;
+
+pub mod syntax;
 
 pub mod types;

@@ -1,0 +1,7 @@
+//! Source files: from bytes to text, and from spans back to lines and columns.
+
+mod decode;
+mod map;
+
+pub use decode::{DecodeError, Undecodable, decode};
+pub use map::{FileId, Location, MAX_SOURCE_BYTES, SourceFile, SourceMap, SourceTooLarge};

@@ -1,0 +1,65 @@
+//! From text to the syntax tree, for both notations.
+
+mod tree;
+
+use std::path::Path;
+
+use lariat_vm::Span;
+pub use tree::{
+    Arm, Binding, Classifier, ConstructorDeclaration, Definition, Expr, ExprId, Identifier, Item, Parameter,
+    ParameterKind, Pattern, PatternId, Tag, Tree, TypeExpr, TypeExprId, VariantDeclaration,
+};
+
+use crate::diagnostic::Diagnostic;
+use crate::source::SourceFile;
+use crate::symbols::Names;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Notation {
+    /// Lariat's own.
+    #[default]
+    Lrt,
+    /// The S-expressions of the paper's prototype. Meta and code variables are separate namespaces there, so no meta
+    /// variable is lifted, and no name is predefined. Its operator constants and bounded quantifiers reach the tree
+    /// as the forms that they stand for.
+    Lar,
+}
+
+impl Notation {
+    /// The notation that a file's extension stands for.
+    pub fn of_path(path: &Path) -> Notation {
+        let is_lar = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("lar"));
+        if is_lar { Notation::Lar } else { Notation::Lrt }
+    }
+}
+
+/// The syntax of one file, or of one interactive input.
+#[derive(Clone, Debug)]
+pub struct Module {
+    pub notation: Notation,
+    pub items: Vec<Item>,
+    pub tree: Tree,
+    /// The whole text.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Parsed {
+    /// Lacks each item that has an error.
+    pub module: Module,
+    /// Errors only, in the order of the source.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Whether the only fault is that the text ends too soon, so that a prompt should ask for another line.
+    pub incomplete: bool,
+}
+
+pub fn parse(file: &SourceFile, notation: Notation, _names: &mut Names) -> Parsed {
+    let module = Module { notation, items: Vec::new(), tree: Tree::default(), span: file.span() };
+    Parsed { module, diagnostics: Vec::new(), incomplete: false }
+}
+
+/// Whether `text` is the start of a program, but not yet a whole one.
+pub fn is_incomplete(text: &str, notation: Notation) -> bool {
+    let mut sources = crate::source::SourceMap::default();
+    sources.add("", text).is_ok_and(|file| parse(&sources[file], notation, &mut Names::default()).incomplete)
+}
