@@ -8,6 +8,8 @@ pub mod diagnostic;
 
 pub mod source;
 
+pub mod stack;
+
 pub mod symbols;
 
 pub mod syntax;

@@ -1,7 +1,21 @@
 //! Gradual types (Figure 10). Code types are the subset without code, `∀`, constraints and variants.
 
+mod binding;
+mod display;
+mod facts;
+mod hierarchy;
+mod join;
+mod subtyping;
+#[cfg(test)]
+mod tests;
+
 use hashbrown::HashMap;
 use lariat_vm::{Base, id_type};
+
+pub use display::{classifier_text, type_text, type_text_with};
+pub use facts::{Facts, MAX_TYPE_COUNT, MAX_TYPE_DEPTH, MAX_TYPE_SIZE};
+pub use hierarchy::Hierarchy;
+pub use subtyping::{Conflict, Difference};
 
 use crate::symbols::{Name, VariantId};
 
@@ -43,16 +57,49 @@ pub enum Type {
     Constraint(Classifier, Classifier, TypeId),
 }
 
+impl TypeId {
+    /// ★.
+    pub const UNKNOWN: TypeId = TypeId::new(0);
+    /// The type of a term whose error has been reported. It reads as ★, and no accepted program holds it.
+    pub const ERROR: TypeId = TypeId::new(1);
+    pub const INT: TypeId = TypeId::base(Base::Int);
+    pub const FLOAT: TypeId = TypeId::base(Base::Float);
+    pub const BOOL: TypeId = TypeId::base(Base::Bool);
+    pub const UNIT: TypeId = TypeId::base(Base::Unit);
+    pub const STRING: TypeId = TypeId::base(Base::String);
+
+    /// Every table starts with the base types, so their ids are constants.
+    pub const fn base(base: Base) -> TypeId {
+        TypeId::new(2 + base as usize)
+    }
+}
+
 /// The table of interned types.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Types {
     nodes: Vec<Type>,
+    facts: Vec<Facts>,
     ids: HashMap<Type, TypeId>,
+}
+
+impl Default for Types {
+    fn default() -> Types {
+        let mut types = Types { nodes: Vec::new(), facts: Vec::new(), ids: HashMap::new() };
+        let unknown = types.intern(Type::Unknown);
+        types.nodes.push(Type::Unknown);
+        types.facts.push(Facts { holds_error: true, ..types.facts(unknown) });
+        for base in Base::ALL {
+            let id = types.intern(Type::Base(base));
+            debug_assert_eq!(id, TypeId::base(base));
+        }
+        types
+    }
 }
 
 impl Types {
     pub fn intern(&mut self, node: Type) -> TypeId {
         *self.ids.entry(node).or_insert_with_key(|node| {
+            self.facts.push(Facts::of(node, &self.facts));
             self.nodes.push(node.clone());
             TypeId::new(self.nodes.len() - 1)
         })
@@ -60,5 +107,56 @@ impl Types {
 
     pub fn get(&self, id: TypeId) -> &Type {
         &self.nodes[id.index()]
+    }
+
+    pub fn facts(&self, id: TypeId) -> Facts {
+        self.facts[id.index()]
+    }
+
+    /// How many distinct types the table holds.
+    pub fn count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn function(&mut self, parameter: TypeId, result: TypeId) -> TypeId {
+        self.intern(Type::Function(parameter, result))
+    }
+
+    /// ``` ``ty''classifier ```, where `None` is ★.
+    pub fn code(&mut self, ty: TypeId, classifier: Option<Classifier>) -> TypeId {
+        self.intern(Type::Code(ty, classifier))
+    }
+
+    /// The curried type of a built-in or registered function.
+    pub fn signature(&mut self, parameters: &[Base], result: TypeId) -> TypeId {
+        parameters.iter().rfold(result, |result, &parameter| self.function(TypeId::base(parameter), result))
+    }
+}
+
+impl Type {
+    /// The types directly inside this one, from left to right.
+    pub fn parts(&self) -> impl Iterator<Item = TypeId> {
+        let (pair, rest): ([Option<TypeId>; 2], &[TypeId]) = match *self {
+            Type::Unknown | Type::Base(_) | Type::Variant(_) => ([None, None], &[]),
+            Type::Function(parameter, result) => ([Some(parameter), Some(result)], &[]),
+            Type::Tuple(ref parts) => ([None, None], parts),
+            Type::Ref(part)
+            | Type::Array(part)
+            | Type::Code(part, _)
+            | Type::Forall(_, part)
+            | Type::Constraint(_, _, part) => ([Some(part), None], &[]),
+        };
+        pair.into_iter().flatten().chain(rest.iter().copied())
+    }
+
+    /// The static classifiers that this node itself names.
+    pub fn classifiers(&self) -> impl Iterator<Item = Classifier> {
+        match *self {
+            Type::Code(_, classifier) => [classifier, None],
+            Type::Constraint(lower, upper, _) => [Some(lower), Some(upper)],
+            _ => [None, None],
+        }
+        .into_iter()
+        .flatten()
     }
 }

@@ -1,0 +1,68 @@
+//! What is known of each type without walking it. Types share their parts, so a walk can take exponential time.
+
+use super::{Classifier, ClassifierId, Type};
+
+/// The most nodes, with shared parts unfolded, in a type that is cast or compared with a different one.
+pub const MAX_TYPE_SIZE: u32 = 1_000_000;
+/// The deepest that a type may nest.
+pub const MAX_TYPE_DEPTH: u32 = 25_000;
+/// The most distinct types in one program.
+pub const MAX_TYPE_COUNT: usize = 5_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Facts {
+    /// 1 for a type with no parts.
+    pub depth: u32,
+    /// The number of nodes with shared parts unfolded. It saturates.
+    pub size: u32,
+    /// Whether ★ occurs, as a type or as a classifier.
+    pub holds_unknown: bool,
+    /// Whether `TypeId::ERROR` occurs.
+    pub holds_error: bool,
+    /// Whether code, `∀`, a constraint or a variant occurs, none of which generated code has.
+    pub is_meta_only: bool,
+    /// The free classifier with the highest id, if any occurs.
+    pub newest_free: Option<ClassifierId>,
+    /// How many `∀`s must enclose the type to bind all its `Classifier::Bound`s.
+    pub binders_needed: u32,
+}
+
+impl Facts {
+    /// The facts of a new node, given those of all earlier types.
+    pub(super) fn of(node: &Type, table: &[Facts]) -> Facts {
+        let mut facts = Facts {
+            depth: 1,
+            size: 1,
+            holds_unknown: matches!(node, Type::Unknown | Type::Code(_, None)),
+            holds_error: false,
+            is_meta_only: matches!(node, Type::Variant(_) | Type::Code(..) | Type::Forall(..) | Type::Constraint(..)),
+            newest_free: None,
+            binders_needed: 0,
+        };
+        for part in node.parts().map(|part| &table[part.index()]) {
+            facts.depth = facts.depth.max(part.depth + 1);
+            facts.size = facts.size.saturating_add(part.size);
+            facts.holds_unknown |= part.holds_unknown;
+            facts.holds_error |= part.holds_error;
+            facts.is_meta_only |= part.is_meta_only;
+            facts.newest_free = facts.newest_free.max(part.newest_free);
+            facts.binders_needed = facts.binders_needed.max(part.binders_needed);
+        }
+        for classifier in node.classifiers() {
+            match classifier {
+                Classifier::Empty => {}
+                Classifier::Free(id) => facts.newest_free = facts.newest_free.max(Some(id)),
+                Classifier::Bound(index) => facts.binders_needed = facts.binders_needed.max(index + 1),
+            }
+        }
+        if let Type::Forall(..) = node {
+            facts.binders_needed = facts.binders_needed.saturating_sub(1);
+        }
+        facts
+    }
+
+    /// Whether a classifier variable occurs that the type does not bind itself.
+    pub fn mentions_classifiers(self) -> bool {
+        self.newest_free.is_some() || self.binders_needed > 0
+    }
+}
