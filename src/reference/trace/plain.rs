@@ -1,0 +1,44 @@
+//! The trace as text for a terminal.
+
+use std::io::{self, Write};
+
+use super::Layout;
+use crate::reference::notation::Line;
+
+const LABEL_WIDTH: usize = 10;
+const CONTENT_WIDTH: usize = 88;
+
+pub struct Plain<'a>(pub &'a mut dyn Write);
+
+impl Layout for Plain<'_> {
+    fn begin(&mut self, title: &str) -> io::Result<()> {
+        writeln!(self.0, "{title}")
+    }
+
+    fn heading(&mut self, number: Option<usize>, title: &str) -> io::Result<()> {
+        match number {
+            Some(number) => writeln!(self.0, "\n{number}. {title}"),
+            None => writeln!(self.0, "\n{title}"),
+        }
+    }
+
+    /// Breaks long rows at spaces, with a hanging indent.
+    fn row(&mut self, label: &str, content: &Line) -> io::Result<()> {
+        write!(self.0, "{label:>LABEL_WIDTH$}")?;
+        let mut column = 0;
+        for word in content.to_string().split(' ') {
+            let width = 1 + word.chars().count();
+            if column > 0 && column + width > CONTENT_WIDTH {
+                write!(self.0, "\n{:LABEL_WIDTH$}  ", "")?;
+                column = 2;
+            }
+            write!(self.0, " {word}")?;
+            column += width;
+        }
+        writeln!(self.0)
+    }
+
+    fn end(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
