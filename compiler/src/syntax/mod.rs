@@ -1,18 +1,28 @@
 //! From text to the syntax tree, for both notations.
 
+mod characters;
+mod error;
+mod lar;
+mod lrt;
+mod nesting;
 mod tree;
 
 use std::path::Path;
 
 use lariat_vm::Span;
+pub use lrt::{habit_of_name, is_variable_name};
+pub use nesting::MAX_NESTING;
 pub use tree::{
     Arm, Binding, Classifier, ConstructorDeclaration, Definition, Expr, ExprId, Identifier, Item, Parameter,
     ParameterKind, Pattern, PatternId, Tag, Tree, TypeExpr, TypeExprId, VariantDeclaration,
 };
 
 use crate::diagnostic::Diagnostic;
-use crate::source::SourceFile;
+use crate::source::{SourceFile, SourceMap};
 use crate::symbols::Names;
+
+/// After this many errors, the file is probably not Lariat at all.
+const MOST_ERRORS: usize = 20;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Notation {
@@ -49,17 +59,21 @@ pub struct Parsed {
     pub module: Module,
     /// Errors only, in the order of the source.
     pub diagnostics: Vec<Diagnostic>,
+    /// About text that is valid, but probably does not mean what it looks like.
+    pub warnings: Vec<Diagnostic>,
     /// Whether the only fault is that the text ends too soon, so that a prompt should ask for another line.
     pub incomplete: bool,
 }
 
-pub fn parse(file: &SourceFile, notation: Notation, _names: &mut Names) -> Parsed {
-    let module = Module { notation, items: Vec::new(), tree: Tree::default(), span: file.span() };
-    Parsed { module, diagnostics: Vec::new(), incomplete: false }
+pub fn parse(file: &SourceFile, notation: Notation, names: &mut Names) -> Parsed {
+    match notation {
+        Notation::Lrt => lrt::parse(file, names),
+        Notation::Lar => lar::parse(file, names),
+    }
 }
 
 /// Whether `text` is the start of a program, but not yet a whole one.
 pub fn is_incomplete(text: &str, notation: Notation) -> bool {
-    let mut sources = crate::source::SourceMap::default();
+    let mut sources = SourceMap::default();
     sources.add("", text).is_ok_and(|file| parse(&sources[file], notation, &mut Names::default()).incomplete)
 }

@@ -1,0 +1,187 @@
+//! Reads text as data, with a stack of its own.
+
+use std::ops::Index;
+
+use lariat_vm::{Scalar, Span, id_type, text};
+use logos::Logos;
+
+use super::token::{Kind, unescape};
+use crate::source::SourceFile;
+use crate::syntax::error::{Parse, SyntaxError, excerpt, integer_out_of_range};
+use crate::syntax::nesting::{MAX_NESTING, too_deep};
+
+id_type! {
+    pub(super) struct DatumId;
+}
+
+#[derive(Debug)]
+pub(super) enum Datum<'a> {
+    Symbol(&'a str),
+    Literal(Scalar),
+    /// `'x` is the list `(quote x)`.
+    List(Box<[DatumId]>),
+}
+
+#[derive(Default)]
+pub(super) struct Data<'a> {
+    data: Vec<Datum<'a>>,
+    spans: Vec<Span>,
+}
+
+impl<'a> Data<'a> {
+    fn add(&mut self, datum: Datum<'a>, span: Span) -> DatumId {
+        self.data.push(datum);
+        self.spans.push(span);
+        DatumId::new(self.data.len() - 1)
+    }
+
+    pub fn span(&self, datum: DatumId) -> Span {
+        self.spans[datum.index()]
+    }
+}
+
+impl<'a> Index<DatumId> for Data<'a> {
+    type Output = Datum<'a>;
+
+    fn index(&self, id: DatumId) -> &Datum<'a> {
+        &self.data[id.index()]
+    }
+}
+
+/// Something that waits for more data.
+enum Open {
+    List { closer: &'static str, parts: Vec<DatumId> },
+    Quote,
+    Comment,
+}
+
+#[derive(Default)]
+struct Reader<'a> {
+    data: Data<'a>,
+    open: Vec<(Open, Span)>,
+    root: Option<DatumId>,
+}
+
+/// The file's one datum.
+pub(super) fn read(file: &SourceFile) -> Parse<(Data<'_>, DatumId)> {
+    let (mut reader, base) = (Reader::default(), file.span().start);
+    for (kind, range) in Kind::lexer(file.text()).spanned() {
+        let span = Span { start: base + range.start as u32, end: base + range.end as u32 };
+        reader.take(kind.unwrap_or(Kind::Word), &file.text()[range], span)?;
+    }
+    match (reader.open.pop(), reader.root) {
+        (Some((Open::List { closer, .. }, span)), _) => Err(SyntaxError::new(span, "this bracket is never closed")
+            .label(format!("it needs a `{closer}`"))
+            .at_end(true)),
+        (Some((_, span)), _) => Err(nothing_follows(span).at_end(true)),
+        (None, Some(root)) => Ok((reader.data, root)),
+        (None, None) => {
+            Err(SyntaxError::new(Span { start: base, end: base }, "expected a term, but the input has none"))
+        }
+    }
+}
+
+impl<'a> Reader<'a> {
+    fn take(&mut self, kind: Kind, text: &'a str, span: Span) -> Parse<()> {
+        let datum = match kind {
+            Kind::Space => return Ok(()),
+            Kind::Open => {
+                let closer = match text {
+                    "(" => ")",
+                    "[" => "]",
+                    _ => "}",
+                };
+                return self.begin(Open::List { closer, parts: Vec::new() }, span);
+            }
+            Kind::Quote => return self.begin(Open::Quote, span),
+            Kind::DatumComment => return self.begin(Open::Comment, span),
+            Kind::Close => return self.close(text, span),
+            Kind::String => string(text, span, '"'.len_utf8())?,
+            Kind::CurlyString => string(text, span, '“'.len_utf8())?,
+            Kind::Word => word(text, span)?,
+            Kind::UnclosedString => return Err(SyntaxError::new(span, "this string is never closed").at_end(true)),
+            Kind::UnclosedComment => return Err(SyntaxError::new(span, "this comment is never closed").at_end(true)),
+        };
+        self.complete(datum, span)
+    }
+
+    fn begin(&mut self, open: Open, span: Span) -> Parse<()> {
+        if self.open.len() == MAX_NESTING {
+            return Err(too_deep(span));
+        }
+        self.open.push((open, span));
+        Ok(())
+    }
+
+    fn close(&mut self, found: &str, span: Span) -> Parse<()> {
+        match self.open.pop() {
+            Some((Open::List { closer, parts }, opener)) if closer == found => {
+                self.complete(Datum::List(self.without_infix_dots(parts).into()), opener.to(span))
+            }
+            Some((Open::List { closer, .. }, opener)) => {
+                let message = format!("expected `{closer}`, but found `{found}`");
+                Err(SyntaxError::new(span, message).also(opener, "to close this bracket"))
+            }
+            Some((_, mark)) => Err(nothing_follows(mark)),
+            None => Err(SyntaxError::new(span, format!("this `{found}` closes nothing"))),
+        }
+    }
+
+    /// Racket reads `(a . f . b)` as `(f a b)`.
+    fn without_infix_dots(&self, mut parts: Vec<DatumId>) -> Vec<DatumId> {
+        let is_dot = |part: DatumId| matches!(self.data[part], Datum::Symbol("."));
+        if let Some(at) = parts.windows(3).position(|three| is_dot(three[0]) && is_dot(three[2])) {
+            let head = parts[at + 1];
+            parts.drain(at..at + 3);
+            parts.insert(0, head);
+        }
+        parts
+    }
+
+    /// Hands a whole datum to whatever waits for it.
+    fn complete(&mut self, datum: Datum<'a>, span: Span) -> Parse<()> {
+        let mut datum = self.data.add(datum, span);
+        while let Some((_, mark)) = self.open.pop_if(|(open, _)| matches!(open, Open::Quote)) {
+            let head = self.data.add(Datum::Symbol("quote"), mark);
+            datum = self.data.add(Datum::List(Box::new([head, datum])), mark.to(span));
+        }
+        match (self.open.last_mut(), self.root) {
+            (Some((Open::List { parts, .. }, _)), _) => parts.push(datum),
+            (Some(_), _) => _ = self.open.pop(),
+            (None, None) => self.root = Some(datum),
+            (None, Some(_)) => {
+                let error = SyntaxError::new(self.data.span(datum), "a file holds one term, but this is a second");
+                return Err(error.help("join terms with `(begin M N)`, or check the brackets before this"));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn nothing_follows(mark: Span) -> SyntaxError {
+    SyntaxError::new(mark, "expected something after this mark")
+}
+
+fn word(text: &str, span: Span) -> Parse<Datum<'_>> {
+    let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
+    Ok(match text {
+        "#t" | "#T" | "#true" => Datum::Literal(Scalar::Bool(true)),
+        "#f" | "#F" | "#false" => Datum::Literal(Scalar::Bool(false)),
+        _ if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) => {
+            Datum::Literal(Scalar::Int(text::parse_int(text).ok_or_else(|| integer_out_of_range(span))?))
+        }
+        _ if text.contains(text::is_invisible) => {
+            return Err(SyntaxError::new(span, format!("the name {} holds a control character", excerpt(text))));
+        }
+        _ => Datum::Symbol(text),
+    })
+}
+
+fn string(text: &str, span: Span, mark_bytes: usize) -> Parse<Datum<'static>> {
+    let value = unescape(&text[mark_bytes..text.len() - mark_bytes]).map_err(|offset| {
+        let start = span.start + (mark_bytes + offset) as u32;
+        SyntaxError::new(Span { start, end: start + 1 }, "unknown escape in a string")
+            .help(r"a backslash itself is written `\\`")
+    })?;
+    Ok(Datum::Literal(Scalar::String(value)))
+}

@@ -1,0 +1,69 @@
+//! Atoms: names, literals, and the forms in brackets.
+
+use lariat_vm::{Scalar, Span};
+
+use super::layout::Layout;
+use super::parser::Parser;
+use super::token::Kind;
+use crate::syntax::error::{Parse, SyntaxError};
+use crate::syntax::{Expr, ExprId};
+
+impl Parser<'_> {
+    pub fn atom(&mut self) -> Parse<ExprId> {
+        let first = self.peek();
+        let atom = match first.kind {
+            Kind::Name => Expr::Variable(self.identifier().name),
+            Kind::Capitalized => Expr::Constructor(self.identifier().name),
+            Kind::OpenParen => return self.with_layout(Layout::BRACKETED, Self::parenthesized),
+            Kind::OpenArray => return self.with_layout(Layout::BRACKETED, Self::array),
+            Kind::OpenQuote => return self.with_layout(Layout::BRACKETED, Self::quote),
+            kind if kind.starts_literal() => Expr::Literal(self.literal()?),
+            _ => return Err(self.missing_expression()),
+        };
+        Ok(self.finish(first.span, atom))
+    }
+
+    fn parenthesized(&mut self) -> Parse<ExprId> {
+        let opener = self.advance();
+        if self.eat(Kind::CloseParen) {
+            return Ok(self.finish(opener.span, Expr::Literal(Scalar::Unit)));
+        }
+        let parts = self.separated(Kind::Comma, Self::expr)?;
+        let whole = match parts[..] {
+            [subject] if self.eat(Kind::Colon) => Expr::Annotate(subject, self.type_expr()?),
+            [inner] => return self.close(opener, Kind::CloseParen, "`)`").map(|()| inner),
+            _ => Expr::Tuple(parts.into()),
+        };
+        self.close(opener, Kind::CloseParen, "`)`")?;
+        Ok(self.finish(opener.span, whole))
+    }
+
+    fn array(&mut self) -> Parse<ExprId> {
+        let opener = self.advance();
+        let first = self.peek();
+        let elements = if self.at(Kind::CloseArray) { Vec::new() } else { self.separated(Kind::Comma, Self::expr)? };
+        self.close(opener, Kind::CloseArray, "`,` or `|]`")?;
+        if let [only] = elements[..]
+            && matches!(self.tree[only], Expr::Sequence(_))
+            && self.tree.span(only).start == first.span.start
+        {
+            self.warn(sequence_as_element(self.tree.span(only)));
+        }
+        Ok(self.finish(opener.span, Expr::Array(elements.into())))
+    }
+
+    fn quote(&mut self) -> Parse<ExprId> {
+        let opener = self.advance();
+        let in_code = std::mem::replace(&mut self.in_code, true);
+        let code = self.expr()?;
+        self.in_code = in_code;
+        self.close(opener, Kind::CloseQuote, "`''`")?;
+        let tag = self.tag();
+        Ok(self.finish(opener.span, Expr::Quote(code, tag)))
+    }
+}
+
+fn sequence_as_element(element: Span) -> SyntaxError {
+    SyntaxError::new(element, "this array has one element, because `;` drops the value before it")
+        .help("separate elements with commas, as in `[|1, 2|]`")
+}

@@ -1,0 +1,67 @@
+//! Habits from OCaml, MetaOCaml and Python, each with the Lariat form.
+
+pub(super) const PRIMES: &str = "names have no primes, so write `x1` for `x'`; a string is written \"text\", \
+                                 and a quote ends with two marks, ''";
+pub(super) const SPLICE: &str = "a splice is written `~code`, with no dot";
+
+/// The Lariat form for a symbol that Lariat lacks.
+pub(super) fn habit_of_symbol(symbol: &str) -> Option<&'static str> {
+    Some(match symbol {
+        ".<" | ">." => "a quote is written ``code'', and a splice `~code`",
+        "+." | "-." | "*." | "/." => "`+`, `-`, `*` and `/` work on both Int and Float, with no dot",
+        "+=" | "-=" | "*=" | "/=" => "update a cell with `r := !r + 1`",
+        "==" | "===" => "equality is written `=`",
+        "!=" | "≠" => "inequality is written `<>`",
+        "≤" | "≥" => "write `<=` or `>=`",
+        "–" | "—" | "‐" | "‑" => "this is a dash; a minus sign is written `-`",
+        ";;" => "items need no `;;`: start the next one in column 1",
+        "::" => "there are no built-in lists; declare `type List = Nil | Cons of Int * List`, or use an array",
+        "**" => "there is no power operator; use `exp` and `log`, or multiply",
+        "|>" => "there is no `|>`; write `f x`",
+        "&" => "conjunction is written `&&`",
+        "{" | "}" => "group statements with parentheses, as in `(a; b)`; there are no records, but there are tuples",
+        "'" | "’" | "′" | "‘" => PRIMES,
+        "`" => "a quote starts with two marks, as in ``1 + 2''",
+        _ if symbol.starts_with("(*") => "comments are written `/* … */` or `// …`",
+        _ if symbol.starts_with('#') => "comments are written `// …` or `/* … */`",
+        _ => return None,
+    })
+}
+
+/// The Lariat form for another language's keyword. These are ordinary names here, so this is only advice for an error.
+pub(super) fn habit_of_keyword(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "def" => "define a function with `let f x y = body`, or `let rec` if it calls itself",
+        "lambda" => "a function is written `fun x. body`",
+        "function" => "write `fun x. match x with …`",
+        "elif" | "elsif" => "write `else if`",
+        "begin" | "end" => "group statements with parentheses, as in `(a; b)`; a loop ends with `done`",
+        "downto" => "`for` only counts up; use `while`, or compute the index from the counter",
+        "return" => "there is no `return`: a function gives the value of its last expression",
+        "when" => "arms have no guards; use `if` inside the arm",
+        "try" | "raise" | "exception" => "there are no exceptions; `fail \"message\"` stops the program",
+        "import" | "open" => "another file is loaded by the top-level item `import \"path.lrt\"`",
+        _ => return None,
+    })
+}
+
+/// The Lariat form for a name that means something in another language, as advice for when it is unbound.
+pub fn habit_of_name(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "True" | "False" => "the Booleans are written `true` and `false`",
+        "mod" => "the remainder is written `a % b`",
+        "or" => "disjunction is written `||`",
+        "pass" => "the value that does nothing is `()`",
+        "len" => "write `length` for an array, and `string_length` for a string",
+        "range" => "a loop is written `for i = 0 to n - 1 do … done`",
+        "failwith" => "write `fail \"message\"`",
+        "print_int" | "print_float" | "print_string" | "print_endline" => "`print` prints a value of any type",
+        "string_of_int" | "string_of_float" | "str" => "`show` turns a value of any type into text",
+        "float_of_int" => "write `float`",
+        "int_of_float" => "write `truncate`",
+        "int_of_string" => "write `parse_int`",
+        "incr" | "decr" => "update a cell with `r := !r + 1`",
+        "fst" | "snd" => "take a tuple apart with `let (a, b) = pair in …`",
+        _ => return habit_of_keyword(name),
+    })
+}

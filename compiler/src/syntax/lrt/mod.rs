@@ -1,0 +1,110 @@
+//! Lariat's own notation: a recursive descent over tokens. This file has the items, and recovery between them.
+
+mod atom;
+mod binding;
+mod habits;
+mod layout;
+mod lexer;
+mod literal;
+mod mistakes;
+mod open;
+mod operators;
+mod parser;
+mod pattern;
+mod token;
+mod types;
+
+pub use habits::habit_of_name;
+use layout::Layout;
+use parser::Parser;
+use token::Kind;
+pub use token::is_variable_name;
+
+use super::error::{Parse, SyntaxError};
+use super::{Item, MOST_ERRORS, Module, Notation, Parsed};
+use crate::source::SourceFile;
+use crate::symbols::Names;
+
+pub(super) fn parse(file: &SourceFile, names: &mut Names) -> Parsed {
+    let mut parser = Parser::new(file, names);
+    let (mut items, mut diagnostics, mut incomplete) = (Vec::new(), Vec::new(), false);
+    while !parser.at(Kind::End) && diagnostics.len() < MOST_ERRORS {
+        let start = parser.position;
+        match parser.item() {
+            Ok(item) => items.push(item),
+            Err(error) if error.is_limit() => {
+                diagnostics.push(error.into_diagnostic());
+                break;
+            }
+            Err(error) => {
+                incomplete = diagnostics.is_empty() && error.ends_too_soon();
+                diagnostics.push(parser.with_foreign_keyword(start, error).into_diagnostic());
+                parser.skip_to_item_after(start);
+            }
+        }
+    }
+    let module = Module { notation: Notation::Lrt, items, tree: parser.tree, span: file.span() };
+    Parsed { module, diagnostics, warnings: parser.warnings, incomplete }
+}
+
+impl Parser<'_> {
+    fn item(&mut self) -> Parse<Item> {
+        let first = self.peek();
+        (self.layout, self.in_code) = (Layout::of_item(first), false);
+        let item = match first.kind {
+            Kind::Let => {
+                let definition = self.definition()?;
+                if self.eat(Kind::In) {
+                    return Ok(Item::Let(definition));
+                }
+                Item::Let(definition)
+            }
+            Kind::Type => {
+                self.advance();
+                Item::Types(self.separated(Kind::And, Self::variant)?.into())
+            }
+            Kind::Name if self.at_import() => {
+                self.advance();
+                Item::Import { span: self.peek().span, path: self.string()? }
+            }
+            _ => Item::Expr(self.statement()?),
+        };
+        if !self.eat(Kind::Semicolon) {
+            self.check_item_boundary()?;
+        }
+        Ok(item)
+    }
+
+    /// `import` is a keyword only at the start of an item, and only before a string.
+    fn at_import(&self) -> bool {
+        let path = self.peek_second();
+        path.kind == Kind::String && !self.starts_item(path) && self.text(self.peek()) == "import"
+    }
+
+    /// Items need no separator, so what cannot continue one must be able to start the next.
+    fn check_item_boundary(&mut self) -> Parse<()> {
+        let next = self.peek();
+        if !next.is_in_first_column() && !next.kind.starts_statement() && next.kind != Kind::Type {
+            return Err(self.stray());
+        }
+        let looks_like_argument = matches!(next.kind, Kind::Lambda | Kind::BigLambda | Kind::If | Kind::Match);
+        if looks_like_argument && !next.starts_line {
+            let warning = SyntaxError::new(next.span, "this starts a new item, and is not an argument");
+            self.warn(warning.help("put it in parentheses to pass it, or start a new line"));
+        }
+        Ok(())
+    }
+
+    fn skip_to_item_after(&mut self, start: usize) {
+        let resumes = |parser: &Self| {
+            let (previous, token) = (parser.previous(), parser.peek());
+            let is_awaited =
+                matches!(previous.kind, Kind::Do | Kind::Then | Kind::Else | Kind::OpenParen | Kind::Comma);
+            let starts = token.kind.starts_statement() || token.kind == Kind::Type;
+            parser.position > start && token.is_in_first_column() && starts && !is_awaited
+        };
+        while !self.at(Kind::End) && !resumes(self) {
+            self.advance();
+        }
+    }
+}

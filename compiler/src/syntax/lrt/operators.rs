@@ -1,0 +1,203 @@
+//! Statements: operators and application, from the loosest to the tightest. Every chain is a loop.
+
+use lariat_vm::{Operator, Span};
+
+use super::layout::Layout;
+use super::parser::Parser;
+use super::token::Kind;
+use crate::syntax::error::{Parse, SyntaxError};
+use crate::syntax::{Expr, ExprId};
+
+/// How tightly a binary operator binds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Precedence {
+    Or,
+    And,
+    Comparison,
+    Concatenation,
+    Sum,
+    Product,
+}
+
+#[derive(Clone, Copy)]
+enum Infix {
+    Or,
+    And,
+    Strict(Operator),
+}
+
+impl Infix {
+    fn of(kind: Kind) -> Option<(Infix, Precedence)> {
+        let (operator, precedence) = match kind {
+            Kind::BarBar => return Some((Infix::Or, Precedence::Or)),
+            Kind::AmpAmp => return Some((Infix::And, Precedence::And)),
+            Kind::Equal => (Operator::Equal, Precedence::Comparison),
+            Kind::NotEqual => (Operator::NotEqual, Precedence::Comparison),
+            Kind::Less => (Operator::Less, Precedence::Comparison),
+            Kind::LessEqual => (Operator::LessEqual, Precedence::Comparison),
+            Kind::Greater => (Operator::Greater, Precedence::Comparison),
+            Kind::GreaterEqual => (Operator::GreaterEqual, Precedence::Comparison),
+            Kind::Caret => (Operator::Concatenate, Precedence::Concatenation),
+            Kind::Plus => (Operator::Add, Precedence::Sum),
+            Kind::Minus => (Operator::Subtract, Precedence::Sum),
+            Kind::Star => (Operator::Multiply, Precedence::Product),
+            Kind::Slash => (Operator::Divide, Precedence::Product),
+            Kind::Percent => (Operator::Remainder, Precedence::Product),
+            _ => return None,
+        };
+        Some((Infix::Strict(operator), precedence))
+    }
+
+    fn apply(self, left: ExprId, right: ExprId) -> Expr {
+        match self {
+            Infix::Or => Expr::Or(left, right),
+            Infix::And => Expr::And(left, right),
+            Infix::Strict(operator) => Expr::Binary(operator, left, right),
+        }
+    }
+}
+
+/// The left side of an assignment.
+enum Target {
+    Cell(ExprId),
+    Element { array: ExprId, index: ExprId },
+}
+
+impl Parser<'_> {
+    pub fn statement(&mut self) -> Parse<ExprId> {
+        self.nested(Self::assignments)
+    }
+
+    fn assignments(&mut self) -> Parse<ExprId> {
+        let mut targets = Vec::new();
+        let mut value = loop {
+            let first = self.peek().span;
+            let operand = self.operations(None)?;
+            let target = match (self.peek().kind, &self.tree[operand]) {
+                (Kind::ColonEqual, _) => Target::Cell(operand),
+                (Kind::LeftArrow, &Expr::Index { array, index }) => Target::Element { array, index },
+                (Kind::LeftArrow, _) => return Err(not_an_element(self.peek().span)),
+                _ => break operand,
+            };
+            self.advance();
+            targets.push((first, target));
+        };
+        for (first, target) in targets.into_iter().rev() {
+            let assignment = match target {
+                Target::Cell(cell) => Expr::Assign { cell, value },
+                Target::Element { array, index } => Expr::SetIndex { array, index, value },
+            };
+            value = self.finish(first, assignment);
+        }
+        Ok(value)
+    }
+
+    /// Operators that bind more tightly than `outer`.
+    fn operations(&mut self, outer: Option<Precedence>) -> Parse<ExprId> {
+        let first = self.peek().span;
+        let mut left = self.unary()?;
+        while let Some((infix, precedence)) = self.peek_infix().filter(|&(_, precedence)| Some(precedence) > outer) {
+            self.advance();
+            let right = self.operations(Some(precedence))?;
+            if precedence == Precedence::Comparison && matches!(self.peek_infix(), Some((_, Precedence::Comparison))) {
+                return Err(chained_comparison(self.peek().span));
+            }
+            left = self.finish(first, infix.apply(left, right));
+        }
+        Ok(left)
+    }
+
+    fn peek_infix(&self) -> Option<(Infix, Precedence)> {
+        let token = self.peek();
+        Infix::of(token.kind).filter(|_| !(token.kind == Kind::Minus && self.starts_item(token)))
+    }
+
+    fn unary(&mut self) -> Parse<ExprId> {
+        match self.peek().kind {
+            Kind::Minus => self.negation(),
+            Kind::Let => self.expr(),
+            Kind::Lambda | Kind::BigLambda => self.lambda(),
+            Kind::If => self.conditional(),
+            Kind::Match => self.matching(),
+            Kind::For => self.for_loop(),
+            Kind::While => self.while_loop(),
+            _ if self.at_constraint() => self.assumption(),
+            _ => self.application(),
+        }
+    }
+
+    /// A sign and a number are one literal, which is the only way to write the smallest `Int`.
+    fn negation(&mut self) -> Parse<ExprId> {
+        let sign = self.advance().span;
+        let is_number = matches!(self.peek().kind, Kind::Int | Kind::Float);
+        let after = self.peek_second();
+        let is_applied = after.kind.starts_argument() && !self.starts_item(after);
+        let negation = match is_number && !is_applied {
+            true => Expr::Literal(self.number(Some(sign))?),
+            false => Expr::Negate(self.nested(Self::unary)?),
+        };
+        Ok(self.finish(sign, negation))
+    }
+
+    fn application(&mut self) -> Parse<ExprId> {
+        let first = self.peek().span;
+        let mut function = self.postfix()?;
+        loop {
+            let next = self.peek();
+            let call = if self.eat(Kind::Bullet) {
+                Expr::Discharge(function)
+            } else if next.kind.starts_argument() && !self.starts_item(next) {
+                Expr::Apply(function, self.postfix()?)
+            } else {
+                return Ok(function);
+            };
+            function = self.finish(first, call);
+        }
+    }
+
+    fn postfix(&mut self) -> Parse<ExprId> {
+        let first = self.peek().span;
+        let mut subject = self.prefix()?;
+        loop {
+            let selection = match (self.peek().kind, self.peek_second().kind) {
+                (Kind::OpenBracket, _) => Expr::Instantiate(subject, self.classifier_argument()?),
+                (Kind::Dot, Kind::OpenParen) => Expr::Index { array: subject, index: self.index()? },
+                _ => return Ok(subject),
+            };
+            subject = self.finish(first, selection);
+        }
+    }
+
+    /// `.(expr)`.
+    fn index(&mut self) -> Parse<ExprId> {
+        self.advance();
+        let opener = self.advance();
+        let index = self.with_layout(Layout::BRACKETED, Self::expr)?;
+        self.close(opener, Kind::CloseParen, "`)`")?;
+        Ok(index)
+    }
+
+    fn prefix(&mut self) -> Parse<ExprId> {
+        let first = self.peek().span;
+        let expr = if self.eat(Kind::Bang) {
+            Expr::Deref(self.nested(Self::prefix)?)
+        } else if self.eat(Kind::Tilde) {
+            let in_code = std::mem::replace(&mut self.in_code, false);
+            let operand = self.nested(Self::prefix)?;
+            self.in_code = in_code;
+            Expr::Splice(operand)
+        } else {
+            return self.atom();
+        };
+        Ok(self.finish(first, expr))
+    }
+}
+
+fn not_an_element(arrow: Span) -> SyntaxError {
+    SyntaxError::new(arrow, "`<-` needs an array element on its left, as in `a.(i) <- x`")
+        .help("assign to a cell with `r := x`; to compare with a negative number, write `x < -1`")
+}
+
+fn chained_comparison(second: Span) -> SyntaxError {
+    SyntaxError::new(second, "comparisons cannot be chained").help("write `a < b && b < c`, or add parentheses")
+}

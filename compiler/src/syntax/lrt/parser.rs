@@ -1,0 +1,125 @@
+//! The parser's state, and the steps that every rule of the grammar takes.
+
+use lariat_vm::Span;
+
+use super::layout::Layout;
+use super::lexer::{Token, tokenize};
+use super::token::Kind;
+use crate::diagnostic::{Diagnostic, DiagnosticKind};
+use crate::source::SourceFile;
+use crate::symbols::Names;
+use crate::syntax::characters::composed;
+use crate::syntax::error::{Parse, SyntaxError};
+use crate::syntax::nesting::{MAX_NESTING, too_deep, with_stack};
+use crate::syntax::{Expr, ExprId, Identifier, Tree};
+
+pub(super) struct Parser<'a> {
+    file: &'a SourceFile,
+    names: &'a mut Names,
+    pub tokens: Vec<Token>,
+    /// The index of the next token. It never passes `Kind::End`.
+    pub position: usize,
+    pub tree: Tree,
+    pub warnings: Vec<Diagnostic>,
+    pub layout: Layout,
+    /// In code, a bare name after a binder names its scope instead of being a parameter.
+    pub in_code: bool,
+    depth: usize,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(file: &'a SourceFile, names: &'a mut Names) -> Parser<'a> {
+        let tokens = tokenize(file);
+        let layout = Layout::of_item(tokens[0]);
+        let (tree, warnings) = (Tree::default(), Vec::new());
+        Parser { file, names, tokens, position: 0, tree, warnings, layout, in_code: false, depth: 0 }
+    }
+
+    pub fn peek(&self) -> Token {
+        self.tokens[self.position]
+    }
+
+    pub fn peek_second(&self) -> Token {
+        self.tokens[(self.position + 1).min(self.tokens.len() - 1)]
+    }
+
+    pub fn previous(&self) -> Token {
+        self.tokens[self.position.saturating_sub(1)]
+    }
+
+    pub fn at(&self, kind: Kind) -> bool {
+        self.peek().kind == kind
+    }
+
+    /// Whether nothing separates the next token from the last.
+    pub fn touches_previous(&self) -> bool {
+        self.position > 0 && self.previous().span.end == self.peek().span.start
+    }
+
+    pub fn advance(&mut self) -> Token {
+        let token = self.peek();
+        self.position += usize::from(token.kind != Kind::End);
+        token
+    }
+
+    pub fn eat(&mut self, kind: Kind) -> bool {
+        let found = self.at(kind);
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    pub fn expect(&mut self, kind: Kind, expected: &str) -> Parse<Token> {
+        if self.at(kind) { Ok(self.advance()) } else { Err(self.unexpected(expected)) }
+    }
+
+    /// Takes the token that `opener` has been waiting for.
+    pub fn close(&mut self, opener: Token, kind: Kind, expected: &str) -> Parse<()> {
+        if self.eat(kind) { Ok(()) } else { Err(self.unclosed(opener, expected)) }
+    }
+
+    pub fn text(&self, token: Token) -> &'a str {
+        &self.file.text()[self.file.range(token.span)]
+    }
+
+    /// Takes the next token, which is a name.
+    pub fn identifier(&mut self) -> Identifier {
+        let token = self.advance();
+        Identifier { name: self.names.intern(&composed(self.text(token))), span: token.span }
+    }
+
+    /// From the start of `first` to the end of the last token taken.
+    pub fn span_from(&self, first: Span) -> Span {
+        first.to(self.previous().span)
+    }
+
+    /// Adds a term that starts at `first` and ends with the last token taken.
+    pub fn finish(&mut self, first: Span, expr: Expr) -> ExprId {
+        self.tree.add(expr, self.span_from(first))
+    }
+
+    pub fn warn(&mut self, warning: SyntaxError) {
+        self.warnings.push(warning.kind(DiagnosticKind::Warning).into_diagnostic());
+    }
+
+    /// Every cycle among the rules of the grammar passes through here.
+    pub fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
+        if self.depth > MAX_NESTING {
+            return Err(too_deep(self.peek().span));
+        }
+        self.depth += 1;
+        let result = with_stack(|| rule(self));
+        self.depth -= 1;
+        result
+    }
+
+    /// `rule (separator rule)*`.
+    pub fn separated<T>(&mut self, separator: Kind, mut rule: impl FnMut(&mut Self) -> Parse<T>) -> Parse<Vec<T>> {
+        let mut parts = vec![rule(self)?];
+        while self.eat(separator) {
+            parts.push(rule(self)?);
+        }
+        Ok(parts)
+    }
+}

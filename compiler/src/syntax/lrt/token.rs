@@ -1,0 +1,239 @@
+//! The kinds of token, each in all its spellings.
+
+use logos::{Lexer, Logos};
+use unicode_ident::{is_xid_continue, is_xid_start};
+
+use crate::syntax::characters::{composed, is_space, nested_comment_length, string_length};
+
+/// What the automaton finds. Wherever it needs Unicode's tables or a count, a callback finishes the token.
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    #[regex(r"[ \t\n\r\x0b\x0c]+")]
+    #[regex(r"//[^\n]*", allow_greedy = true)]
+    #[token("/*", block_comment)]
+    Space,
+    #[regex(r"[a-zA-Z_]|[^\x00-\x7f]", word, priority = 1)]
+    Name,
+    /// A name that starts with a capital.
+    Capitalized,
+    Underscore,
+    #[regex(r"[0-9][0-9_]*", |lexer| number(lexer, Kind::Int))]
+    Int,
+    #[regex(r"[0-9][0-9_]*(\.[0-9][0-9_]*|(\.[0-9][0-9_]*)?[eE][+-]?[0-9][0-9_]*)", |lexer| number(lexer, Kind::Float))]
+    Float,
+    #[token("\"", string)]
+    String,
+
+    And,
+    Do,
+    Done,
+    Else,
+    False,
+    For,
+    If,
+    In,
+    Let,
+    Match,
+    Of,
+    Rec,
+    Then,
+    To,
+    True,
+    Type,
+    While,
+    With,
+
+    #[token("λ")]
+    #[token("\\")]
+    Lambda,
+    #[token("Λ")]
+    #[token("/\\")]
+    BigLambda,
+    #[token("∀")]
+    Forall,
+    #[regex("[★⋆?]", priority = 2)]
+    Unknown,
+    #[regex("->|→", priority = 2)]
+    Arrow,
+    #[regex("=>|⇒", priority = 2)]
+    Implies,
+    #[regex("[•@]", priority = 2)]
+    Bullet,
+    #[token("<:")]
+    Subtype,
+    // Typesetting turns the doubled marks into pairs of curly quotes or of primes.
+    #[regex("[`‘‵][`‘‵]|[“‶]", priority = 2)]
+    OpenQuote,
+    #[regex("['’′´]['’′´]|[”″]", priority = 2)]
+    CloseQuote,
+    #[regex("[~∼˜]", priority = 2)]
+    Tilde,
+
+    #[token("(")]
+    OpenParen,
+    #[token(")")]
+    CloseParen,
+    #[token("[")]
+    OpenBracket,
+    #[token("]")]
+    CloseBracket,
+    #[token("[|")]
+    OpenArray,
+    #[token("|]")]
+    CloseArray,
+    #[token(",")]
+    Comma,
+    #[token(";")]
+    Semicolon,
+    #[token(":")]
+    Colon,
+    #[token(".")]
+    Dot,
+    #[token("|")]
+    Bar,
+    #[token("!")]
+    Bang,
+    #[token(":=")]
+    ColonEqual,
+    #[token("<-")]
+    LeftArrow,
+    #[token("||")]
+    BarBar,
+    #[token("&&")]
+    AmpAmp,
+    #[token("=")]
+    Equal,
+    #[token("<>")]
+    NotEqual,
+    #[token("<")]
+    Less,
+    #[token("<=")]
+    LessEqual,
+    #[token(">")]
+    Greater,
+    #[token(">=")]
+    GreaterEqual,
+    #[token("^")]
+    Caret,
+    #[token("+")]
+    Plus,
+    #[regex("[-−]", priority = 2)]
+    Minus,
+    #[regex("[*∗]", priority = 2)]
+    Star,
+    #[token("/")]
+    Slash,
+    #[token("%")]
+    Percent,
+
+    /// Text that no program holds outside strings and comments. The spellings here are other languages'.
+    #[regex(r"[-+*/]\.|[-+*/]=|\.<|>\.|===?|!=|;;|::|\*\*|\|>")]
+    #[regex(r"#[^\n]*", allow_greedy = true)]
+    #[token("(*", foreign_comment)]
+    Foreign,
+    MalformedNumber,
+    UnclosedString,
+    UnclosedComment,
+    End,
+}
+
+impl Kind {
+    pub fn is_name(self) -> bool {
+        matches!(self, Kind::Name | Kind::Capitalized)
+    }
+
+    pub fn starts_literal(self) -> bool {
+        matches!(self, Kind::Int | Kind::Float | Kind::String | Kind::True | Kind::False)
+    }
+
+    pub fn starts_argument(self) -> bool {
+        use Kind::*;
+        self.is_name() || self.starts_literal() || matches!(self, OpenParen | OpenArray | OpenQuote | Bang | Tilde)
+    }
+
+    pub fn starts_statement(self) -> bool {
+        use Kind::*;
+        self.starts_argument() || matches!(self, Minus | Let | Lambda | BigLambda | If | Match | For | While)
+    }
+
+    /// Whether no rule of the grammar accepts it.
+    pub fn is_error(self) -> bool {
+        matches!(self, Kind::Foreign | Kind::MalformedNumber | Kind::UnclosedString | Kind::UnclosedComment)
+    }
+
+    fn of_word(word: &str) -> Kind {
+        match word {
+            "_" => Kind::Underscore,
+            "and" => Kind::And,
+            "do" => Kind::Do,
+            "done" => Kind::Done,
+            "else" => Kind::Else,
+            "false" => Kind::False,
+            "for" => Kind::For,
+            "forall" => Kind::Forall,
+            "fun" => Kind::Lambda,
+            "if" => Kind::If,
+            "in" => Kind::In,
+            "let" => Kind::Let,
+            "match" => Kind::Match,
+            "of" => Kind::Of,
+            "rec" => Kind::Rec,
+            "then" => Kind::Then,
+            "to" => Kind::To,
+            "true" => Kind::True,
+            "type" => Kind::Type,
+            "while" => Kind::While,
+            "with" => Kind::With,
+            _ if word.starts_with(char::is_uppercase) => Kind::Capitalized,
+            _ => Kind::Name,
+        }
+    }
+}
+
+/// Whether `text`, written in a program, is a variable of exactly that name.
+pub fn is_variable_name(text: &str) -> bool {
+    let mut lexer = Kind::lexer(text);
+    lexer.next() == Some(Ok(Kind::Name)) && lexer.remainder().is_empty() && composed(text) == text
+}
+
+/// Takes the rest of a name, and gives its length.
+fn finish_word(lexer: &mut Lexer<'_, Kind>) -> usize {
+    let rest = lexer.remainder();
+    let length = rest.find(|character| !is_xid_continue(character)).unwrap_or(rest.len());
+    lexer.bump(length);
+    length
+}
+
+fn word(lexer: &mut Lexer<'_, Kind>) -> Kind {
+    if lexer.slice().starts_with(|first| first == '_' || is_xid_start(first)) {
+        finish_word(lexer);
+        Kind::of_word(lexer.slice())
+    } else if lexer.slice().starts_with(is_space) {
+        Kind::Space
+    } else {
+        Kind::Foreign
+    }
+}
+
+fn number(lexer: &mut Lexer<'_, Kind>, kind: Kind) -> Kind {
+    if finish_word(lexer) == 0 { kind } else { Kind::MalformedNumber }
+}
+
+/// Takes `length` more bytes as a token of kind `closed`, or else the rest of the file as one of kind `unclosed`.
+fn finish_delimited(lexer: &mut Lexer<'_, Kind>, length: Option<usize>, closed: Kind, unclosed: Kind) -> Kind {
+    lexer.bump(length.unwrap_or(lexer.remainder().len()));
+    if length.is_some() { closed } else { unclosed }
+}
+
+fn string(lexer: &mut Lexer<'_, Kind>) -> Kind {
+    finish_delimited(lexer, string_length(lexer.remainder()), Kind::String, Kind::UnclosedString)
+}
+
+fn block_comment(lexer: &mut Lexer<'_, Kind>) -> Kind {
+    finish_delimited(lexer, nested_comment_length(lexer.remainder(), "/*", "*/"), Kind::Space, Kind::UnclosedComment)
+}
+
+/// An OCaml comment is one token, so that its words cause no further errors.
+fn foreign_comment(lexer: &mut Lexer<'_, Kind>) -> Kind {
+    finish_delimited(lexer, nested_comment_length(lexer.remainder(), "(*", "*)"), Kind::Foreign, Kind::Foreign)
+}

@@ -1,0 +1,180 @@
+//! Types, classifiers and the declarations of variants.
+
+use lariat_vm::{Base, Span};
+
+use super::parser::Parser;
+use super::token::Kind;
+use crate::syntax::error::{Parse, SyntaxError, excerpt};
+use crate::syntax::{Classifier, ConstructorDeclaration, Identifier, Tag, TypeExpr, TypeExprId, VariantDeclaration};
+
+impl Parser<'_> {
+    pub fn type_expr(&mut self) -> Parse<TypeExprId> {
+        self.nested(|parser| {
+            let first = parser.peek().span;
+            if parser.eat(Kind::Forall) {
+                return parser.quantified(first);
+            }
+            let ty = if parser.at_constraint() {
+                let (lower, upper) = parser.constraint()?;
+                TypeExpr::Constraint(lower, upper, parser.type_expr()?)
+            } else {
+                let parameter = parser.product()?;
+                if !parser.eat(Kind::Arrow) {
+                    return Ok(parameter);
+                }
+                TypeExpr::Function(parameter, parser.type_expr()?)
+            };
+            Ok(parser.finish_type(first, ty))
+        })
+    }
+
+    fn finish_type(&mut self, first: Span, ty: TypeExpr) -> TypeExprId {
+        self.tree.add_type(ty, self.span_from(first))
+    }
+
+    fn quantified(&mut self, keyword: Span) -> Parse<TypeExprId> {
+        let binders = self.classifier_binders()?;
+        self.expect(Kind::Dot, "`.` or a classifier's name")?;
+        let mut body = self.type_expr()?;
+        for (at, &binder) in binders.iter().enumerate().rev() {
+            body = self.finish_type(if at == 0 { keyword } else { binder.span }, TypeExpr::Forall(binder, body));
+        }
+        Ok(body)
+    }
+
+    fn product(&mut self) -> Parse<TypeExprId> {
+        let first = self.peek().span;
+        let parts = self.separated(Kind::Star, Self::simple_type)?;
+        Ok(match parts[..] {
+            [only] => only,
+            _ => self.finish_type(first, TypeExpr::Tuple(parts.into())),
+        })
+    }
+
+    fn simple_type(&mut self) -> Parse<TypeExprId> {
+        let first = self.peek();
+        let ty = if first.kind == Kind::Capitalized {
+            let name = self.identifier().name;
+            match self.text(first) {
+                "Ref" => TypeExpr::Ref(self.nested(Self::simple_type)?),
+                "Array" => TypeExpr::Array(self.nested(Self::simple_type)?),
+                text => base_type(text).map_or(TypeExpr::Named(name), TypeExpr::Base),
+            }
+        } else if self.eat(Kind::Unknown) {
+            TypeExpr::Unknown
+        } else if self.eat(Kind::OpenQuote) {
+            let code = self.type_expr()?;
+            self.close(first, Kind::CloseQuote, "`''`")?;
+            TypeExpr::Code(code, self.tag())
+        } else if self.eat(Kind::OpenParen) {
+            let inner = self.type_expr()?;
+            if self.at(Kind::Comma) {
+                return Err(self.unexpected_because("`)`", "a tuple's type is written `Int * Bool`"));
+            }
+            return self.close(first, Kind::CloseParen, "`)`").map(|()| inner);
+        } else {
+            let habit = "types start with a capital, as in `Int`, `Unit`, `Ref Int` and `Array Float`; `?` is any type";
+            return Err(self.unexpected_because("a type", habit));
+        };
+        Ok(self.finish_type(first.span, ty))
+    }
+
+    /// The classifier that touches a closing quote mark.
+    pub fn tag(&mut self) -> Tag {
+        match self.peek().kind {
+            _ if !self.touches_previous() => Tag::Omitted,
+            Kind::Unknown => Tag::Unknown(self.advance().span),
+            kind if kind.is_name() => Tag::Static(self.named_classifier()),
+            _ => Tag::Omitted,
+        }
+    }
+
+    /// Takes the next token, which is a name. Only here are `ε` and `eps` special, so variables may have those names.
+    fn named_classifier(&mut self) -> Classifier {
+        match self.text(self.peek()) {
+            "ε" | "eps" => Classifier::Empty(self.advance().span),
+            _ => Classifier::Named(self.identifier()),
+        }
+    }
+
+    fn classifier(&mut self) -> Parse<Classifier> {
+        if self.peek().kind.is_name() { Ok(self.named_classifier()) } else { Err(self.unexpected("a classifier")) }
+    }
+
+    /// `[e]`.
+    pub fn classifier_argument(&mut self) -> Parse<Classifier> {
+        const HABIT: &str = "`f[a]` instantiates a classifier; an element is `a.(i)`, and an array is `[|1, 2|]`";
+        self.advance();
+        if !self.peek().kind.is_name() {
+            return Err(self.unexpected_because("`eps` or a classifier's name", HABIT));
+        }
+        let classifier = self.named_classifier();
+        if self.eat(Kind::CloseBracket) { Ok(classifier) } else { Err(self.unexpected_because("`]`", HABIT)) }
+    }
+
+    pub fn classifier_binder(&mut self) -> Parse<Identifier> {
+        match self.classifier()? {
+            Classifier::Named(name) => Ok(name),
+            Classifier::Empty(span) => {
+                Err(SyntaxError::new(span, "the empty classifier cannot be bound").help("choose another name"))
+            }
+        }
+    }
+
+    /// `α+`.
+    pub fn classifier_binders(&mut self) -> Parse<Vec<Identifier>> {
+        let mut binders = vec![self.classifier_binder()?];
+        while self.peek().kind.is_name() {
+            binders.push(self.classifier_binder()?);
+        }
+        Ok(binders)
+    }
+
+    pub fn at_constraint(&self) -> bool {
+        self.peek().kind.is_name() && self.peek_second().kind == Kind::Subtype
+    }
+
+    /// `e <: e ⇒`.
+    pub fn constraint(&mut self) -> Parse<(Classifier, Classifier)> {
+        let lower = self.classifier()?;
+        self.advance();
+        let upper = self.classifier()?;
+        self.expect(Kind::Implies, "`=>`")?;
+        Ok((lower, upper))
+    }
+
+    pub fn variant(&mut self) -> Parse<VariantDeclaration> {
+        let text = self.text(self.peek());
+        let name = self.capitalized("a type's name")?;
+        if base_type(text).is_some() || matches!(text, "Ref" | "Array") {
+            let message = format!("{} is a built-in type", excerpt(text));
+            return Err(SyntaxError::new(name.span, message).help("choose another name"));
+        }
+        self.expect(Kind::Equal, "`=`")?;
+        self.eat(Kind::Bar);
+        let constructors = self.separated(Kind::Bar, |parser| {
+            let name = parser.capitalized("a constructor")?;
+            let field = if parser.eat(Kind::Of) { Some(parser.type_expr()?) } else { None };
+            let next = parser.peek();
+            let lacks_of = matches!(next.kind, Kind::Capitalized | Kind::OpenParen | Kind::Star | Kind::Arrow);
+            if field.is_none() && lacks_of && !next.starts_line {
+                let habit = "`type` declares constructors, and `of` gives one a field: `type Box = Box of Int * Int`";
+                return Err(parser.unexpected_because("`of` or `|`", habit));
+            }
+            Ok(ConstructorDeclaration { name, field })
+        })?;
+        Ok(VariantDeclaration { name, constructors: constructors.into() })
+    }
+
+    fn capitalized(&mut self, expected: &str) -> Parse<Identifier> {
+        if self.at(Kind::Capitalized) {
+            return Ok(self.identifier());
+        }
+        let habit = "types and constructors start with a capital, as in `type Shape = Dot | Box of Int * Int`";
+        Err(self.unexpected_because(expected, habit))
+    }
+}
+
+fn base_type(name: &str) -> Option<Base> {
+    Base::ALL.into_iter().find(|base| base.name() == name)
+}
