@@ -1,4 +1,4 @@
-//! The limit on how deeply source may nest, and the stack that such nesting needs.
+//! The limit on how deeply source may nest.
 
 use lariat_vm::Span;
 
@@ -14,9 +14,4 @@ pub(super) fn too_deep(span: Span) -> SyntaxError {
         .kind(DiagnosticKind::Limit)
         .label("this is nested too deeply")
         .help("this limit is fixed; name inner parts with `let`, since a chain of `let`s is not nesting")
-}
-
-/// Runs one level of a recursive descent, on a fresh piece of stack if this one is nearly used up.
-pub(super) fn with_stack<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 2 << 20, level)
 }

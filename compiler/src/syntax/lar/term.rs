@@ -4,13 +4,13 @@ use lariat_vm::{Scalar, Span};
 
 use super::Parser;
 use super::reader::{Datum, DatumId};
+use crate::stack::with_room;
 use crate::syntax::error::{Parse, SyntaxError};
-use crate::syntax::nesting::with_stack;
 use crate::syntax::{Expr, ExprId, MOST_ERRORS, Parameter, ParameterKind};
 
 impl Parser<'_> {
     pub fn term(&mut self, datum: DatumId) -> ExprId {
-        with_stack(|| self.checked_term(datum)).unwrap_or_else(|error| {
+        with_room(|| self.checked_term(datum)).unwrap_or_else(|error| {
             if self.errors.len() < MOST_ERRORS {
                 self.errors.push(error);
             }

@@ -4,8 +4,8 @@ use lariat_vm::Base;
 
 use super::Parser;
 use super::reader::DatumId;
+use crate::stack::with_room;
 use crate::syntax::error::{Parse, SyntaxError};
-use crate::syntax::nesting::with_stack;
 use crate::syntax::{Classifier, Identifier, Tag, TypeExpr, TypeExprId};
 
 /// `lower <: upper`.
@@ -19,7 +19,7 @@ impl Parser<'_> {
             ("Bool", _) => TypeExpr::Base(Base::Bool),
             ("Str", _) => TypeExpr::Base(Base::String),
             ("Unit", _) => TypeExpr::Base(Base::Unit),
-            (_, Some(&[head, ref rest @ ..])) => with_stack(|| self.compound_type(datum, head, rest))?,
+            (_, Some(&[head, ref rest @ ..])) => with_room(|| self.compound_type(datum, head, rest))?,
             _ => return Err(self.not_a_type(datum)),
         };
         Ok(self.tree.add_type(ty, self.span(datum)))

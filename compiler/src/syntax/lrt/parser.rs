@@ -7,10 +7,11 @@ use super::lexer::{Token, tokenize};
 use super::token::Kind;
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::source::SourceFile;
+use crate::stack::with_room;
 use crate::symbols::Names;
 use crate::syntax::characters::composed;
 use crate::syntax::error::{Parse, SyntaxError};
-use crate::syntax::nesting::{MAX_NESTING, too_deep, with_stack};
+use crate::syntax::nesting::{MAX_NESTING, too_deep};
 use crate::syntax::{Expr, ExprId, Identifier, Tree};
 
 pub(super) struct Parser<'a> {
@@ -105,11 +106,11 @@ impl<'a> Parser<'a> {
 
     /// Every cycle among the rules of the grammar passes through here.
     pub fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
-        if self.depth > MAX_NESTING {
+        if self.depth == MAX_NESTING {
             return Err(too_deep(self.peek().span));
         }
         self.depth += 1;
-        let result = with_stack(|| rule(self));
+        let result = with_room(|| rule(self));
         self.depth -= 1;
         result
     }
