@@ -32,3 +32,25 @@ pub struct Diagnostic {
     /// How to fix it.
     pub help: Option<String>,
 }
+
+impl Diagnostic {
+    /// A diagnostic with only its message and its primary place.
+    pub fn at(kind: DiagnosticKind, message: impl Into<String>, span: Span, text: impl Into<String>) -> Diagnostic {
+        let primary = Annotation { span, text: text.into() };
+        Diagnostic { kind, message: message.into(), primary, secondary: Vec::new(), notes: Vec::new(), help: None }
+    }
+
+    pub fn with_secondary(mut self, span: Span, text: impl Into<String>) -> Diagnostic {
+        self.secondary.push(Annotation { span, text: text.into() });
+        self
+    }
+
+    pub fn with_note(mut self, note: impl Into<String>) -> Diagnostic {
+        self.notes.push(note.into());
+        self
+    }
+
+    pub fn with_help(self, help: impl Into<String>) -> Diagnostic {
+        Diagnostic { help: Some(help.into()), ..self }
+    }
+}

@@ -4,7 +4,11 @@
 
 pub mod cc;
 
+mod check;
+
 pub mod diagnostic;
+
+pub mod front;
 
 pub mod source;
 

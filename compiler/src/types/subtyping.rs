@@ -12,6 +12,16 @@ pub enum Conflict {
     Parts { left: TypeId, right: TypeId, difference: Difference },
 }
 
+impl Conflict {
+    /// The same conflict, with the types in the other order.
+    pub fn swapped(self) -> Conflict {
+        match self {
+            Conflict::TooLarge => self,
+            Conflict::Parts { left, right, difference } => Conflict::Parts { left: right, right: left, difference },
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Difference {
     /// The parts have different type constructors, widths or constraints.

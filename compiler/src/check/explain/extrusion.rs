@@ -1,0 +1,148 @@
+//! Scope extrusion found before the program runs: where code belongs, where it was headed, and what to do.
+
+use lariat_vm::Span;
+
+use super::Mismatch;
+use super::mismatch::subject;
+use crate::check::Checker;
+use crate::check::cast::Demand;
+use crate::check::code::Tagging;
+use crate::check::environment::CodeVariable;
+use crate::diagnostic::{Diagnostic, DiagnosticKind};
+use crate::symbols::Name;
+use crate::syntax::ExprId;
+use crate::types::Classifier;
+
+impl Checker<'_> {
+    /// A variable in a quote whose classifier is not inside the variable's scope.
+    pub(in crate::check) fn variable_extrusion(&self, code: CodeVariable, name: Name, expr: ExprId) -> Diagnostic {
+        let (name, quote, from) = (self.text(name), self.open_quote(), Classifier::Free(code.scope));
+        let target = self.scope_phrase(quote.root);
+        let message = format!("scope extrusion: `{name}` is used in code that is headed for {target}");
+        let label = format!("`{name}` is not in scope there");
+        let diagnostic = Diagnostic::at(DiagnosticKind::Extrusion, message, self.span(expr), label);
+        let diagnostic = match quote.tagging {
+            Tagging::Written(tag) => diagnostic.with_secondary(tag, format!("this sends the code to {target}")),
+            Tagging::Expected(ty) => {
+                let expected = self.type_text(ty);
+                diagnostic.with_note(format!("the quote takes its classifier from its place, which expects {expected}"))
+            }
+            Tagging::AtRunTime => diagnostic,
+        };
+        self.with_scopes(diagnostic, from, quote.root).with_help(self.way_out(from, quote.root))
+    }
+
+    /// A cast that needs `from <: to`.
+    pub(super) fn cast_extrusion(
+        &self,
+        mismatch: Mismatch,
+        from: Classifier,
+        to: Classifier,
+        in_cell: bool,
+    ) -> Diagnostic {
+        let (found, wanted) = (self.type_text(mismatch.found), self.type_text(mismatch.wanted));
+        let (origin, target) = (self.scope_phrase(from), self.scope_phrase(to));
+        let is_whole = mismatch.parts == (mismatch.found, mismatch.wanted);
+        let message = if is_whole {
+            format!("scope extrusion: code that belongs to {origin} is headed for {target}")
+        } else {
+            format!("scope extrusion: code that belongs to {origin} could reach {target} through this value")
+        };
+        let label = format!("{} has type {found}, but {wanted} is expected", subject(mismatch.demand));
+        let mut diagnostic =
+            Diagnostic::at(DiagnosticKind::Extrusion, message, self.value_span(mismatch.source), label);
+        if let Some((span, reason)) = self.reason(mismatch.demand, &wanted) {
+            diagnostic = diagnostic.with_secondary(span, reason);
+        }
+        if in_cell {
+            diagnostic = diagnostic
+                .with_note("a reference or array is both read and written, so its classifier must match exactly");
+        }
+        let help = match mismatch.demand {
+            Demand::Run => "only closed code can run: splice this code in with `~`, or make it a function of its \
+                            variables and run that"
+                .to_owned(),
+            _ if in_cell => "create the reference or array at the classifier that it is used at".to_owned(),
+            _ => self.way_out(from, to),
+        };
+        self.with_scopes(diagnostic, from, to).with_help(help)
+    }
+
+    /// `•` on a constraint that does not follow from the context.
+    pub(in crate::check) fn unmet_constraint(&self, lower: Classifier, upper: Classifier, expr: ExprId) -> Diagnostic {
+        let (outer, inner) = (self.scope_phrase(lower), self.scope_phrase(upper));
+        let (lower_name, upper_name) = (self.classifier_text(lower), self.classifier_text(upper));
+        let message = format!("scope extrusion: the constraint {lower_name} <: {upper_name} does not hold here");
+        let label = format!("this needs {inner} to lie inside {outer}");
+        let diagnostic = Diagnostic::at(DiagnosticKind::Extrusion, message, self.span(expr), label);
+        self.with_scopes(diagnostic, lower, upper).with_help(format!(
+            "instantiate it at a scope inside {lower_name}, or assume the constraint with `{lower_name} <: … => …`"
+        ))
+    }
+
+    /// A scope in the user's own names.
+    fn scope_phrase(&self, classifier: Classifier) -> String {
+        let info = match classifier {
+            Classifier::Empty => return "the top level (eps)".to_owned(),
+            Classifier::Bound(_) => return "a scope that a `forall` leaves open".to_owned(),
+            Classifier::Free(id) => self.program.tree[id],
+        };
+        match (info.variable.map(|name| self.text(name)), info.name.map(|name| self.text(name))) {
+            (Some(variable), Some(name)) => format!("the scope of `{variable}` ({name})"),
+            (Some(variable), None) => format!("the scope of `{variable}`"),
+            (None, Some(name)) => format!("the scope {name}"),
+            (None, None) => "an unnamed scope".to_owned(),
+        }
+    }
+
+    fn binder_span(&self, classifier: Classifier) -> Option<Span> {
+        if let Classifier::Free(id) = classifier { Some(self.program.tree[id].span) } else { None }
+    }
+
+    /// Points at the binders of both scopes.
+    fn with_scopes(&self, mut diagnostic: Diagnostic, from: Classifier, to: Classifier) -> Diagnostic {
+        if let Some(span) = self.binder_span(from) {
+            diagnostic = diagnostic.with_secondary(span, "the code belongs to this scope");
+        }
+        match self.binder_span(to) {
+            Some(span) => diagnostic.with_secondary(span, "it is headed for this scope, which is not inside that one"),
+            None if to == Classifier::Empty => diagnostic.with_note("no code variable is in scope at the top level"),
+            None => diagnostic,
+        }
+    }
+
+    fn way_out(&self, from: Classifier, to: Classifier) -> String {
+        let (root, origin) = (self.hierarchy.root(to), self.classifier_text(from));
+        let is_run_time_root = |root: Classifier| {
+            root != Classifier::Empty
+                && self.quotes.iter().any(|quote| {
+                    quote.tagging == Tagging::AtRunTime
+                        && quote.root == root
+                        && self.binder_span(root) == Some(quote.span)
+                })
+        };
+        let name = |classifier: Classifier| match classifier {
+            Classifier::Free(id) => self.program.tree[id].name.map(|name| self.text(name)),
+            Classifier::Empty | Classifier::Bound(_) => None,
+        };
+        let is_parameter = matches!(root, Classifier::Free(id) if self.program.tree[id].variable.is_none());
+        match (name(from), name(root)) {
+            _ if is_run_time_root(root) => format!(
+                "the quote around the target has no classifier, so nothing is known of its scope; give it one, as in \
+                 ``…''{}",
+                name(from).unwrap_or("a")
+            ),
+            (Some(_), Some(parameter)) if is_parameter => format!(
+                "if {parameter} always lies inside {origin}, assume so with `{origin} <: {parameter} => …`; otherwise \
+                 keep the code at {origin}"
+            ),
+            (Some(_), _) => format!(
+                "keep the code inside its scope, by giving its destination the classifier {origin}; or use the \
+                 classifier ? to check each use at run time"
+            ),
+            (None, _) => "keep the code inside its scope: name that scope, as in `fun (x : Int) a. …`, and give the \
+                          destination that classifier; or use the classifier ? to check each use at run time"
+                .to_owned(),
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! A term that is used in a way that its type does not allow.
+
+use lariat_vm::{Base, Operator};
+
+use super::type_error;
+use crate::check::Checker;
+use crate::check::predefined::Form;
+use crate::diagnostic::Diagnostic;
+use crate::syntax::{Expr, ExprId};
+use crate::types::{Type, TypeId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Use {
+    Call,
+    Read,
+    Assign,
+    Index,
+    Length,
+    Operand(Operator),
+    Negate,
+    Instantiate,
+    Discharge,
+    Splice,
+    Lift,
+    Run,
+}
+
+impl Use {
+    fn rule(self) -> String {
+        match self {
+            Use::Call => "only a function can be called".to_owned(),
+            Use::Read => "`!` reads a reference".to_owned(),
+            Use::Assign => "`:=` assigns to a reference".to_owned(),
+            Use::Index => "only an array can be indexed".to_owned(),
+            Use::Length => "`length` takes an array".to_owned(),
+            Use::Operand(operator) => format!("`{}` takes {}", operator.symbol(), one_of(operator.operand_types())),
+            Use::Negate => format!("`-` takes {}", one_of(Operator::Subtract.operand_types())),
+            Use::Instantiate => "only a `forall` value takes a classifier in `[ ]`".to_owned(),
+            Use::Discharge => "`@` discharges a constraint".to_owned(),
+            Use::Splice => "only code can be spliced".to_owned(),
+            Use::Lift => format!("`lift` takes {}", one_of(&Base::ALL)),
+            Use::Run => "`run` takes code".to_owned(),
+        }
+    }
+}
+
+fn one_of(bases: &[Base]) -> String {
+    let names: Vec<_> = bases.iter().map(|base| base.name()).collect();
+    match names.split_last() {
+        Some((last, others @ [_, ..])) => format!("{} or {last}", others.join(", ")),
+        _ => names.concat(),
+    }
+}
+
+impl Checker<'_> {
+    pub(in crate::check) fn misuse(&self, ty: TypeId, source: ExprId, usage: Use) -> Diagnostic {
+        let text = self.type_text(ty);
+        let subject = self.name_of(source).map_or_else(|| "this".to_owned(), |name| format!("`{name}`"));
+        let message = format!("{}, but {subject} has type {text}", usage.rule());
+        let diagnostic = type_error(message, self.value_span(source), format!("this has type {text}"));
+        Diagnostic { help: self.proper_use(ty, source, usage).map(str::to_owned), ..diagnostic }
+    }
+
+    fn proper_use(&self, ty: TypeId, source: ExprId, usage: Use) -> Option<&'static str> {
+        Some(match (self.types().get(ty), usage) {
+            (Type::Function(..) | Type::Forall(..) | Type::Constraint(..), Use::Splice) => {
+                "`~` takes only the next atom: to splice the result of a call, write `~(f x)`"
+            }
+            (Type::Array(_), Use::Splice) => "`~a.(i)` indexes in the code: to splice an element, write `~(a.(i))`",
+            (Type::Base(_), Use::Splice) => {
+                "a plain value needs no `~`: use its name in the code, or write `~(lift …)`"
+            }
+            (Type::Forall(..), _) => "give it a classifier first, as in `f[eps]`",
+            (Type::Constraint(..), _) => "discharge its constraint first, as in `f @`",
+            (Type::Array(_), Use::Instantiate) => "an array is indexed as `a.(i)`",
+            (Type::Array(_), Use::Assign) => "an element is assigned as `a.(i) <- x`",
+            (Type::Ref(_), _) => "read the reference first, with `!`",
+            (Type::Code(..), Use::Lift) => "it is already code",
+            (Type::Code(..), _) => "to do this in generated code, splice it into a quote, as in ``~c + 1''",
+            (Type::Base(Base::String), Use::Operand(Operator::Add)) => "strings are joined with `^`",
+            (Type::Base(Base::String), Use::Length) => "use `string_length`",
+            (Type::Base(Base::String), Use::Index) => "use `substring s start count`",
+            (Type::Base(Base::Bool), Use::Read) => "the negation of a Bool is `not b`",
+            (Type::Base(_), Use::Operand(Operator::Concatenate)) => "`show x` gives any value as a String",
+            (Type::Function(..), Use::Operand(Operator::Subtract)) => "a negative argument needs parentheses: `f (-1)`",
+            (_, Use::Assign) if matches!(self.syntax[source], Expr::Index { .. }) => {
+                "an element is assigned as `a.(i) <- x`"
+            }
+            (_, Use::Assign) => "variables do not change: define it as `let x = ref …`, and read it with `!x`",
+            (_, Use::Call) if matches!(self.syntax[source], Expr::Apply(..)) => {
+                "there may be an argument too many, or a `;` or parentheses missing"
+            }
+            _ => return None,
+        })
+    }
+
+    pub(in crate::check) fn unapplied_form(&self, form: Form, head: ExprId) -> Diagnostic {
+        let name = form.name();
+        let (count, parameters) = if form.arity() == 1 { ("its argument", "x") } else { ("both its arguments", "n x") };
+        type_error(format!("`{name}` must be given {count}"), self.span(head), "this is not an ordinary function")
+            .with_help(format!("to pass it as a value, write `fun {parameters}. {name} {parameters}`"))
+    }
+}

@@ -1,0 +1,117 @@
+//! Forms and names in the wrong stage, and code that lacks a type.
+
+use lariat_vm::Span;
+
+use super::type_error;
+use crate::cc::Variable;
+use crate::check::Checker;
+use crate::check::environment::CodeVariable;
+use crate::diagnostic::{Diagnostic, DiagnosticKind};
+use crate::symbols::Name;
+use crate::syntax::{Expr, ExprId, Identifier};
+use crate::types::Type;
+
+/// A form that code does not have.
+#[derive(Clone, Copy, Debug)]
+pub enum MetaOnly {
+    Variant,
+    Match,
+    Quote,
+    ClassifierForm,
+    Lift,
+    Run,
+    Fail,
+}
+
+impl MetaOnly {
+    pub fn explain(self, span: Span) -> Diagnostic {
+        let (what, help) = match self {
+            MetaOnly::Variant => ("a constructor", "take variants apart while generating, in a splice `~(…)`"),
+            MetaOnly::Match => ("`match`", "use `if`, or match while generating, as in `~(match … with …)`"),
+            MetaOnly::Quote => ("another quote", "there are only two stages; a quote may stand inside a splice `~(…)`"),
+            MetaOnly::ClassifierForm => ("a classifier form", "move it into a splice, as in `~(f[a] @ x)`"),
+            MetaOnly::Lift => ("`lift`", "lift while generating, as in `~(lift (n + 1))`"),
+            MetaOnly::Run => ("`run`", "splice the code in with `~`"),
+            MetaOnly::Fail => ("`fail`", "use `assert false`, or fail while generating, as in `~(fail \"…\")`"),
+        };
+        type_error(format!("generated code cannot contain {what}"), span, "this is inside a quote").with_help(help)
+    }
+}
+
+pub fn type_not_in_code(what: &str, span: Span) -> Diagnostic {
+    type_error(format!("generated code cannot use {what}"), span, "not a type of code")
+        .with_note("code is statically typed, with Int, Float, Bool, Unit, String, functions, tuples, Ref and Array")
+}
+
+pub fn splice_outside_code(span: Span, in_splice: bool) -> Diagnostic {
+    let (label, help) = if in_splice {
+        ("this is already inside a splice", "drop this `~`, or put a quote ``…'' around it")
+    } else {
+        ("this is not inside a quote", "put a quote ``…'' around it, or evaluate the code with `run`")
+    };
+    type_error("a splice can only stand in code", span, label).with_help(help)
+}
+
+pub fn recursive_code_needs_result(head: Span) -> Diagnostic {
+    type_error("a `let rec` in code needs a result type", head, "its result has no type")
+        .with_help("state it, as in `let rec f (n : Int) : Int = …`")
+}
+
+pub fn classifier_meant_as_parameter(name: &str, classifier: Span, variable: Span) -> Diagnostic {
+    let message = format!("`{name}` names a classifier that is never used, not a variable");
+    Diagnostic::at(DiagnosticKind::Warning, message, classifier, "a bare name after a binder in code names its scope")
+        .with_secondary(variable, format!("this `{name}` does not refer to it"))
+        .with_help(format!("for another parameter, give it a type, as in `({name} : Int)`"))
+}
+
+impl Checker<'_> {
+    pub(in crate::check) fn scope_name_in_meta(&self, scope: Identifier) -> Diagnostic {
+        let message = format!("`{}` names a scope, but only a binder inside a quote opens one", self.text(scope.name));
+        type_error(message, scope.span, "this binder is not in code")
+    }
+
+    pub(in crate::check) fn untyped_code_parameter(&self, name: Option<Identifier>, span: Span) -> Diagnostic {
+        let name = name.map_or("_", |name| self.text(name.name));
+        type_error(format!("the parameter `{name}` needs a type, because it is in code"), span, "this has no type")
+            .with_note("generated code is statically typed, and its parameters are not inferred")
+            .with_help(format!("write `({name} : Int)`, for example"))
+    }
+
+    pub(in crate::check) fn code_variable_in_meta(&self, code: CodeVariable, name: Name, expr: ExprId) -> Diagnostic {
+        let name = self.text(name);
+        let message = format!("`{name}` is a variable of the generated code, so it has no value while generating");
+        type_error(message, self.span(expr), "used outside a quote")
+            .with_secondary(self.program.tree[code.variable].span, "bound in code here")
+            .with_help(format!("quote it, as in ``{name}'', to get the code that refers to it"))
+    }
+
+    pub(in crate::check) fn meta_variable_in_code(&self, variable: Variable, name: Name, expr: ExprId) -> Diagnostic {
+        let (name, info) = (self.text(name), self.program.tree[variable]);
+        let help = match self.types().get(info.ty) {
+            Type::Code(..) => format!("it is code, so splice it: `~{name}`"),
+            Type::Function(..) | Type::Forall(..) | Type::Constraint(..) => {
+                format!("define `{name}` inside the quote, or call it while generating, as in `~({name} …)`")
+            }
+            Type::Ref(_) => format!("lift its content, as in `~(lift !{name})`, or create the reference in the quote"),
+            Type::Array(_) => format!("lift an element, as in `~(lift {name}.(i))`, or create the array in the quote"),
+            _ => "take it apart outside the quote, and use its parts".to_owned(),
+        };
+        let message = format!("`{name}` has type {}, so it cannot be lifted into code", self.type_text(info.ty));
+        type_error(message, self.span(expr), "used inside a quote")
+            .with_secondary(info.span, "defined outside it")
+            .with_note("only Int, Float, Bool, Unit and String values pass from the generator into its code")
+            .with_help(help)
+    }
+
+    /// A splice, lifted variable or empty array whose place does not fix its type.
+    pub(in crate::check) fn undetermined_type(&self, origin: ExprId) -> Diagnostic {
+        let (what, written) = match self.syntax[origin] {
+            Expr::Splice(operand) => ("this splice".to_owned(), format!("~{}", self.name_of(operand).unwrap_or("c"))),
+            Expr::Variable(name) => (format!("`{}` in this code", self.text(name)), self.text(name).to_owned()),
+            _ => ("this empty array".to_owned(), "[||]".to_owned()),
+        };
+        type_error(format!("cannot tell the type of {what}"), self.span(origin), "nothing around it fixes its type")
+            .with_note("generated code is statically typed, even when its generator is not")
+            .with_help(format!("state the type, as in `({written} : T)`, where T is a type such as Int or Array Float"))
+    }
+}

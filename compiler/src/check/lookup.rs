@@ -1,0 +1,87 @@
+//! Binds names, and finds what they stand for.
+
+use hashbrown::HashMap;
+use lariat_vm::Span;
+
+use super::environment::{NamedClassifier, Value};
+use super::predefined::Meaning;
+use super::{Checker, Stage};
+use crate::cc::Variable;
+use crate::symbols::{ConstructorId, Name};
+use crate::syntax::{self, Identifier, Notation};
+use crate::types::{Classifier, ClassifierId};
+
+impl Checker<'_> {
+    /// What a name stands for in a term of the given stage. Reports nothing.
+    pub(super) fn meaning(&self, name: Name, stage: Stage) -> Option<Meaning> {
+        match (self.notation, stage) {
+            (Notation::Lrt, _) => {
+                self.environment.values.get(name).map(Meaning::Value).or_else(|| self.predefined.get(name))
+            }
+            (Notation::Lar, Stage::Meta) => self.environment.values.get(name).map(Meaning::Value),
+            (Notation::Lar, Stage::Code) => self.environment.separate_code_values.get(name).map(Meaning::Value),
+        }
+    }
+
+    pub(super) fn look_up_variable(&mut self, name: Name, span: Span, stage: Stage) -> Option<Meaning> {
+        if let Some(classifier) = self.environment.classifiers.get_mut(name) {
+            classifier.namesake.get_or_insert(span);
+        }
+        let meaning = self.meaning(name, stage);
+        if meaning.is_none() {
+            self.report(|this| this.unknown_variable(name, span, stage));
+        }
+        meaning
+    }
+
+    pub(super) fn look_up_constructor(&mut self, name: Name, span: Span) -> Option<ConstructorId> {
+        let constructor = self.environment.constructors.get(name);
+        if constructor.is_none() {
+            self.report(|this| this.unknown_constructor(name, span));
+        }
+        constructor
+    }
+
+    pub(super) fn look_up_classifier(&mut self, classifier: syntax::Classifier) -> Option<Classifier> {
+        let syntax::Classifier::Named(Identifier { name, span }) = classifier else { return Some(Classifier::Empty) };
+        let Some(named) = self.environment.classifiers.get_mut(name) else {
+            self.report(|this| this.unknown_classifier(name, span));
+            return None;
+        };
+        named.used = true;
+        Some(Classifier::Free(named.id))
+    }
+
+    pub(super) fn bind_meta_variable(&mut self, variable: Variable) {
+        if let Some(name) = self.program.tree[variable].name {
+            self.environment.values.bind(name, Value::Meta(variable));
+        }
+    }
+
+    pub(super) fn bind_classifier(&mut self, Identifier { name, span }: Identifier, id: ClassifierId) {
+        self.environment.classifiers.bind(name, NamedClassifier { id, span, used: false, namesake: None });
+    }
+
+    /// Reports each name that is bound again within one `place`, such as "this pattern".
+    pub(super) fn require_distinct(&mut self, names: &[Identifier], place: &str) {
+        if names.len() < 2 {
+            return;
+        }
+        let mut first_spans = HashMap::with_capacity(names.len());
+        for &identifier in names {
+            if let Err(occupied) = first_spans.try_insert(identifier.name, identifier.span) {
+                let first = *occupied.entry.get();
+                self.report(|this| this.duplicate_name(identifier, first, place));
+            }
+        }
+    }
+
+    pub(super) fn require_distinct_variables(&mut self, variables: &[Variable], place: &str) {
+        if variables.len() > 1 {
+            let infos = variables.iter().map(|&variable| self.program.tree[variable]);
+            let names: Vec<_> =
+                infos.filter_map(|info| Some(Identifier { name: info.name?, span: info.span })).collect();
+            self.require_distinct(&names, place);
+        }
+    }
+}

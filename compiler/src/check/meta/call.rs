@@ -1,0 +1,115 @@
+//! Applications: of functions, constructors and the built-in forms.
+
+use crate::cc::Term;
+use crate::check::cast::Demand;
+use crate::check::explain::Use;
+use crate::check::predefined::Form;
+use crate::check::spine::{FormCall, Spine};
+use crate::check::{Checker, Typed};
+use crate::symbols::Name;
+use crate::syntax::ExprId;
+use crate::types::{Classifier, Type, TypeId};
+
+impl Checker<'_> {
+    /// Prepares the subject of an elimination form. A ★ is cast to `ground`, and any other type stays as it is.
+    pub(super) fn ground_subject(&mut self, subject: Typed, source: ExprId, ground: Type) -> Typed {
+        if subject.ty != TypeId::UNKNOWN {
+            return subject;
+        }
+        let ground = self.types_mut().intern(ground);
+        self.add_cast(subject, ground, self.syntax.label(source))
+    }
+
+    /// Reports a subject whose type does not suit its use, and gives the type of the form that uses it.
+    pub(in crate::check) fn misused(&mut self, ty: TypeId, source: ExprId, usage: Use) -> TypeId {
+        if !self.is_erroneous(ty) {
+            self.report(|this| this.misuse(ty, source, usage));
+        }
+        TypeId::ERROR
+    }
+
+    pub(super) fn apply(&mut self, function: Typed, source: ExprId, argument: ExprId, expr: ExprId) -> Typed {
+        let function = self.ground_subject(function, source, Type::Function(TypeId::UNKNOWN, TypeId::UNKNOWN));
+        let (parameter, result) = match *self.types().get(function.ty) {
+            Type::Function(parameter, result) => (parameter, result),
+            _ => (TypeId::ERROR, self.misused(function.ty, source, Use::Call)),
+        };
+        let argument = self.meta_as(argument, parameter, Demand::Argument(source));
+        self.typed(Term::Apply(function.term, argument), result, expr)
+    }
+
+    pub(super) fn construct(&mut self, name: Name, expr: ExprId, spine: &mut Spine) -> Typed {
+        let span = self.span(expr);
+        let Some(constructor) = self.look_up_constructor(name, span) else { return self.erroneous(expr) };
+        let (variant, field) = self.constructor_types(constructor);
+        match (field, spine.next_application(self.syntax)) {
+            (None, None) => self.typed(Term::Construct(constructor, None), variant, expr),
+            (None, Some((whole, argument))) => {
+                self.report(|this| this.constructor_arity(constructor, this.span(whole)));
+                self.meta_expecting(argument, TypeId::ERROR);
+                self.erroneous(whole)
+            }
+            (Some(field), Some((whole, argument))) => {
+                let argument = self.meta_as(argument, field, Demand::Argument(expr));
+                self.typed(Term::Construct(constructor, Some(argument)), variant, whole)
+            }
+            (Some(field), None) => {
+                let parameter = self.add_variable(None, field, span);
+                let argument = self.add(Term::Variable(parameter), expr);
+                let body = self.add(Term::Construct(constructor, Some(argument)), expr);
+                let ty = self.intern(Type::Function(field, variant), span);
+                self.typed(Term::Lambda { parameter, scope: None, body }, ty, expr)
+            }
+        }
+    }
+
+    pub(super) fn form(&mut self, FormCall { form, first, last, whole }: FormCall) -> Typed {
+        match form {
+            Form::Ref => self.new_cell(first, whole),
+            Form::Array => self.new_array(first, last, whole),
+            Form::Length => self.length(first, whole),
+            Form::Show => {
+                let operand = self.meta(first).term;
+                self.typed(Term::Show(operand), TypeId::STRING, whole)
+            }
+            Form::Print => {
+                let operand = self.meta(first).term;
+                self.typed(Term::Print(operand), TypeId::UNIT, whole)
+            }
+            Form::Lift => {
+                let operand = self.meta(first);
+                self.lift(operand, first).unwrap_or_else(|| {
+                    self.misused(operand.ty, first, Use::Lift);
+                    self.erroneous(whole)
+                })
+            }
+            Form::Run => self.run(first, whole),
+        }
+    }
+
+    /// `None` if values of this type cannot be lifted.
+    pub(in crate::check) fn lift(&mut self, operand: Typed, source: ExprId) -> Option<Typed> {
+        let term = match *self.types().get(operand.ty) {
+            Type::Base(base) => Term::Lift(base, operand.term),
+            Type::Unknown => Term::DynamicLift(operand.term),
+            _ => return None,
+        };
+        let ty = self.types_mut().code(operand.ty, Some(Classifier::Empty));
+        Some(self.typed(term, ty, source))
+    }
+
+    fn run(&mut self, source: ExprId, expr: ExprId) -> Typed {
+        let expected = self.types_mut().code(TypeId::UNKNOWN, Some(Classifier::Empty));
+        let outer = self.here.replace(Classifier::Empty);
+        let operand = self.meta_expecting(source, expected);
+        self.here = outer;
+        let ty = match *self.types().get(operand.ty) {
+            Type::Code(ty, _) => ty,
+            Type::Unknown => operand.ty,
+            _ => self.misused(operand.ty, source, Use::Run),
+        };
+        let closed = self.types_mut().code(ty, Some(Classifier::Empty));
+        let operand = self.cast(operand, source, closed, Demand::Run);
+        self.typed(Term::Run(operand), ty, expr)
+    }
+}

@@ -1,0 +1,95 @@
+//! `let`, `let rec` and `;`.
+
+use super::function::FunctionHead;
+use crate::cc::{self, Variable};
+use crate::check::cast::Demand;
+use crate::check::chain::{Chain, Link};
+use crate::check::explain::{self, UnknownCause};
+use crate::check::{Checker, Stage, Typed};
+use crate::syntax::{Binding, Definition, Expr, ExprId, Pattern};
+use crate::types::TypeId;
+
+impl Checker<'_> {
+    /// A run of `let` and `;`, and the term that ends it.
+    pub(super) fn chain(&mut self, mut expr: ExprId, expected: TypeId) -> Typed {
+        let (outside, mut chain) = (self.environment.mark(), Chain::default());
+        loop {
+            match self.syntax[expr] {
+                Expr::Let { ref definition, body } => {
+                    chain.push(self.definition(definition), self.span(expr));
+                    expr = body;
+                }
+                Expr::Sequence(ref statements) if let Some((&last, dropped)) = statements.split_last() => {
+                    for &statement in dropped {
+                        chain.push(Link::Drop(self.meta(statement).term), self.span(statement).to(self.span(last)));
+                    }
+                    expr = last;
+                }
+                _ => break,
+            }
+        }
+        let last = self.meta_expecting(expr, expected);
+        self.environment.restore(outside);
+        Typed { term: chain.around(&mut self.program.tree, last.term), ty: last.ty }
+    }
+
+    /// Leaves the defined variables in scope.
+    pub(in crate::check) fn definition(&mut self, definition: &Definition) -> Link {
+        self.forbid_scope_name(definition.scope);
+        let (false, [binding]) = (definition.recursive, &*definition.bindings) else {
+            return self.recursive_definition(&definition.bindings);
+        };
+        let head = self.function_head(&binding.parameters, binding.annotation);
+        let span = binding.span.to(self.span(binding.value));
+        let value = self.while_defining(binding, |this| this.function(&head, binding.value, TypeId::UNKNOWN, span));
+        let (pattern, variables) = self.pattern(binding.pattern, binding.value, value.ty, Stage::Meta);
+        variables.into_iter().for_each(|variable| self.bind_meta_variable(variable));
+        Link::Let { pattern, scope: None, value: value.term }
+    }
+
+    /// Remembers what a plain `let` of either stage defines, so that a forgotten `rec` can be pointed out.
+    pub(in crate::check) fn while_defining<T>(&mut self, binding: &Binding, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.defining.len();
+        if let Pattern::Variable(name) = self.syntax[binding.pattern]
+            && (!binding.parameters.is_empty() || matches!(self.syntax[binding.value], Expr::Lambda { .. }))
+        {
+            self.defining.push(name);
+        }
+        let checked = check(self);
+        self.defining.truncate(outer);
+        checked
+    }
+
+    fn recursive_definition(&mut self, bindings: &[Binding]) -> Link {
+        let (variables, heads): (Vec<_>, Vec<_>) = bindings.iter().map(|binding| self.recursive_head(binding)).unzip();
+        self.require_distinct_variables(&variables, "this `let rec`");
+        variables.iter().for_each(|&variable| self.bind_meta_variable(variable));
+        let mut elaborated = Vec::new();
+        for ((binding, head), variable) in bindings.iter().zip(heads).zip(variables) {
+            let span = binding.span.to(self.span(binding.value));
+            let value = self.function(&head, binding.value, TypeId::UNKNOWN, span).term;
+            elaborated.push(cc::Binding { variable, value });
+        }
+        Link::LetRec { bindings: self.program.tree.add_list(elaborated), scope: None }
+    }
+
+    fn recursive_head(&mut self, binding: &Binding) -> (Variable, FunctionHead) {
+        let mut head = self.function_head(&binding.parameters, binding.annotation);
+        if head.result.is_none() {
+            self.forbid_unknown(binding.span, UnknownCause::RecursiveResult);
+        }
+        let (result, _) = *head.result.get_or_insert((TypeId::UNKNOWN, Demand::Precision));
+        let ty = self.function_type(&head, result, binding.span);
+        (self.recursive_variable(binding, ty), head)
+    }
+
+    /// The variable of a `let rec` binding of either stage, whose value must be a function.
+    pub(in crate::check) fn recursive_variable(&mut self, binding: &Binding, ty: TypeId) -> Variable {
+        let is_function = matches!(self.syntax[binding.value], Expr::Lambda { .. } | Expr::Assume { .. });
+        if binding.parameters.is_empty() && !is_function {
+            self.report(|this| explain::recursive_value(this.span(binding.value)));
+        }
+        let name = if let Pattern::Variable(name) = self.syntax[binding.pattern] { Some(name) } else { None };
+        self.add_variable(name, ty, self.syntax.pattern_span(binding.pattern))
+    }
+}

@@ -1,0 +1,184 @@
+//! Type checking and elaboration into the cast calculus (Figures 11 and 21), in one pass that visits each term once.
+//!
+//! A term with an error gets the type `TypeId::ERROR`, which fits everywhere, so one mistake gives one message.
+
+mod annotation;
+mod cast;
+mod chain;
+mod code;
+mod coverage;
+mod environment;
+mod explain;
+mod findings;
+mod item;
+mod lookup;
+mod meta;
+mod pattern;
+mod predefined;
+mod spine;
+
+pub(crate) use chain::Chain;
+pub(crate) use environment::{Environment, Exports, Mark};
+pub(crate) use findings::Findings;
+use lariat_vm::{Scalar, Span};
+pub(crate) use predefined::Predefined;
+
+use crate::cc::{self, Literal, Program, Term, TermId, Variable, VariableInfo};
+use crate::diagnostic::Diagnostic;
+use crate::symbols::Name;
+use crate::syntax::{self, ExprId, Module, Notation, TypeExprId};
+use crate::types::{Classifier, Hierarchy, MAX_TYPE_COUNT, MAX_TYPE_DEPTH, Type, TypeId, Types};
+
+/// An elaborated meta term.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Typed {
+    pub term: TermId,
+    pub ty: TypeId,
+}
+
+impl Typed {
+    pub fn unit(tree: &mut cc::Tree, span: Span) -> Typed {
+        Typed { term: tree.add(Term::Literal(Literal::Unit), span), ty: TypeId::UNIT }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stage {
+    Meta,
+    Code,
+}
+
+/// What a top-level item is checked in.
+pub(crate) struct Context<'a> {
+    pub program: &'a mut Program,
+    pub module: &'a Module,
+    pub environment: &'a mut Environment,
+    pub predefined: &'a Predefined,
+    pub static_only: bool,
+    pub findings: &'a mut Findings,
+    /// Collects the types written on meta terms.
+    pub annotations: &'a mut Vec<TypeExprId>,
+}
+
+/// Checks one top-level item.
+pub(crate) struct Checker<'a> {
+    program: &'a mut Program,
+    syntax: &'a syntax::Tree,
+    notation: Notation,
+    environment: &'a mut Environment,
+    predefined: &'a Predefined,
+    static_only: bool,
+    findings: &'a mut Findings,
+    annotations: &'a mut Vec<TypeExprId>,
+    hierarchy: Hierarchy,
+    /// What *here* will be when the current term runs. Unknown in a function, which may be called from any splice.
+    here: Option<Classifier>,
+    /// The quotes around the current term, outermost first.
+    quotes: Vec<code::OpenQuote>,
+    shapes: code::Shapes,
+    /// The functions, defined without `rec`, whose bodies are around the current term.
+    defining: Vec<Name>,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(context: Context<'a>) -> Checker<'a> {
+        Checker {
+            program: context.program,
+            syntax: &context.module.tree,
+            notation: context.module.notation,
+            environment: context.environment,
+            predefined: context.predefined,
+            static_only: context.static_only,
+            findings: context.findings,
+            annotations: context.annotations,
+            hierarchy: Hierarchy::default(),
+            here: Some(Classifier::Empty),
+            quotes: Vec::new(),
+            shapes: code::Shapes::default(),
+            defining: Vec::new(),
+        }
+    }
+
+    fn types(&self) -> &Types {
+        &self.program.symbols.types
+    }
+
+    fn types_mut(&mut self) -> &mut Types {
+        &mut self.program.symbols.types
+    }
+
+    fn text(&self, name: Name) -> &str {
+        self.program.symbols.names.text(name)
+    }
+
+    fn span(&self, expr: ExprId) -> Span {
+        self.syntax.span(expr)
+    }
+
+    /// Adds the term that `source` elaborates to.
+    fn add(&mut self, term: Term, source: ExprId) -> TermId {
+        self.program.tree.add(term, self.syntax.span(source))
+    }
+
+    fn typed(&mut self, term: Term, ty: TypeId, source: ExprId) -> Typed {
+        Typed { term: self.add(term, source), ty }
+    }
+
+    /// Stands in for a term whose error has been reported.
+    fn erroneous(&mut self, source: ExprId) -> Typed {
+        self.typed(Term::Literal(Literal::Unit), TypeId::ERROR, source)
+    }
+
+    fn add_variable(&mut self, name: Option<Name>, ty: TypeId, span: Span) -> Variable {
+        self.program.tree.add_variable(VariableInfo { name, ty, span })
+    }
+
+    fn literal(&mut self, scalar: &Scalar) -> (Literal, TypeId) {
+        match *scalar {
+            Scalar::Int(number) => (Literal::Int(number), TypeId::INT),
+            Scalar::Float(number) => (Literal::Float(number), TypeId::FLOAT),
+            Scalar::Bool(truth) => (Literal::Bool(truth), TypeId::BOOL),
+            Scalar::Unit => (Literal::Unit, TypeId::UNIT),
+            Scalar::String(ref text) => (Literal::String(self.program.tree.add_string(text)), TypeId::STRING),
+        }
+    }
+
+    /// Interns a type for the term at `span`, unless it is past a limit.
+    fn intern(&mut self, node: Type, span: Span) -> TypeId {
+        self.build_type(span, |types| types.intern(node))
+    }
+
+    fn build_type(&mut self, span: Span, build: impl FnOnce(&mut Types) -> TypeId) -> TypeId {
+        if self.types().count() > MAX_TYPE_COUNT {
+            self.findings.add_limit(explain::too_many_types(span));
+            return TypeId::ERROR;
+        }
+        let ty = build(self.types_mut());
+        if self.types().facts(ty).depth > MAX_TYPE_DEPTH {
+            self.findings.add_limit(explain::type_too_deep(span));
+            return TypeId::ERROR;
+        }
+        ty
+    }
+
+    fn is_erroneous(&self, ty: TypeId) -> bool {
+        self.types().facts(ty).holds_error
+    }
+
+    /// Records an error. Explaining one can be costly, so past the first few it is only counted.
+    fn report(&mut self, explain: impl FnOnce(&Self) -> Diagnostic) {
+        if self.findings.wants_errors() {
+            let diagnostic = explain(self);
+            self.findings.add(diagnostic);
+        } else {
+            self.findings.count_omitted_error();
+        }
+    }
+
+    /// Reports a ★ at `span` if only static programs are accepted.
+    fn forbid_unknown(&mut self, span: Span, cause: explain::UnknownCause) {
+        if self.static_only {
+            self.report(|_| cause.explain(span));
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! The names that every file starts with.
+
+use hashbrown::HashMap;
+use lariat_vm::{Builtin, HostFunction};
+
+use crate::cc::Term;
+use crate::symbols::{Name, Names, Symbols};
+use crate::types::TypeId;
+
+/// A built-in name that has a typing rule of its own, and so must be fully applied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Form {
+    Ref,
+    Array,
+    Length,
+    Show,
+    Print,
+    Lift,
+    Run,
+}
+
+impl Form {
+    const ALL: [Form; 7] = [Form::Ref, Form::Array, Form::Length, Form::Show, Form::Print, Form::Lift, Form::Run];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Form::Ref => "ref",
+            Form::Array => "array",
+            Form::Length => "length",
+            Form::Show => "show",
+            Form::Print => "print",
+            Form::Lift => "lift",
+            Form::Run => "run",
+        }
+    }
+
+    pub fn arity(self) -> usize {
+        if self == Form::Array { 2 } else { 1 }
+    }
+}
+
+/// A predefined name that is an ordinary function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Function {
+    Builtin(Builtin),
+    Host(HostFunction),
+}
+
+impl Function {
+    pub fn term(self) -> Term {
+        match self {
+            Function::Builtin(builtin) => Term::Builtin(builtin),
+            Function::Host(function) => Term::Host(function),
+        }
+    }
+
+    pub fn ty(self, symbols: &mut Symbols) -> TypeId {
+        let (parameters, result) = match self {
+            Function::Builtin(builtin) => (builtin.parameters(), builtin.result()),
+            Function::Host(function) => {
+                let signature = &symbols.host_functions[function.index()];
+                (signature.parameters.as_slice(), Some(signature.result))
+            }
+        };
+        symbols.types.signature(parameters, result.map_or(TypeId::UNKNOWN, TypeId::base))
+    }
+}
+
+/// What a variable's name stands for.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Meaning {
+    Value(super::environment::Value),
+    Form(Form),
+    Function(Function),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Predefined(HashMap<Name, Meaning>);
+
+impl Predefined {
+    pub fn new(names: &mut Names) -> Predefined {
+        let forms = Form::ALL.map(|form| (form.name(), Meaning::Form(form)));
+        let functions =
+            Builtin::ALL.iter().map(|&builtin| (builtin.name(), Meaning::Function(Function::Builtin(builtin))));
+        Predefined(functions.chain(forms).map(|(name, meaning)| (names.intern(name), meaning)).collect())
+    }
+
+    pub fn add_host_function(&mut self, name: Name, function: HostFunction) {
+        self.0.insert(name, Meaning::Function(Function::Host(function)));
+    }
+
+    pub(super) fn get(&self, name: Name) -> Option<Meaning> {
+        self.0.get(&name).copied()
+    }
+
+    pub(super) fn names(&self) -> impl Iterator<Item = Name> {
+        self.0.keys().copied()
+    }
+}

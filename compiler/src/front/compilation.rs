@@ -1,0 +1,214 @@
+//! One source and the files that it imports, checked in the order in which they run.
+
+use std::mem;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+use lariat_vm::Span;
+
+use super::{Checked, Front, Loader, Loosening, Origin, Source};
+use crate::cc::{Entry, Variable};
+use crate::check::{Chain, Checker, Context, Environment, Exports, Findings, Typed};
+use crate::diagnostic::{Diagnostic, DiagnosticKind};
+use crate::source::{DecodeError, Undecodable, decode};
+use crate::stack::with_room;
+use crate::syntax::{self, Item, Module, Notation, TypeExprId};
+
+/// The most files that the message for an import cycle lists.
+const CYCLE_FILES_SHOWN: usize = 20;
+
+/// An error has been reported after which names would be missing, so checking more would only add noise.
+struct Abandoned;
+
+pub(super) struct Compilation<'a, 'l> {
+    front: &'a mut Front,
+    loader: Option<&'l mut dyn Loader>,
+    findings: Findings,
+    /// The top-level items of all the files.
+    chain: Chain,
+    /// The top-level variables of all the files, if the session is interactive.
+    variables: Vec<Variable>,
+    /// The files being checked, each importing the next.
+    open: Vec<Origin>,
+    positions_in_open: HashMap<PathBuf, usize>,
+}
+
+/// What checking one file gives, besides the items added to the chain.
+struct File {
+    /// The value of a main file.
+    result: Option<Typed>,
+    /// Empty if nothing can use them.
+    exports: Exports,
+    annotations: Vec<TypeExprId>,
+}
+
+impl<'a, 'l> Compilation<'a, 'l> {
+    pub fn run(front: &'a mut Front, source: Source<'_>, loader: Option<&'l mut dyn Loader>) -> Checked {
+        let mut environment = mem::take(&mut front.environment);
+        let mut compilation = Compilation {
+            front,
+            loader,
+            findings: Findings::default(),
+            chain: Chain::default(),
+            variables: Vec::new(),
+            open: Vec::new(),
+            positions_in_open: HashMap::new(),
+        };
+        let mut checked = with_room(|| compilation.main(source, &mut environment)).unwrap_or(Checked {
+            entry: None,
+            diagnostics: Vec::new(),
+            variables: Vec::new(),
+            variants: Vec::new(),
+            ends_in_expression: false,
+            loosenings: Vec::new(),
+        });
+        compilation.front.environment = environment;
+        checked.diagnostics = compilation.findings.into_diagnostics();
+        checked
+    }
+
+    fn main(&mut self, source: Source<'_>, environment: &mut Environment) -> Result<Checked, Abandoned> {
+        let origin = Origin { key: source.key.map(Path::to_owned).unwrap_or_default(), name: source.name.to_owned() };
+        let module = self.parse(source.name, source.bytes, source.notation)?;
+        let File { result, exports, annotations } = self.check(origin, &module, environment)?;
+        if self.findings.error_count() > 0 {
+            return Err(Abandoned);
+        }
+        let tree = &mut self.front.program.tree;
+        let last = result.unwrap_or_else(|| Typed::unit(tree, Span { start: module.span.end, ..module.span }));
+        let root = mem::take(&mut self.chain).around(tree, last.term);
+        let mut loosenings = Vec::new();
+        if self.front.options.list_loosenings {
+            loosenings.extend(annotations.iter().filter_map(|&ty| Loosening::of(ty, &module, &self.front.sources)));
+            loosenings.sort_by_key(|loosening| loosening.span);
+            loosenings.dedup();
+        }
+        Ok(Checked {
+            entry: Some(Entry { root, ty: last.ty, exports: mem::take(&mut self.variables) }),
+            diagnostics: Vec::new(),
+            variables: exports.variables().collect(),
+            variants: exports.variants().collect(),
+            ends_in_expression: result.is_some(),
+            loosenings,
+        })
+    }
+
+    fn abandon(&mut self, diagnostic: Diagnostic) -> Abandoned {
+        self.findings.add(diagnostic);
+        Abandoned
+    }
+
+    fn parse(&mut self, name: &str, bytes: &[u8], notation: Notation) -> Result<Module, Abandoned> {
+        let text = decode(bytes).map_err(|error| self.undecodable(name, bytes, error))?;
+        let file = match self.front.sources.add(name, &text) {
+            Ok(file) => &self.front.sources[file],
+            Err(error) => {
+                let span = self.place_in_unreadable_file(name, "", 1, 1);
+                return Err(self.abandon(Diagnostic::at(DiagnosticKind::Limit, error.to_string(), span, "")));
+            }
+        };
+        let parsed = syntax::parse(file, notation, &mut self.front.program.symbols.names);
+        if parsed.diagnostics.is_empty() {
+            return Ok(parsed.module);
+        }
+        parsed.diagnostics.into_iter().for_each(|diagnostic| self.findings.add(diagnostic));
+        Err(Abandoned)
+    }
+
+    fn undecodable(&mut self, name: &str, bytes: &[u8], error: DecodeError) -> Abandoned {
+        let legible = matches!(error.cause, Undecodable::LegacyCodePage(_));
+        let text = if legible { String::from_utf8_lossy(bytes) } else { "".into() };
+        let span = self.place_in_unreadable_file(name, &text, error.line, error.column);
+        self.abandon(Diagnostic::at(DiagnosticKind::File, error.to_string(), span, ""))
+    }
+
+    /// Registers what is legible of a file, so that an error can name a place in it.
+    fn place_in_unreadable_file(&mut self, name: &str, text: &str, line: usize, column: usize) -> Span {
+        let Ok(file) = self.front.sources.add(name, text) else { return Span::default() };
+        let file = &self.front.sources[file];
+        let before: usize = file.line_text(line).chars().take(column - 1).map(char::len_utf8).sum();
+        let start = file.span().start + (file.line_range(line).start + before) as u32;
+        Span { start, end: start }
+    }
+
+    fn check(&mut self, origin: Origin, module: &Module, environment: &mut Environment) -> Result<File, Abandoned> {
+        let (is_main, options) = (self.open.is_empty(), self.front.options);
+        self.positions_in_open.insert(origin.key.clone(), self.open.len());
+        self.open.push(origin);
+        let mut file = File { result: None, exports: Exports::default(), annotations: Vec::new() };
+        for (position, item) in module.items.iter().enumerate() {
+            if let Item::Import { path, span } = item {
+                environment.import(&*with_room(|| self.import(path, *span))?);
+                continue;
+            }
+            let before = environment.mark();
+            let mut checker = Checker::new(Context {
+                program: &mut self.front.program,
+                module,
+                environment,
+                predefined: &self.front.predefined,
+                static_only: options.static_only,
+                findings: &mut self.findings,
+                annotations: &mut file.annotations,
+            });
+            match item {
+                Item::Expr(expr) if is_main && position + 1 == module.items.len() => {
+                    file.result = Some(checker.result(*expr));
+                }
+                Item::Expr(expr) => checker.statement(*expr, &mut self.chain),
+                Item::Let(definition) => checker.top_level_definition(definition, &mut self.chain),
+                Item::Types(declarations) => checker.declare_variants(declarations),
+                Item::Import { .. } => {}
+            }
+            if options.interactive || !is_main {
+                environment.export_since(before, &mut file.exports);
+            }
+        }
+        if options.interactive {
+            self.variables.extend(file.exports.variables());
+        }
+        if let Some(origin) = self.open.pop() {
+            self.positions_in_open.remove(&origin.key);
+        }
+        Ok(file)
+    }
+
+    /// The names that a file defines. Its items join the chain the first time that it is imported.
+    fn import(&mut self, path: &str, span: Span) -> Result<Arc<Exports>, Abandoned> {
+        let unreadable = |cause: String| {
+            Diagnostic::at(DiagnosticKind::File, format!("cannot import {path:?}: {cause}"), span, "imported here")
+        };
+        let (Some(loader), Some(importer)) = (&mut self.loader, self.open.last()) else {
+            return Err(self.abandon(unreadable("imports are turned off".to_owned())));
+        };
+        let origin = match loader.resolve(importer, path) {
+            Ok(origin) => origin,
+            Err(cause) => return Err(self.abandon(unreadable(cause))),
+        };
+        if let Some(&start) = self.positions_in_open.get(&origin.key) {
+            return Err(self.abandon(cycle(&self.open[start..], span)));
+        }
+        if let Some(exports) = self.front.imported.get(&origin.key) {
+            return Ok(exports.clone());
+        }
+        let bytes = loader.read(&origin).map_err(|cause| self.abandon(unreadable(cause)))?;
+        let module = self.parse(&origin.name, &bytes, Notation::of_path(Path::new(&origin.name)))?;
+        let key = origin.key.clone();
+        let exports = Arc::new(self.check(origin, &module, &mut Environment::default())?.exports);
+        self.front.latest.imported.push(key.clone());
+        self.front.imported.insert(key, exports.clone());
+        Ok(exports)
+    }
+}
+
+/// The error for files that each import the next, where the last imports the first at `span`.
+fn cycle(files: &[Origin], span: Span) -> Diagnostic {
+    let mut names: Vec<&str> = files.iter().chain(files.first()).map(|file| file.name.as_str()).collect();
+    if names.len() > CYCLE_FILES_SHOWN {
+        names.splice(CYCLE_FILES_SHOWN / 2..names.len() - CYCLE_FILES_SHOWN / 2, ["…"]);
+    }
+    let message = format!("import cycle: {}", names.join(" -> "));
+    Diagnostic::at(DiagnosticKind::Type, message, span, "this import closes the cycle")
+        .with_help("move what the files share into one that imports none of them")
+}

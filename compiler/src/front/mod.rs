@@ -1,0 +1,154 @@
+//! The front end as a whole: from source files to an entry of the cast calculus, or to diagnostics.
+
+mod compilation;
+mod loader;
+mod loosen;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+use lariat_vm::{Base, HostFunction};
+pub use loader::{Loader, Origin};
+pub use loosen::Loosening;
+
+use crate::cc::{Entry, Program, Variable};
+use crate::check::{Environment, Exports, Mark, Predefined};
+use crate::diagnostic::Diagnostic;
+use crate::source::SourceMap;
+use crate::symbols::{HostSignature, VariantId};
+use crate::syntax::Notation;
+use crate::types::{TypeId, type_text};
+use compilation::Compilation;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Accept only the static sister language: no ★, written or implied.
+    pub static_only: bool,
+    /// Keep each source's definitions for the sources after it.
+    pub interactive: bool,
+    /// Fill in `Checked::loosenings`.
+    pub list_loosenings: bool,
+}
+
+/// A main file, or one interactive input.
+#[derive(Clone, Copy, Debug)]
+pub struct Source<'a> {
+    /// What messages call it.
+    pub name: &'a str,
+    /// What the loader would give as its `Origin::key`, if it is a file.
+    pub key: Option<&'a Path>,
+    /// Text in any encoding that `source::decode` reads.
+    pub bytes: &'a [u8],
+    pub notation: Notation,
+}
+
+impl<'a> Source<'a> {
+    /// Text in Lariat's own notation that is not a file.
+    pub fn text(name: &'a str, text: &'a str) -> Source<'a> {
+        Source { name, key: None, bytes: text.as_bytes(), notation: Notation::Lrt }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Checked {
+    /// `None` if there is any error.
+    pub entry: Option<Entry>,
+    /// The errors, then the warnings.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The top-level variables that the source itself defines, in order. Empty unless the session is interactive.
+    pub variables: Vec<Variable>,
+    /// The variant types that it declares, likewise.
+    pub variants: Vec<VariantId>,
+    /// Whether its last item is an expression.
+    pub ends_in_expression: bool,
+    /// Its meta-stage annotations that can be made less precise, in order. They never overlap.
+    pub loosenings: Vec<Loosening>,
+}
+
+/// Checks and elaborates sources into one growing program.
+#[derive(Clone, Debug)]
+pub struct Front {
+    options: Options,
+    program: Program,
+    sources: SourceMap,
+    predefined: Predefined,
+    /// What earlier sources defined.
+    environment: Environment,
+    /// The files that earlier sources imported, which have therefore run.
+    imported: HashMap<PathBuf, Arc<Exports>>,
+    latest: Undo,
+}
+
+/// What the latest source added.
+#[derive(Clone, Debug, Default)]
+struct Undo {
+    environment: Mark,
+    imported: Vec<PathBuf>,
+}
+
+impl Front {
+    pub fn new(options: Options) -> Front {
+        let mut program = Program::default();
+        Front {
+            options,
+            predefined: Predefined::new(&mut program.symbols.names),
+            program,
+            sources: SourceMap::default(),
+            environment: Environment::default(),
+            imported: HashMap::new(),
+            latest: Undo::default(),
+        }
+    }
+
+    /// Predefines a curried function in both stages of later sources. With no parameters, it takes `()`.
+    pub fn register_host_function(&mut self, name: &str, parameters: &[Base], result: Base) -> HostFunction {
+        let symbols = &mut self.program.symbols;
+        let (name, function) = (symbols.names.intern(name), HostFunction::new(symbols.host_functions.len()));
+        let parameters = if parameters.is_empty() { vec![Base::Unit] } else { parameters.to_vec() };
+        symbols.host_functions.push(HostSignature { name, parameters, result });
+        self.predefined.add_host_function(name, function);
+        function
+    }
+
+    /// Checks a source with the files that it imports. With no loader, an `import` is an error.
+    ///
+    /// In an interactive session, the definitions of a source with no errors stay until `roll_back`.
+    pub fn add_source(&mut self, source: Source<'_>, loader: Option<&mut dyn Loader>) -> Checked {
+        self.latest = Undo { environment: self.environment.mark(), imported: Vec::new() };
+        let checked = Compilation::run(self, source, loader);
+        if checked.entry.is_none() || !self.options.interactive {
+            self.roll_back();
+        }
+        checked
+    }
+
+    /// Forgets what the latest source defined and imported, because it was not run to its end.
+    pub fn roll_back(&mut self) {
+        self.environment.restore(self.latest.environment);
+        for key in self.latest.imported.drain(..) {
+            self.imported.remove(&key);
+        }
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    pub fn program_mut(&mut self) -> &mut Program {
+        &mut self.program
+    }
+
+    pub fn sources(&self) -> &SourceMap {
+        &self.sources
+    }
+
+    pub fn into_parts(self) -> (Program, SourceMap) {
+        (self.program, self.sources)
+    }
+
+    /// A type as source text, cut off after about `limit` bytes.
+    pub fn type_text(&self, ty: TypeId, limit: usize) -> String {
+        type_text(&self.program.symbols, &self.program.tree, ty, limit)
+    }
+}
