@@ -10,6 +10,8 @@ pub mod diagnostic;
 
 pub mod front;
 
+pub mod print;
+
 pub mod source;
 
 pub mod stack;

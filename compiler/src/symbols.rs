@@ -42,6 +42,10 @@ impl Names {
     pub fn text(&self, name: Name) -> &str {
         &self.texts[name.index()]
     }
+
+    pub fn count(&self) -> usize {
+        self.texts.len()
+    }
 }
 
 #[derive(Clone, Debug)]

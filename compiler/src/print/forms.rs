@@ -1,0 +1,196 @@
+//! The pieces of each form that both stages have.
+
+use super::context::{Context, Follower, Level, is_unit};
+use super::document::Break::{Flush, Indented, TightFlush, TightIndented};
+use super::document::Group;
+use super::printer::Piece::{self, Begin, Break, End, Name, Text};
+use super::printer::Printer;
+use super::spelling::predefined_name;
+use crate::cc::{Term, TermId};
+
+/// A term between brackets or keywords.
+pub(super) fn enclosed(term: TermId) -> Piece<'static> {
+    Piece::Term(term, Context::ENCLOSED)
+}
+
+impl<'a> Printer<'a> {
+    pub fn term(&mut self, id: TermId, context: Context) {
+        let term = self.tree[id];
+        if context.needs_parentheses(self.tree, term) {
+            return self.put([Text("("), enclosed(id), Text(")")]);
+        }
+        match group_of(term).filter(|_| !context.chained) {
+            Some(group) => {
+                self.put([Begin(group)]);
+                self.form(id, context);
+                self.put([End]);
+            }
+            None => self.form(id, context),
+        }
+    }
+
+    fn form(&mut self, id: TermId, context: Context) {
+        let tree = self.tree;
+        if let Some(name) = predefined_name(self.symbols, tree[id]) {
+            self.put([Text(name)]);
+            return tree.children(id).into_iter().for_each(|argument| self.argument(argument));
+        }
+        match tree[id] {
+            Term::Literal(literal) => self.put([Piece::Literal(literal)]),
+            Term::Variable(variable) => self.put([Name(variable)]),
+            Term::Lambda { .. } => self.lambda(id, context),
+            Term::Apply(function, argument) => {
+                self.function(function);
+                self.argument(argument);
+            }
+            Term::Let { pattern, scope, value, body } => {
+                self.definition(pattern, scope, value);
+                self.rest_of_chain(body, context);
+            }
+            Term::LetRec { bindings, scope, body } => {
+                self.recursive_definition(&tree[bindings], scope);
+                self.rest_of_chain(body, context);
+            }
+            Term::Sequence(first, rest) => {
+                let before = Context::new(Level::Sequence, Follower::Semicolon);
+                self.put([Piece::Term(first, before.chained_if(matches!(tree[first], Term::Sequence(..)))), Text(";")]);
+                self.rest_of_chain(rest, context);
+            }
+            Term::If { condition, then, otherwise } => self.conditional(condition, then, otherwise, context),
+            Term::For { variable, scope, from, to, body } => {
+                self.put([Text("for "), Name(variable)]);
+                self.scope(scope);
+                self.put([Text(" = "), enclosed(from), Text(" to "), enclosed(to)]);
+                self.loop_body(body);
+            }
+            Term::While { condition, body } => {
+                self.put([Text("while "), enclosed(condition)]);
+                self.loop_body(body);
+            }
+            Term::And(left, right) => self.infix(Level::And, left, ["&&", ""], right, context),
+            Term::Or(left, right) => self.infix(Level::Or, left, ["||", ""], right, context),
+            Term::Binary(operator, _, left, right) => {
+                self.infix(Level::of_operator(operator), left, [operator.symbol(), ""], right, context);
+            }
+            Term::Negate(_, operand) => {
+                // What has the same level starts with another sign or with a keyword.
+                let sign = if Level::of_term(tree[operand]) == Level::Unary { "- " } else { "-" };
+                self.put([Text(sign), Piece::Term(operand, context.last(Level::Unary))]);
+            }
+            Term::Tuple(parts) => self.list("(", tree[parts].iter().map(|&part| enclosed(part)), ")"),
+            Term::Array(element, parts) if tree[parts].is_empty() => {
+                self.put([Text("([||] : Array ")]);
+                self.simple_type(element);
+                self.put([Text(")")]);
+            }
+            Term::Array(_, parts) => {
+                // `[|a; b|]` is valid, but draws a warning.
+                let level = if tree[parts].len() == 1 { Level::Statement } else { Level::Sequence };
+                let element = |&part: &TermId| Piece::Term(part, Context::new(level, Follower::Closer));
+                self.list("[|", tree[parts].iter().map(element), "|]");
+            }
+            Term::Index { array, index } => self.element(array, index),
+            Term::SetIndex { array, index, value } => {
+                self.element(array, index);
+                self.assigned(" <-", value, context);
+            }
+            Term::Deref(cell) => self.put([Text("!"), Piece::Term(cell, context.last(Level::Prefix))]),
+            Term::Assign { cell, value } => {
+                self.put([Piece::Term(cell, Context::new(Level::Or, Follower::Operator))]);
+                self.assigned(" :=", value, context);
+            }
+            _ => self.meta_form(id, context),
+        }
+    }
+
+    pub fn function(&mut self, function: TermId) {
+        let chained = Level::of_term(self.tree[function]) == Level::Application;
+        self.put([Piece::Term(function, Context::new(Level::Application, Follower::Operator).chained_if(chained))]);
+    }
+
+    pub fn argument(&mut self, argument: TermId) {
+        self.put([Break(Indented), Piece::Term(argument, Context::ARGUMENT)]);
+    }
+
+    /// What follows an `in` or a `;`.
+    pub fn rest_of_chain(&mut self, rest: TermId, context: Context) {
+        let chained = matches!(self.tree[rest], Term::Let { .. } | Term::LetRec { .. } | Term::Sequence(..));
+        self.put([Break(Flush), Piece::Term(rest, context.last(Level::Sequence).chained_if(chained))]);
+    }
+
+    pub fn infix(
+        &mut self,
+        level: Level,
+        left: TermId,
+        [symbol, suffix]: [&'a str; 2],
+        right: TermId,
+        context: Context,
+    ) {
+        let left_level = if level == Level::Comparison { level.tighter() } else { level };
+        let chained = Level::of_term(self.tree[left]) == level;
+        self.put([Piece::Term(left, Context::new(left_level, Follower::Operator).chained_if(chained))]);
+        self.put([
+            Text(" "),
+            Text(symbol),
+            Text(suffix),
+            Break(Indented),
+            Piece::Term(right, context.last(level.tighter())),
+        ]);
+    }
+
+    fn conditional(&mut self, condition: TermId, then: TermId, otherwise: TermId, context: Context) {
+        self.put([Text("if "), enclosed(condition), Text(" then")]);
+        if is_unit(self.tree[otherwise]) {
+            return self.branch(then, context.follower);
+        }
+        self.branch(then, Follower::Else);
+        self.put([if matches!(self.tree[then], Term::Sequence(..)) { Text(" ") } else { Break(Flush) }, Text("else")]);
+        match self.tree[otherwise] {
+            Term::If { .. } => {
+                self.put([Text(" "), Piece::Term(otherwise, context.last(Level::Statement).chained_if(true))])
+            }
+            _ => self.branch(otherwise, context.follower),
+        }
+    }
+
+    /// Statements get parentheses even on lines of their own, where indentation that is capped could not group them.
+    fn branch(&mut self, branch: TermId, follower: Follower) {
+        match self.tree[branch] {
+            Term::Sequence(..) => {
+                self.put([Text(" ("), Break(TightIndented), enclosed(branch), Break(TightFlush), Text(")")]);
+            }
+            _ => self.put([Break(Indented), Piece::Term(branch, Context::new(Level::Statement, follower))]),
+        }
+    }
+
+    fn loop_body(&mut self, body: TermId) {
+        self.put([Text(" do"), Break(Indented), enclosed(body), Break(Flush), Text("done")]);
+    }
+
+    pub fn list(&mut self, open: &'a str, parts: impl Iterator<Item = Piece<'a>>, close: &'a str) {
+        self.put([Begin(Group::Filled), Text(open)]);
+        self.put(parts.flat_map(|part| [Text(","), Break(Indented), part]).skip(2));
+        self.put([Text(close), End]);
+    }
+
+    fn element(&mut self, array: TermId, index: TermId) {
+        self.put([Piece::Term(array, Context::ARGUMENT), Text(".("), enclosed(index), Text(")")]);
+    }
+
+    fn assigned(&mut self, symbol: &'a str, value: TermId, context: Context) {
+        self.put([Text(symbol), Break(Indented), Piece::Term(value, context.last(Level::Statement))]);
+    }
+}
+
+/// The group that holds a form's breaks, if it has any.
+fn group_of(term: Term) -> Option<Group> {
+    use Term::*;
+    match term {
+        Let { .. } | LetRec { .. } | Sequence(..) | If { .. } | For { .. } | While { .. } => Some(Group::Block),
+        Match { .. } | Innermost { .. } => Some(Group::Block),
+        Lambda { .. } | ClassifierLambda(..) | Assume { .. } | Here(..) => Some(Group::Lines),
+        Cast { .. } => Some(Group::Filled),
+        Literal(_) | Negate(..) | DynamicNegate(_) => None,
+        _ => (Level::of_term(term) <= Level::Application).then_some(Group::Filled),
+    }
+}
