@@ -109,6 +109,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
             }
         };
         let parsed = syntax::parse(file, notation, &mut self.front.program.symbols.names);
+        parsed.warnings.into_iter().for_each(|warning| self.findings.add(warning));
         if parsed.diagnostics.is_empty() {
             return Ok(parsed.module);
         }

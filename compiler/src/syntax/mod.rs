@@ -10,7 +10,7 @@ mod tree;
 use std::path::Path;
 
 use lariat_vm::Span;
-pub use lrt::{habit_of_name, is_variable_name};
+pub use lrt::is_variable_name;
 pub use nesting::MAX_NESTING;
 pub use tree::{
     Arm, Binding, Classifier, ConstructorDeclaration, Definition, Expr, ExprId, Identifier, Item, Parameter,

@@ -44,24 +44,3 @@ pub(super) fn habit_of_keyword(word: &str) -> Option<&'static str> {
         _ => return None,
     })
 }
-
-/// The Lariat form for a name that means something in another language, as advice for when it is unbound.
-pub fn habit_of_name(name: &str) -> Option<&'static str> {
-    Some(match name {
-        "True" | "False" => "the Booleans are written `true` and `false`",
-        "mod" => "the remainder is written `a % b`",
-        "or" => "disjunction is written `||`",
-        "pass" => "the value that does nothing is `()`",
-        "len" => "write `length` for an array, and `string_length` for a string",
-        "range" => "a loop is written `for i = 0 to n - 1 do … done`",
-        "failwith" => "write `fail \"message\"`",
-        "print_int" | "print_float" | "print_string" | "print_endline" => "`print` prints a value of any type",
-        "string_of_int" | "string_of_float" | "str" => "`show` turns a value of any type into text",
-        "float_of_int" => "write `float`",
-        "int_of_float" => "write `truncate`",
-        "int_of_string" => "write `parse_int`",
-        "incr" | "decr" => "update a cell with `r := !r + 1`",
-        "fst" | "snd" => "take a tuple apart with `let (a, b) = pair in …`",
-        _ => return habit_of_keyword(name),
-    })
-}

@@ -14,7 +14,6 @@ mod pattern;
 mod token;
 mod types;
 
-pub use habits::habit_of_name;
 use layout::Layout;
 use parser::Parser;
 use token::Kind;
