@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use hashbrown::HashSet;
+use lariat_compiler::print::print_code;
 use lariat_vm::{Cause, Limit, text};
 
 use super::heap::Address;
@@ -60,8 +61,8 @@ impl Stepper<'_> {
     }
 
     fn code_text(&self, code: &Term, place: Place) -> Result<String, Stop> {
-        self.reify_code(code, place)?;
-        Ok(super::notation::Notation::new(self).with_budget(usize::MAX - 1).term(code).to_string())
+        let reified = self.reify_code(code, place)?.reified;
+        print_code(&self.program.symbols, &reified, MAX_TEXT_BYTES).map_err(|_| text_too_long(place))
     }
 
     fn write_value(

@@ -1,4 +1,4 @@
-//! Coercions. A sequence is written `[c, d]`, and a hypercoercion `h; m; t` without the parts that are `id`.
+//! Coercions. A sequence is written `[c, d]`, and a hypercoercion `h; m; t` without the parts that do nothing.
 
 use lariat_vm::Span;
 
@@ -6,12 +6,17 @@ use super::{Level, Notation, Style};
 use crate::reference::coercion::{ClassifierSequence, ClassifierSingle, Coercion, Sequence, Single};
 use crate::reference::types::Ground;
 
+/// How many nodes of one coercion are written.
+const COERCION_BUDGET: usize = 80;
+
 impl Notation<'_> {
     pub(super) fn write_coercion(&mut self, coercion: &Coercion) {
+        let term_budget = std::mem::replace(&mut self.budget, COERCION_BUDGET);
         match coercion {
             Coercion::Sequence(sequence) => self.write_sequence(sequence, Level::Open),
             Coercion::Hyper(hyper) => self.write_hyper(&hyper.to_sequence(), Level::Open),
         }
+        self.budget = term_budget;
     }
 
     /// `line:column`.
@@ -37,8 +42,12 @@ impl Notation<'_> {
     fn write_hyper(&mut self, hyper: &Sequence, needed: Level) {
         let write = |out: &mut Self, single: &Single, needed: Level| {
             if let Some(on_classifier) = out.write_single(single, needed, Self::write_hyper) {
+                let mut singles = on_classifier.0.clone();
+                if singles.len() > 1 {
+                    singles.retain(|single| !matches!(single, ClassifierSingle::Subtype(from, to) if from == to));
+                }
                 out.text("(");
-                out.separated(&on_classifier.0, "; ", Self::write_classifier_single);
+                out.separated(&singles, "; ", Self::write_classifier_single);
                 out.text(")");
             }
         };

@@ -20,11 +20,11 @@ use super::term::{Form, Node, Term};
 use super::types::{Ground, NameHint, Type};
 
 /// How many nodes of one term are written.
-const DEFAULT_BUDGET: usize = 160;
+const DEFAULT_BUDGET: usize = 120;
 /// How many of a context's innermost frames are written.
 const CONTEXT_FRAMES: usize = 10;
 /// How many nodes are written on each side of the hole, in each frame.
-const FRAME_BUDGET: usize = 16;
+const FRAME_BUDGET: usize = 12;
 
 /// How tightly something binds, from loosest to tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -132,6 +132,10 @@ impl Notation<'_> {
             (Form::Show, [value]) => self.fill("show %", &[(value, Postfix)]),
             (Form::Print, [value]) => self.fill("print %", &[(value, Postfix)]),
 
+            // In a context, only the casts that wait for the hole are spelled out.
+            (Form::Cast(_), [inner]) if !self.spine.is_empty() && !self.spine.contains(&term.identity()) => {
+                self.fill("%⟨…⟩", &[(inner, Postfix)]);
+            }
             (Form::Cast(coercion), [inner]) => {
                 self.fill("%⟨", &[(inner, Postfix)]);
                 self.write_coercion(coercion);

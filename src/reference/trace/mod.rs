@@ -168,7 +168,7 @@ impl Tracer<'_> {
 
     fn write_failure(&mut self, failure: Failure) -> io::Result<TraceEnd> {
         let title = match failure.cause {
-            Cause::Blame(_) => "blame",
+            Cause::Blame(_) => "result",
             Cause::Limit(_) => "limit reached",
             Cause::Interrupted => "interrupted",
             Cause::Fault(_) | Cause::Output(_) | Cause::Input(_) => "run-time error",

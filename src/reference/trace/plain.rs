@@ -26,7 +26,7 @@ impl Layout for Plain<'_> {
     fn row(&mut self, label: &str, content: &Line) -> io::Result<()> {
         write!(self.0, "{label:>LABEL_WIDTH$}")?;
         let mut column = 0;
-        for word in content.to_string().split(' ') {
+        for word in words(&content.to_string()) {
             let width = 1 + word.chars().count();
             if column > 0 && column + width > CONTENT_WIDTH {
                 write!(self.0, "\n{:LABEL_WIDTH$}  ", "")?;
@@ -41,4 +41,17 @@ impl Layout for Plain<'_> {
     fn end(&mut self) -> io::Result<()> {
         self.0.flush()
     }
+}
+
+/// Splits at spaces, but not inside a coercion that fits on one line.
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    let mut in_coercion = false;
+    let outside_coercions = text.split(move |character: char| {
+        in_coercion = character == '⟨' || in_coercion && character != '⟩';
+        character == ' ' && !in_coercion
+    });
+    outside_coercions.flat_map(|word| {
+        let is_too_long = word.chars().count() > CONTENT_WIDTH - 4;
+        word.split(move |character: char| character == ' ' && is_too_long)
+    })
 }

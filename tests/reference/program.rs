@@ -1,0 +1,103 @@
+//! An elaborated program, and the ways that the tests run it.
+
+use std::io;
+
+use lariat::reference::{ConfigurationChecker, Options, Semantics, Stepper, Stop, Value, check_reified};
+use lariat_compiler::cc::{self, Entry};
+use lariat_compiler::front::{self, Front, Source};
+use lariat_compiler::source::SourceMap;
+use lariat_compiler::syntax::Notation;
+use lariat_vm::{Failure, Host, HostFunction, Scalar};
+
+pub const BOTH: [Semantics; 2] = [Semantics::Sequences, Semantics::Hyper];
+
+/// Has no input, arguments or functions.
+#[derive(Default)]
+pub struct Recorder {
+    pub output: String,
+}
+
+impl Host for Recorder {
+    fn print(&mut self, text: &str) -> io::Result<()> {
+        self.output.extend([text, "\n"]);
+        Ok(())
+    }
+
+    fn read_line(&mut self) -> io::Result<Option<String>> {
+        Ok(None)
+    }
+
+    fn at_eof(&mut self) -> io::Result<bool> {
+        Ok(true)
+    }
+
+    fn arguments(&self) -> &[String] {
+        &[]
+    }
+
+    fn call(&mut self, _: HostFunction, _: &[Scalar]) -> Result<Scalar, String> {
+        Err("no function is registered".to_owned())
+    }
+}
+
+pub struct Program {
+    pub cc: cc::Program,
+    pub entry: Entry,
+    pub sources: SourceMap,
+}
+
+impl Program {
+    pub fn new(text: &str) -> Program {
+        Program::read(text, Notation::Lrt).unwrap_or_else(|errors| panic!("{errors}"))
+    }
+
+    pub fn read(text: &str, notation: Notation) -> Result<Program, String> {
+        let mut front = Front::new(front::Options::default());
+        let checked = front.add_source(Source { notation, ..Source::text("test", text) }, None);
+        let entry = checked.entry.ok_or_else(|| format!("{:?}", checked.diagnostics))?;
+        let (cc, sources) = front.into_parts();
+        Ok(Program { cc, entry, sources })
+    }
+
+    pub fn stepper(&self, options: Options) -> Stepper<'_> {
+        Stepper::new(&self.cc, &self.entry, options).unwrap()
+    }
+
+    /// The text of the program's value. If that is code, it is run first.
+    pub fn run(&self, options: Options) -> Result<String, Failure> {
+        let (mut stepper, host) = (Stepper::new(&self.cc, &self.entry, options)?, &mut Recorder::default());
+        let mut value = stepper.run(host)?;
+        if value.is_code() {
+            value = stepper.run_code(&value, host)?;
+        }
+        stepper.show(&value)
+    }
+
+    /// Prints what `lariat run` would, and asserts progress, preservation and scope safety on the way.
+    pub fn run_checked(&self, semantics: Semantics, host: &mut Recorder) -> Result<(), Failure> {
+        let mut stepper = self.stepper(Options::new(semantics));
+        let mut value = step_checked(&mut stepper, host)?;
+        if let Some(code) = stepper.reify(&value)? {
+            check_reified(&self.cc, &code, None).unwrap();
+            stepper.start_code(&value);
+            value = step_checked(&mut stepper, host)?;
+        }
+        if !value.is_unit() {
+            host.print(&stepper.show(&value)?).unwrap();
+        }
+        Ok(())
+    }
+}
+
+fn step_checked(stepper: &mut Stepper<'_>, host: &mut Recorder) -> Result<Value, Failure> {
+    let (mut checker, mut rule) = (ConfigurationChecker::default(), "elaboration");
+    loop {
+        checker.check(stepper).unwrap_or_else(|error| panic!("ill typed after {rule}: {error}"));
+        match stepper.step(host) {
+            Ok(Some(step)) => rule = step.rule,
+            Ok(None) => return Ok(stepper.value().unwrap()),
+            Err(Stop::Failed(failure)) => return Err(*failure),
+            Err(Stop::Stuck(term)) => panic!("stuck on {term}"),
+        }
+    }
+}
