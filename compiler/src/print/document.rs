@@ -172,7 +172,9 @@ impl Page {
     }
 
     fn place(&self, kind: Group, length: usize) -> PlacedGroup {
-        let hangs = kind == Group::Block && self.column() > self.indent;
+        // With no room for two steps, a first statement's branch would share a column with the next, and take it in.
+        let has_room = self.indent + 2 * INDENT <= MOST_INDENT;
+        let hangs = kind == Group::Block && self.column() > self.indent && has_room;
         let indent = self.indent + if hangs { INDENT } else { 0 };
         PlacedGroup { kind, fits: self.column() + length <= WIDTH, indent, part_line: self.line_start }
     }

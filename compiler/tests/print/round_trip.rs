@@ -94,6 +94,16 @@ fn canonical(tree: &Tree, root: TermId) -> Vec<String> {
     nodes
 }
 
+#[test]
+fn a_branch_at_the_deepest_indentation_takes_no_further_statement() {
+    let long = "a_long_name".repeat(5);
+    for depth in 10..20 {
+        let (original, root) = read(&format!("{}!(if {long} then {long}; x)", "if x then ".repeat(depth)));
+        let (copy, copy_root) = read(&original.print(root));
+        assert_eq!(canonical(&copy.tree, copy_root), canonical(&original.tree, root));
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
