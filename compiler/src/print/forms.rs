@@ -13,11 +13,21 @@ pub(super) fn enclosed(term: TermId) -> Piece<'static> {
     Piece::Term(term, Context::ENCLOSED)
 }
 
+/// If its group breaks, the term has lines of its own between the parentheses.
+fn parenthesized_lines(term: TermId) -> [Piece<'static>; 5] {
+    [Text("("), Break(TightIndented), enclosed(term), Break(TightFlush), Text(")")]
+}
+
 impl<'a> Printer<'a> {
     pub fn term(&mut self, id: TermId, context: Context) {
         let term = self.tree[id];
         if context.needs_parentheses(self.tree, term) {
-            return self.put([Text("("), enclosed(id), Text(")")]);
+            return match term {
+                Term::Let { .. } | Term::LetRec { .. } | Term::Sequence(..) => {
+                    self.put([Begin(Group::Lines)].into_iter().chain(parenthesized_lines(id)).chain([End]));
+                }
+                _ => self.put([Text("("), enclosed(id), Text(")")]),
+            };
         }
         match group_of(term).filter(|_| !context.chained) {
             Some(group) => {
@@ -141,25 +151,25 @@ impl<'a> Printer<'a> {
     fn conditional(&mut self, condition: TermId, then: TermId, otherwise: TermId, context: Context) {
         self.put([Text("if "), enclosed(condition), Text(" then")]);
         if is_unit(self.tree[otherwise]) {
-            return self.branch(then, context.follower);
+            return self.branch(then, context.last(Level::Statement));
         }
-        self.branch(then, Follower::Else);
-        self.put([if matches!(self.tree[then], Term::Sequence(..)) { Text(" ") } else { Break(Flush) }, Text("else")]);
+        let before_else = Context::new(Level::Statement, Follower::Else);
+        self.branch(then, before_else);
+        let follows_parenthesis = before_else.needs_parentheses(self.tree, self.tree[then]);
+        self.put([if follows_parenthesis { Text(" ") } else { Break(Flush) }, Text("else")]);
+        let last = context.last(Level::Statement);
         match self.tree[otherwise] {
-            Term::If { .. } => {
-                self.put([Text(" "), Piece::Term(otherwise, context.last(Level::Statement).chained_if(true))])
-            }
-            _ => self.branch(otherwise, context.follower),
+            Term::If { .. } => self.put([Text(" "), Piece::Term(otherwise, last.chained_if(true))]),
+            _ => self.branch(otherwise, last),
         }
     }
 
     /// Statements get parentheses even on lines of their own, where indentation that is capped could not group them.
-    fn branch(&mut self, branch: TermId, follower: Follower) {
-        match self.tree[branch] {
-            Term::Sequence(..) => {
-                self.put([Text(" ("), Break(TightIndented), enclosed(branch), Break(TightFlush), Text(")")]);
-            }
-            _ => self.put([Break(Indented), Piece::Term(branch, Context::new(Level::Statement, follower))]),
+    fn branch(&mut self, branch: TermId, context: Context) {
+        if context.needs_parentheses(self.tree, self.tree[branch]) {
+            self.put([Text(" ")].into_iter().chain(parenthesized_lines(branch)));
+        } else {
+            self.put([Break(Indented), Piece::Term(branch, context)]);
         }
     }
 

@@ -21,7 +21,10 @@ impl Printer<'_> {
         match tree[id] {
             Term::Splice(code) => self.put([Text("~"), Piece::Term(code, context.last(Level::Prefix))]),
             Term::Cast { term, from, to } => {
-                self.put([Piece::Term(term, Context::ARGUMENT), Break(TightIndented), Text("⟨"), Piece::Type(from)]);
+                // `!r⟨c⟩` would look like a cast on `r`.
+                let level = if Level::of_term(tree[term]) == Level::Prefix { Level::Atom } else { Level::Postfix };
+                let subject = Piece::Term(term, Context::new(level, Follower::Operator));
+                self.put([subject, Break(TightIndented), Text("⟨"), Piece::Type(from)]);
                 self.put([Text(" ⇒ "), Piece::Type(to), Text(" at "), Piece::Label(tree.span(id)), Text("⟩")]);
             }
             Term::DynamicBinary(operator, left, right) => {

@@ -1,6 +1,7 @@
-//! The printer of generated code. Terms are built by hand or read from text, and need not be well typed.
+//! The printers. Generated code is built by hand or read from text, and need not be well typed.
 
 mod builder;
+mod cast_calculus;
 mod reader;
 mod round_trip;
 mod scale;

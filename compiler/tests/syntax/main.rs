@@ -1,5 +1,6 @@
 //! Both parsers, tested through the outline of the tree that they build.
 
+mod any_text;
 mod errors;
 mod grammar;
 mod lar;
