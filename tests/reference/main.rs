@@ -2,6 +2,7 @@
 
 mod cases;
 mod checker;
+mod coercions;
 mod language;
 mod limits;
 mod program;

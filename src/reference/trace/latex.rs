@@ -89,8 +89,8 @@ fn push_escaped(source: &mut String, character: char) {
     let code = u32::from(character);
     let _ = match character {
         ' ' => write!(source, "\\ "),
-        '“' => write!(source, r"\textquotedblleft{{}}"),
-        '”' => write!(source, r"\textquotedblright{{}}"),
+        '“' => write!(source, r"\textrm{{\textquotedblleft}}"),
+        '”' => write!(source, r"\textrm{{\textquotedblright}}"),
         'ß' => write!(source, r"\ss{{}}"),
         _ if character.is_ascii_alphanumeric() || "()[]+*/=.:;@".contains(character) => write!(source, "{character}"),
         _ if let Some(symbol) = math_symbol(character) => write!(source, "\\ensuremath{{{{{symbol}}}}}"),
