@@ -44,7 +44,7 @@ fn sums_lean_either_way() {
 
 #[test]
 fn statements_lean_either_way() {
-    let left = nest(|inner, one| Term::Sequence(inner, one));
+    let left = nest(Term::Sequence);
     assert_eq!(left, nest(|inner, one| Term::Sequence(one, inner)));
     assert_eq!(item_count(&left), SIZE + 1);
 }
