@@ -8,7 +8,7 @@ use crate::syntax::{ExprId, TypeExprId};
 use crate::types::{Conflict, TypeId};
 
 /// Why a term must have some type.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Demand {
     Annotation(TypeExprId),
     /// The argument of this function.
@@ -35,8 +35,16 @@ pub(super) enum Demand {
 impl Checker<'_> {
     /// Elaborates a meta term and casts it. Its quotes expect the same type.
     pub(super) fn meta_as(&mut self, expr: ExprId, to: TypeId, demand: Demand) -> TermId {
-        let value = self.meta_expecting(expr, to);
+        let value = self.meta_for(expr, to, demand);
         self.cast(value, expr, to, demand)
+    }
+
+    /// Elaborates a meta term in a place that gives it an expected type.
+    pub(super) fn meta_for(&mut self, expr: ExprId, expected: TypeId, demand: Demand) -> Typed {
+        let outer = std::mem::replace(&mut self.demand, demand);
+        let value = self.meta_expecting(expr, expected);
+        self.demand = outer;
+        value
     }
 
     /// Casts `value`, which `source` elaborated to, or reports that its type is not a consistent subtype.

@@ -70,14 +70,14 @@ impl Search<'_> {
             match self.split(row.pop().flatten()) {
                 Some((test, parts)) => {
                     first.get_or_insert(test);
-                    row.extend(parts.into_iter().rev().map(Some));
+                    row.extend(parts.iter().rev().copied().map(Some));
                     tested.entry(test).or_default().push(row);
                 }
                 None => untested.push(row),
             }
         }
-        let cases = first.map_or_else(Vec::new, |first| self.alternatives(first));
-        self.spend(cases.len() / 16)?;
+        // One more case than the rows test is enough to find one that they miss.
+        let cases = first.map_or_else(Vec::new, |first| self.alternatives(first, tested.len() + 1));
         let absent = cases.iter().copied().find(|case| !tested.contains_key(case));
         if cases.is_empty() || absent.is_some() {
             let example = with_room(|| self.missed(untested, width - 1))?;
@@ -86,6 +86,7 @@ impl Search<'_> {
         }
         for case in cases {
             let arity = self.arity(case);
+            self.spend(untested.len() * (width + arity))?;
             let mut rows = tested.remove(&case).unwrap_or_default();
             rows.extend(untested.iter().map(|row| row.iter().copied().chain(vec![None; arity]).collect()));
             if let Some(mut example) = with_room(|| self.missed(rows, width - 1 + arity))? {
@@ -102,26 +103,26 @@ impl Search<'_> {
     }
 
     /// A pattern's first test and the patterns inside it, or `None` if it takes anything.
-    fn split(&self, pattern: Option<PatternId>) -> Option<(Test, Vec<PatternId>)> {
+    fn split(&self, pattern: Option<PatternId>) -> Option<(Test, &[PatternId])> {
         let tree = &self.program.tree;
         Some(match tree[pattern?] {
             Pattern::Wildcard | Pattern::Variable(_) => return None,
             Pattern::Cast { pattern, .. } => return self.split(Some(pattern)),
-            Pattern::Literal(Literal::Bool(truth)) => (Test::Bool(truth), Vec::new()),
-            Pattern::Literal(Literal::Unit) => (Test::Unit, Vec::new()),
-            Pattern::Literal(_) => (Test::Other, Vec::new()),
-            Pattern::Tuple(parts) => (Test::Tuple(tree[parts].len()), tree[parts].to_vec()),
-            Pattern::Constructor(constructor, field) => (Test::Constructor(constructor), field.into_iter().collect()),
+            Pattern::Literal(Literal::Bool(truth)) => (Test::Bool(truth), &[]),
+            Pattern::Literal(Literal::Unit) => (Test::Unit, &[]),
+            Pattern::Literal(_) => (Test::Other, &[]),
+            Pattern::Tuple(parts) => (Test::Tuple(tree[parts].len()), &tree[parts]),
+            Pattern::Constructor(constructor, ref field) => (Test::Constructor(constructor), field.as_slice()),
         })
     }
 
-    /// All the outcomes of a test, or none if there is no end to them.
-    fn alternatives(&self, test: Test) -> Vec<Test> {
+    /// The outcomes of a test, or none if there is no end to them. It may stop after `enough`.
+    fn alternatives(&self, test: Test, enough: usize) -> Vec<Test> {
         let symbols = &self.program.symbols;
         match test {
             Test::Constructor(constructor) => {
                 let variant = &symbols.variants[symbols.constructors[constructor.index()].variant.index()];
-                variant.constructors.iter().copied().map(Test::Constructor).collect()
+                variant.constructors.iter().take(enough).copied().map(Test::Constructor).collect()
             }
             Test::Bool(_) => vec![Test::Bool(true), Test::Bool(false)],
             Test::Unit | Test::Tuple(_) => vec![test],

@@ -17,6 +17,7 @@ mod pattern;
 mod predefined;
 mod spine;
 
+use cast::Demand;
 pub(crate) use chain::Chain;
 pub(crate) use environment::{Environment, Exports, Mark};
 pub(crate) use findings::Findings;
@@ -73,6 +74,8 @@ pub(crate) struct Checker<'a> {
     hierarchy: Hierarchy,
     /// What *here* will be when the current term runs. Unknown in a function, which may be called from any splice.
     here: Option<Classifier>,
+    /// What gave the current term its expected type.
+    demand: Demand,
     /// The quotes around the current term, outermost first.
     quotes: Vec<code::OpenQuote>,
     shapes: code::Shapes,
@@ -93,6 +96,7 @@ impl<'a> Checker<'a> {
             annotations: context.annotations,
             hierarchy: Hierarchy::default(),
             here: Some(Classifier::Empty),
+            demand: Demand::Precision,
             quotes: Vec::new(),
             shapes: code::Shapes::default(),
             defining: Vec::new(),

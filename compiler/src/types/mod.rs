@@ -8,6 +8,7 @@ mod join;
 mod subtyping;
 #[cfg(test)]
 mod tests;
+mod walk;
 
 use hashbrown::HashMap;
 use lariat_vm::{Base, id_type};

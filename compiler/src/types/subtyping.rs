@@ -1,7 +1,7 @@
 //! Consistent subtyping `Θ ⊢ A ≲ B` (Figure 10).
 
-use super::{Classifier, Hierarchy, MAX_TYPE_SIZE, Type, TypeId, Types};
-use crate::stack::with_room;
+use super::walk::{Position, Walk};
+use super::{Classifier, Hierarchy, Type, TypeId, Types};
 
 /// Why two types cannot be related.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,106 +32,34 @@ pub enum Difference {
     NoBound,
 }
 
-/// Which way values flow through a part of a type.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Variance {
-    Covariant,
-    Contravariant,
-    /// Under `Ref` or `Array`. Checking both directions in one walk keeps nested cells linear.
-    Invariant,
-}
-
-/// A place in a pair of types that are walked together.
-#[derive(Clone, Copy)]
-pub(super) struct Position {
-    pub variance: Variance,
-    /// How many `∀`s enclose it.
-    binders: u32,
-}
-
-impl Position {
-    pub const TOP: Position = Position { variance: Variance::Covariant, binders: 0 };
-
-    pub fn parameter(self) -> Position {
-        let variance = match self.variance {
-            Variance::Covariant => Variance::Contravariant,
-            Variance::Contravariant => Variance::Covariant,
-            Variance::Invariant => Variance::Invariant,
-        };
-        Position { variance, ..self }
-    }
-
-    pub fn cell(self) -> Position {
-        Position { variance: Variance::Invariant, ..self }
-    }
-
-    pub fn under_forall(self) -> Position {
-        Position { binders: self.binders + 1, ..self }
-    }
-
-    /// Converts either way between counting `∀`s from the inside, as types do, and from the outside, as
-    /// `Hierarchy` does.
-    pub fn recount(self, classifier: Classifier) -> Classifier {
-        match classifier {
-            Classifier::Bound(index) => Classifier::Bound(self.binders - 1 - index),
-            Classifier::Empty | Classifier::Free(_) => classifier,
-        }
-    }
-
-    /// Checks that code may flow between two classifiers as this position needs.
-    pub fn check_flow(self, hierarchy: &Hierarchy, left: Classifier, right: Classifier) -> Result<(), Difference> {
-        let in_cell = self.variance == Variance::Invariant;
-        let flow = |from: Classifier, to: Classifier| {
-            let holds = hierarchy.encloses(self.recount(from), self.recount(to));
-            if holds { Ok(()) } else { Err(Difference::Scope { from, to, in_cell }) }
-        };
-        match self.variance {
-            Variance::Covariant => flow(left, right),
-            Variance::Contravariant => flow(right, left),
-            Variance::Invariant => flow(left, right).and_then(|()| flow(right, left)),
-        }
-    }
-}
-
 impl Types {
-    /// Checks `from ≲ to`. If it holds and the two differ, both are small enough to walk.
+    /// Checks `from ≲ to`. If it holds and the two differ, both are small enough to unfold.
     pub fn consistent_subtype(&self, hierarchy: &mut Hierarchy, from: TypeId, to: TypeId) -> Result<(), Conflict> {
-        self.check_size(from, to)?;
-        self.relate(hierarchy, from, to, Position::TOP)
+        self.relate(&mut Walk::start(self, hierarchy, from, to)?, from, to, Position::TOP)
     }
 
-    pub(super) fn check_size(&self, left: TypeId, right: TypeId) -> Result<(), Conflict> {
-        let too_large = left != right && self.facts(left).size.max(self.facts(right).size) > MAX_TYPE_SIZE;
-        if too_large { Err(Conflict::TooLarge) } else { Ok(()) }
-    }
-
-    fn relate(&self, hierarchy: &mut Hierarchy, left: TypeId, right: TypeId, at: Position) -> Result<(), Conflict> {
+    fn relate(&self, walk: &mut Walk<'_, ()>, left: TypeId, right: TypeId, at: Position) -> Result<(), Conflict> {
         if left == right {
             return Ok(());
         }
         let conflict = |difference: Difference| Conflict::Parts { left, right, difference };
-        with_room(|| match (self.get(left), self.get(right)) {
+        walk.once((left, right, at), self.facts(left).size, |walk| match (self.get(left), self.get(right)) {
             (Type::Unknown, _) | (_, Type::Unknown) => Ok(()),
             (&Type::Function(a, b), &Type::Function(c, d)) => {
-                self.relate(hierarchy, a, c, at.parameter())?;
-                self.relate(hierarchy, b, d, at)
+                self.relate(walk, a, c, at.parameter())?;
+                self.relate(walk, b, d, at)
             }
             (Type::Tuple(a), Type::Tuple(b)) if a.len() == b.len() => {
-                a.iter().zip(b).try_for_each(|(&a, &b)| self.relate(hierarchy, a, b, at))
+                a.iter().zip(b).try_for_each(|(&a, &b)| self.relate(walk, a, b, at))
             }
-            (&Type::Ref(a), &Type::Ref(b)) | (&Type::Array(a), &Type::Array(b)) => {
-                self.relate(hierarchy, a, b, at.cell())
-            }
+            (&Type::Ref(a), &Type::Ref(b)) | (&Type::Array(a), &Type::Array(b)) => self.relate(walk, a, b, at.cell()),
             (&Type::Code(a, e), &Type::Code(b, f)) => {
-                self.relate(hierarchy, a, b, at)?;
-                e.zip(f).map_or(Ok(()), |(e, f)| at.check_flow(hierarchy, e, f).map_err(conflict))
+                self.relate(walk, a, b, at)?;
+                e.zip(f).map_or(Ok(()), |(e, f)| walk.check_flow(e, f, at).map_err(conflict))
             }
-            (&Type::Forall(_, a), &Type::Forall(_, b)) => self.relate(hierarchy, a, b, at.under_forall()),
+            (&Type::Forall(_, a), &Type::Forall(_, b)) => self.relate(walk, a, b, at.under_forall()),
             (&Type::Constraint(lower, upper, a), &Type::Constraint(e, f, b)) if (lower, upper) == (e, f) => {
-                hierarchy.assume(at.recount(lower), at.recount(upper));
-                let related = self.relate(hierarchy, a, b, at);
-                hierarchy.retract();
-                related
+                walk.assuming((lower, upper), at, |walk, at| self.relate(walk, a, b, at))
             }
             _ => Err(conflict(Difference::Shape)),
         })

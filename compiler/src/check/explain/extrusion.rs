@@ -6,12 +6,15 @@ use super::Mismatch;
 use super::mismatch::subject;
 use crate::check::Checker;
 use crate::check::cast::Demand;
-use crate::check::code::Tagging;
+use crate::check::code::{OpenQuote, Tagging};
 use crate::check::environment::CodeVariable;
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::symbols::Name;
 use crate::syntax::ExprId;
 use crate::types::Classifier;
+
+const RUN_CLOSED_CODE: &str =
+    "`run` takes only closed code: splice this code in with `~`, or run a function of its variables";
 
 impl Checker<'_> {
     /// A variable in a quote whose classifier is not inside the variable's scope.
@@ -23,13 +26,16 @@ impl Checker<'_> {
         let diagnostic = Diagnostic::at(DiagnosticKind::Extrusion, message, self.span(expr), label);
         let diagnostic = match quote.tagging {
             Tagging::Written(tag) => diagnostic.with_secondary(tag, format!("this sends the code to {target}")),
-            Tagging::Expected(ty) => {
-                let expected = self.type_text(ty);
-                diagnostic.with_note(format!("the quote takes its classifier from its place, which expects {expected}"))
+            Tagging::Expected(ty) if let Some((span, reason)) = self.reason(self.demand, &self.type_text(ty)) => {
+                diagnostic
+                    .with_secondary(span, reason)
+                    .with_note("the quote takes the classifier that its place expects")
             }
-            Tagging::AtRunTime => diagnostic,
+            Tagging::Expected(_) | Tagging::AtRunTime => diagnostic,
         };
-        self.with_scopes(diagnostic, from, quote.root).with_help(self.way_out(from, quote.root))
+        let is_run = matches!(quote.tagging, Tagging::Expected(_)) && self.demand == Demand::Run;
+        let help = if is_run { RUN_CLOSED_CODE.to_owned() } else { self.way_out(from, quote.root) };
+        self.with_scopes(diagnostic, from, quote.root).with_help(help)
     }
 
     /// A cast that needs `from <: to`.
@@ -59,9 +65,7 @@ impl Checker<'_> {
                 .with_note("a reference or array is both read and written, so its classifier must match exactly");
         }
         let help = match mismatch.demand {
-            Demand::Run => "only closed code can run: splice this code in with `~`, or make it a function of its \
-                            variables and run that"
-                .to_owned(),
+            Demand::Run => RUN_CLOSED_CODE.to_owned(),
             _ if in_cell => "create the reference or array at the classifier that it is used at".to_owned(),
             _ => self.way_out(from, to),
         };
@@ -111,38 +115,39 @@ impl Checker<'_> {
         }
     }
 
+    /// How to get code from one scope to another, or to do without.
     fn way_out(&self, from: Classifier, to: Classifier) -> String {
-        let (root, origin) = (self.hierarchy.root(to), self.classifier_text(from));
-        let is_run_time_root = |root: Classifier| {
-            root != Classifier::Empty
-                && self.quotes.iter().any(|quote| {
-                    quote.tagging == Tagging::AtRunTime
-                        && quote.root == root
-                        && self.binder_span(root) == Some(quote.span)
-                })
-        };
         let name = |classifier: Classifier| match classifier {
             Classifier::Free(id) => self.program.tree[id].name.map(|name| self.text(name)),
             Classifier::Empty | Classifier::Bound(_) => None,
         };
-        let is_parameter = matches!(root, Classifier::Free(id) if self.program.tree[id].variable.is_none());
-        match (name(from), name(root)) {
-            _ if is_run_time_root(root) => format!(
-                "the quote around the target has no classifier, so nothing is known of its scope; give it one, as in \
-                 ``…''{}",
-                name(from).unwrap_or("a")
+        let Some(origin) = name(from) else {
+            return "keep the code inside its scope: name that scope, as in `fun (x : Int) a. …`, and give the \
+                    destination that classifier; or use the classifier ? to check each use at run time"
+                .to_owned();
+        };
+        // Only a scope that the code's own scope is not part of could be declared to lie inside it.
+        let root = Some(self.hierarchy.root(to)).filter(|&root| !self.hierarchy.encloses(root, from));
+        let opens_root =
+            |quote: &OpenQuote| Some(quote.root) == root && self.binder_span(quote.root) == Some(quote.span);
+        match root {
+            _ if self.quotes.iter().any(opens_root) => format!(
+                "the quote around the destination finds its scope only at run time; give it a classifier, as in \
+                 ``…''{origin}"
             ),
-            (Some(_), Some(parameter)) if is_parameter => format!(
-                "if {parameter} always lies inside {origin}, assume so with `{origin} <: {parameter} => …`; otherwise \
-                 keep the code at {origin}"
-            ),
-            (Some(_), _) => format!(
+            Some(Classifier::Free(id))
+                if let (Some(parameter), None) = (self.program.tree[id].name, self.program.tree[id].variable) =>
+            {
+                let parameter = self.text(parameter);
+                format!(
+                    "if {parameter} always lies inside {origin}, assume so with `{origin} <: {parameter} => …`; \
+                     otherwise keep the code at {origin}"
+                )
+            }
+            _ => format!(
                 "keep the code inside its scope, by giving its destination the classifier {origin}; or use the \
                  classifier ? to check each use at run time"
             ),
-            (None, _) => "keep the code inside its scope: name that scope, as in `fun (x : Int) a. …`, and give the \
-                          destination that classifier; or use the classifier ? to check each use at run time"
-                .to_owned(),
         }
     }
 }

@@ -101,7 +101,7 @@ impl Checker<'_> {
     fn run(&mut self, source: ExprId, expr: ExprId) -> Typed {
         let expected = self.types_mut().code(TypeId::UNKNOWN, Some(Classifier::Empty));
         let outer = self.here.replace(Classifier::Empty);
-        let operand = self.meta_expecting(source, expected);
+        let operand = self.meta_for(source, expected, Demand::Run);
         self.here = outer;
         let ty = match *self.types().get(operand.ty) {
             Type::Code(ty, _) => ty,
