@@ -76,6 +76,7 @@ impl Checker<'_> {
             (Type::Array(_), Use::Assign) => "an element is assigned as `a.(i) <- x`",
             (Type::Ref(_), _) => "read the reference first, with `!`",
             (Type::Code(..), Use::Lift) => "it is already code",
+            (Type::Code(..), Use::Instantiate | Use::Discharge) => return None,
             (Type::Code(..), _) => "to do this in generated code, splice it into a quote, as in ``~c + 1''",
             (Type::Base(Base::String), Use::Operand(Operator::Add)) => "strings are joined with `^`",
             (Type::Base(Base::String), Use::Length) => "use `string_length`",
