@@ -4,6 +4,9 @@ use std::fmt::Write;
 
 use crate::{INT_MAX, INT_MIN};
 
+/// The most bytes in the text of one shown value or piece of code.
+pub const MOST_TEXT_BYTES: usize = 256 << 20;
+
 /// Appends `text` as a string literal that reads back as the same characters.
 pub fn push_quoted(out: &mut String, text: &str) {
     out.push('"');

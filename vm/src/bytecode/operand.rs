@@ -1,0 +1,156 @@
+//! What an instruction can name.
+
+use crate::primitive::Builtin;
+use crate::value::Value;
+use crate::variants::ConstructorTag;
+use crate::{Binder, HostFunction, id_type};
+
+/// A place in the current frame, counted from its bottom: the return address, the callee, the arguments, and then
+/// the locals and temporaries in the order they were pushed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Slot(pub u32);
+
+impl Slot {
+    pub const RETURN: Slot = Slot(0);
+    pub const CALLEE: Slot = Slot(1);
+    pub const FIRST_ARGUMENT: Slot = Slot(2);
+
+    #[inline(always)]
+    pub fn above(self, count: usize) -> Slot {
+        Slot(self.0 + count as u32)
+    }
+
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+id_type! {
+    /// An entry of a unit's `constants`.
+    pub struct ConstantId;
+}
+id_type! {
+    /// An entry of a unit's `statics`.
+    pub struct StaticId;
+}
+id_type! {
+    /// A variable that outlives its unit, so that later ones can use it.
+    pub struct GlobalId;
+}
+id_type! {
+    /// An entry of a unit's `functions`.
+    pub struct FunctionId;
+}
+id_type! {
+    /// A jump target within one function.
+    pub struct Target;
+}
+id_type! {
+    /// The fixed part of a quote. Only the compiler knows what it holds.
+    pub struct TemplateId;
+}
+
+impl TemplateId {
+    /// The template of `lift`, whose one part is the constant.
+    pub const LIFTED: TemplateId = TemplateId::new(0);
+}
+
+/// Where an instruction finds an input. Naming a local or a constant fuses its push into the instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operand {
+    /// Popped. When several are, the last is the top of the stack.
+    Stack,
+    Local(Slot),
+    Constant(ConstantId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Constant {
+    Int(i64),
+    /// The bits of a binary64.
+    Float(u64),
+    Bool(bool),
+    Unit,
+    Constructor(ConstructorTag),
+    EmptyScope,
+}
+
+impl Constant {
+    pub(crate) fn value(self) -> Option<Value> {
+        Some(match self {
+            Constant::Int(number) => Value::int(number),
+            Constant::Float(bits) => return Value::inline_float(f64::from_bits(bits)),
+            Constant::Bool(truth) => Value::bool(truth),
+            Constant::Unit => Value::UNIT,
+            Constant::Constructor(tag) => Value::constructor(tag),
+            Constant::EmptyScope => Value::EMPTY_SCOPE,
+        })
+    }
+
+    /// Whether it can stand where a value is wanted. A float of extreme size must go through `Box` first.
+    pub fn is_immediate(self) -> bool {
+        self.value().is_some()
+    }
+}
+
+/// The operands of a comparison.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Compared {
+    /// Integers; or, for equality, any values without a heap part.
+    Words,
+    Floats,
+    Strings,
+    /// Two ★ values, whose tags decide.
+    Dynamic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FloatFunction {
+    Negate,
+    Sqrt,
+    Exp,
+    Log,
+    Sin,
+    Cos,
+}
+
+/// What `Build` makes of its parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Aggregate {
+    Tuple,
+    /// The parts are the field, or the components of a tuple field.
+    Variant(ConstructorTag),
+    Ref,
+    Array,
+    /// The parts are code, scopes, or the constant of `lift`.
+    Code(TemplateId),
+    /// The parts are the captures.
+    Closure(FunctionId),
+}
+
+/// An operation that is too rare or too large to be an instruction. Its arguments are all on the stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Primitive {
+    Builtin(Builtin),
+    Host(HostFunction),
+    /// Length, element.
+    NewArray,
+    Concatenate,
+    Show,
+    Print,
+    /// Fails, showing the value that no pattern matched.
+    NoMatch,
+    /// Parent scope: opens a scope for the binder.
+    OpenScope(Binder),
+    /// Closed code: a closure that runs it.
+    Compile,
+    /// Code, and the value of running it: that value under the code's own coercion.
+    CastResult,
+    DynamicNegate,
+    DynamicLift,
+    /// The check of `•★`. Gives back its argument.
+    CheckConstraint,
+    /// Blames if its ★ argument is open code. Gives back its argument.
+    CheckClosed,
+}

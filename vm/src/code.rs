@@ -1,0 +1,54 @@
+//! Code values. Evaluating a quote makes one node: the number of its template, and the parts that fill its holes.
+//! Splicing shares the spliced node, so both take constant time.
+
+use std::any::Any;
+
+use crate::bytecode::{TemplateId, Unit};
+use crate::heap::{Kind, Object};
+use crate::scopes::ScopeId;
+use crate::view::ValueRef;
+use crate::{Limit, Scalar};
+
+/// Code that a `Stager` has copied out of the heap, in a form of its own.
+pub type Reified = Box<dyn Any>;
+
+/// How the machine has code printed and compiled. It knows the templates, which the machine does not.
+pub trait Stager {
+    /// Refuses code that unfolds to more than `most_nodes`.
+    fn reify(&self, code: Code<'_>, most_nodes: usize) -> Result<Reified, Limit>;
+    fn print(&self, code: Reified) -> Result<String, Limit>;
+    /// The code is closed.
+    fn compile(&self, code: Reified) -> Result<Unit, Limit>;
+}
+
+#[derive(Clone, Copy)]
+pub struct Code<'a> {
+    node: Object,
+    machine: ValueRef<'a>,
+}
+
+impl<'a> Code<'a> {
+    /// `None` if the value is not code.
+    pub fn new(value: ValueRef<'a>) -> Option<Self> {
+        Some(Code { node: value.identity().object_of(Kind::Code)?, machine: value })
+    }
+
+    pub fn template(self) -> TemplateId {
+        TemplateId::new(self.node.header().detail())
+    }
+
+    /// A part that is spliced code.
+    pub fn splice(self, part: usize) -> Code<'a> {
+        Code { node: self.node.fields_from(0)[part].object_of(Kind::Code).expect("the part is code"), ..self }
+    }
+
+    /// A part that is the scope of a binder, or of a variable's binder.
+    pub fn scope(self, part: usize) -> ScopeId {
+        self.node.fields_from(0)[part].as_scope()
+    }
+
+    /// A part that is a lifted constant.
+    pub fn constant(self, part: usize) -> Scalar {
+        self.machine.sibling(self.node.fields_from(0)[part]).scalar().expect("the part has a base type")
+    }
+}

@@ -1,0 +1,142 @@
+//! Cheney's copying collection. It uses no native recursion, and leaves large objects where they are.
+#![allow(unsafe_code)]
+
+use super::header::Header;
+use super::object::Object;
+use super::space::{Block, LARGE_WORDS, Space};
+use super::{Heap, LARGE_UNMARKED};
+use crate::measure::Category;
+use crate::scopes::Scopes;
+use crate::value::Value;
+
+/// A collection under way. The machine passes every root through `keep`, then calls `trace` and `finish`.
+pub(crate) struct Collection<'a> {
+    heap: &'a mut Heap,
+    scopes: &'a mut Scopes,
+    old: Space,
+    /// The next copied object whose fields have yet to be kept: its block and its address.
+    scan: (usize, *mut Value),
+    unscanned_large: Vec<Object>,
+}
+
+impl<'a> Collection<'a> {
+    pub fn start(heap: &'a mut Heap, scopes: &'a mut Scopes) -> Self {
+        heap.record_usage();
+        heap.space.seal();
+        let old = std::mem::take(&mut heap.space);
+        heap.space.add_block(&mut heap.spare);
+        scopes.start_collection();
+        Collection { scan: (0, heap.space.cursor), heap, scopes, old, unscanned_large: Vec::new() }
+    }
+
+    /// The value as it is after the collection. Each root must be passed once.
+    #[inline(always)]
+    pub fn keep(&mut self, value: Value) -> Value {
+        if let Some(object) = value.object() {
+            return self.evacuate(object);
+        }
+        if value.is_scope() {
+            self.scopes.mark(value.as_scope());
+        }
+        value
+    }
+
+    #[inline(always)]
+    fn evacuate(&mut self, object: Object) -> Value {
+        // SAFETY: the old blocks are intact until `finish`. The first word is a header or a forwarding address.
+        let first = unsafe { object.0.read() };
+        if first.is_object() {
+            return first;
+        }
+        let words = object.header().words();
+        if words >= LARGE_WORDS {
+            self.mark_large(object);
+            return object.value();
+        }
+        let copy = Object(self.heap.room_in_block(words));
+        // SAFETY: both are `words` long, in different blocks, and the old object is not read again but for its first
+        // word. Most objects are small, and a call to `memcpy` would cost more than the copy.
+        unsafe {
+            match words {
+                2 => copy.0.copy_from_nonoverlapping(object.0, 2),
+                3 => copy.0.copy_from_nonoverlapping(object.0, 3),
+                4 => copy.0.copy_from_nonoverlapping(object.0, 4),
+                _ => copy.0.copy_from_nonoverlapping(object.0, words),
+            }
+            object.0.write(copy.value());
+        }
+        copy.value()
+    }
+
+    #[cold]
+    fn mark_large(&mut self, object: Object) {
+        // SAFETY: a large object follows its mark word, in the same block.
+        if unsafe { object.0.sub(1).replace(Value::bool(true)) } == LARGE_UNMARKED {
+            self.unscanned_large.push(object);
+        }
+    }
+
+    /// Keeps all that the kept values reach. `on_closure` is given the code address of each live closure.
+    pub fn trace(&mut self, mut on_closure: impl FnMut(Value)) {
+        while let Some(object) = self.next_unscanned() {
+            let kind = object.kind();
+            if kind.is_raw() {
+                continue;
+            }
+            if kind.is_closure() {
+                on_closure(object.field(0));
+            }
+            for index in 0..object.len() {
+                let kept = self.keep(object.field(index));
+                object.set_field(index, kept);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn next_unscanned(&mut self) -> Option<Object> {
+        let (space, (block, address)) = (&self.heap.space, &mut self.scan);
+        if *block + 1 < space.blocks.len() && *address == space.blocks[*block].filled {
+            *block += 1;
+            *address = space.blocks[*block].start;
+        }
+        if *address == space.cursor {
+            return self.unscanned_large.pop();
+        }
+        let object = Object(*address);
+        *address = address.wrapping_add(object.header().words());
+        Some(object)
+    }
+
+    /// Frees all that was not kept.
+    pub fn finish(self, poison: bool) {
+        let Collection { heap, scopes, mut old, .. } = self;
+        scopes.sweep();
+        if poison {
+            old.blocks.iter_mut().for_each(Block::poison);
+        }
+        // The block that was filled last is the likeliest to be in the cache, so it is used first.
+        heap.spare.append(&mut old.blocks);
+        // SAFETY: a large block starts with its mark word.
+        heap.large.retain(|block| unsafe { block.start.replace(LARGE_UNMARKED) } != LARGE_UNMARKED);
+        heap.large_bytes = heap.large.iter().map(|block| block.used_words() * size_of::<Value>()).sum();
+        heap.survivors = heap.used_bytes();
+        heap.charged = 0;
+    }
+}
+
+impl Heap {
+    /// Adds the size of each object to its category. Right after a collection, these are the live objects.
+    pub fn census(&mut self, bytes: &mut [u64; Category::ALL.len()]) {
+        self.space.seal();
+        let small = self.space.blocks.iter().map(|block| (block.start, block.filled));
+        let large = self.large.iter().map(|block| (block.start.wrapping_add(1), block.filled));
+        for (mut address, end) in small.chain(large) {
+            while address < end {
+                let header: Header = Object(address).header();
+                bytes[Object(address).kind().category() as usize] += (header.words() * size_of::<Value>()) as u64;
+                address = address.wrapping_add(header.words());
+            }
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! The heap: objects bump-allocated in arenas, and copied to fresh ones when they survive a collection.
+//!
+//! Allocation never collects. When the budget is spent it only raises the machine's `Signal`, and the collection
+//! runs at the next safe point. So code in this crate may hold values freely while it allocates.
+
+mod collect;
+mod header;
+mod object;
+mod space;
+
+use std::sync::Arc;
+
+pub(crate) use collect::Collection;
+pub(crate) use header::{Header, Kind};
+pub(crate) use object::Object;
+pub(crate) use space::LARGE_WORDS;
+use space::{BLOCK_WORDS, Blank, Block, Space};
+
+use crate::signal::Signal;
+use crate::value::Value;
+
+/// The word before a large object, between collections.
+const LARGE_UNMARKED: Value = Value::bool(false);
+
+pub(crate) struct Heap {
+    space: Space,
+    spare: Vec<Block>,
+    large: Vec<Block>,
+    large_bytes: usize,
+    /// Room for a large object, which `reserve` has claimed.
+    reserved: Option<(usize, Block)>,
+    /// The bytes in use right after the last collection.
+    survivors: usize,
+    /// The bytes allocated since then outside the arenas, that only a collection frees.
+    charged: usize,
+    /// How much may be allocated between collections.
+    budget: usize,
+    allocated_before: u64,
+    peak: usize,
+    signal: Arc<Signal>,
+}
+
+impl Heap {
+    pub fn new(budget: usize, signal: Arc<Signal>) -> Heap {
+        Heap {
+            space: Space::default(),
+            spare: Vec::new(),
+            large: Vec::new(),
+            large_bytes: 0,
+            reserved: None,
+            survivors: 0,
+            charged: 0,
+            budget,
+            allocated_before: 0,
+            peak: 0,
+            signal,
+        }
+    }
+
+    /// Room for a small object of `fields` fields, if the current block has it.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub fn try_allocate(&mut self, header: Header, fields: usize) -> Option<Blank> {
+        debug_assert!(fields == header.fields() && header.words() < LARGE_WORDS);
+        let room = self.space.bump(fields + 1)?;
+        // SAFETY: `bump` has just given out these words.
+        Some(unsafe { Blank::new(room, header) })
+    }
+
+    #[inline]
+    #[allow(unsafe_code)]
+    fn allocate(&mut self, header: Header) -> Blank {
+        let words = header.words();
+        let room = if words < LARGE_WORDS { self.room_in_block(words) } else { self.room_alone(words) };
+        // SAFETY: both ways give out `words` fresh words.
+        unsafe { Blank::new(room, header) }
+    }
+
+    #[inline(always)]
+    fn room_in_block(&mut self, words: usize) -> *mut Value {
+        loop {
+            match self.space.bump(words) {
+                Some(room) => return room,
+                None => self.add_block(),
+            }
+        }
+    }
+
+    #[cold]
+    fn add_block(&mut self) {
+        self.space.add_block(&mut self.spare);
+        self.charge(0);
+    }
+
+    /// Claims room for a large object ahead of its allocation, and says whether the system had it.
+    pub fn reserve(&mut self, words: usize) -> bool {
+        self.reserved = Block::new(words + 1).map(|block| (words, block));
+        self.reserved.is_some()
+    }
+
+    #[cold]
+    #[allow(unsafe_code)]
+    fn room_alone(&mut self, words: usize) -> *mut Value {
+        let reserved = self.reserved.take().filter(|(size, _)| *size == words).map(|(_, block)| block);
+        let block = reserved.or_else(|| Block::new(words + 1));
+        let mut block = block.unwrap_or_else(|| std::alloc::handle_alloc_error(std::alloc::Layout::new::<Value>()));
+        // SAFETY: the block has one word more than the object needs.
+        unsafe { block.start.write(LARGE_UNMARKED) };
+        let room = block.start.wrapping_add(1);
+        block.filled = room.wrapping_add(words);
+        self.large_bytes += (words + 1) * size_of::<Value>();
+        self.large.push(block);
+        self.charge(0);
+        room
+    }
+
+    #[inline]
+    pub fn object(&mut self, kind: Kind, detail: usize, fields: usize, field: impl FnMut(usize) -> Value) -> Value {
+        self.headed(Header::new(kind, detail, fields), field)
+    }
+
+    #[inline]
+    pub fn headed(&mut self, header: Header, field: impl FnMut(usize) -> Value) -> Value {
+        self.allocate(header).fill(header.fields(), field).value()
+    }
+
+    /// An object whose fields are `first`, then `rest`.
+    #[inline]
+    pub fn joined(&mut self, kind: Kind, detail: usize, first: &[Value], rest: &[Value]) -> Value {
+        let field = |index: usize| if index < first.len() { first[index] } else { rest[index - first.len()] };
+        self.object(kind, detail, first.len() + rest.len(), field)
+    }
+
+    pub fn float(&mut self, number: f64) -> Value {
+        Value::inline_float(number)
+            .unwrap_or_else(|| self.object(Kind::Float, 0, 1, |_| Value::from_bits(number.to_bits())))
+    }
+
+    /// The size of a string of this many bytes, in words.
+    pub fn string_words(bytes: usize) -> usize {
+        3 + bytes.div_ceil(8)
+    }
+
+    pub fn string(&mut self, text: &str) -> Value {
+        self.concatenation(&[text], text.chars().count())
+    }
+
+    pub fn concatenation(&mut self, pieces: &[&str], characters: usize) -> Value {
+        let words = Heap::string_words(pieces.iter().map(|piece| piece.len()).sum());
+        self.allocate(Header::new(Kind::String, 0, words - 1)).fill_text(pieces, characters).value()
+    }
+
+    /// Counts bytes outside the arenas towards the next collection.
+    pub fn charge(&mut self, bytes: usize) {
+        self.charged += bytes;
+        if self.wants_collection() {
+            self.signal.raise();
+        }
+    }
+
+    pub fn request_collection(&mut self) {
+        self.budget = 0;
+        self.signal.raise();
+    }
+
+    pub fn wants_collection(&self) -> bool {
+        self.recent_bytes() >= self.budget
+    }
+
+    /// Sets how much may be allocated before the next collection, and frees the spare blocks that this cannot use.
+    pub fn set_budget(&mut self, budget: usize) {
+        self.budget = budget;
+        let useful = (budget + self.space.used_bytes()) / (BLOCK_WORDS * size_of::<Value>()) + 2;
+        self.spare.drain(..self.spare.len().saturating_sub(useful));
+    }
+
+    pub fn release_spare_blocks(&mut self) {
+        self.spare.clear();
+    }
+
+    pub fn used_bytes(&self) -> usize {
+        self.space.used_bytes() + self.large_bytes
+    }
+
+    /// The bytes allocated since the last collection.
+    pub fn recent_bytes(&self) -> usize {
+        self.used_bytes().saturating_sub(self.survivors) + self.charged
+    }
+
+    pub fn allocated_bytes(&self) -> u64 {
+        self.allocated_before + self.recent_bytes() as u64
+    }
+
+    pub fn peak_bytes(&self) -> usize {
+        self.peak.max(self.used_bytes())
+    }
+
+    fn record_usage(&mut self) {
+        (self.allocated_before, self.peak) = (self.allocated_bytes(), self.peak_bytes());
+    }
+}

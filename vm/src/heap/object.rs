@@ -1,0 +1,133 @@
+//! Access to heap objects.
+//!
+//! Everything here rests on one invariant, which the crate keeps and its users cannot break: **a `Value` with the
+//! object tag points at a live, initialised object**. Objects come only from `Heap`, and move only in a collection.
+//! A collection runs only in the machine's driver, between instructions, when every value is in a root that it
+//! updates. So no `Value` or `Object` may be kept across `Machine::collect`.
+#![allow(unsafe_code)]
+
+use std::{ptr, slice, str};
+
+use super::header::{Header, Kind};
+use crate::value::{OBJECT_TAG, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Object(pub(super) *mut Value);
+
+impl Value {
+    #[inline(always)]
+    pub fn object(self) -> Option<Object> {
+        self.is_object().then(|| self.assume_object())
+    }
+
+    /// For a value whose static type is one of objects. Well-typed bytecode is a condition of `Machine::run`.
+    #[inline(always)]
+    pub fn assume_object(self) -> Object {
+        debug_assert!(self.is_object(), "{self:?} is not an object");
+        Object(ptr::with_exposed_provenance_mut((self.bits().wrapping_sub(OBJECT_TAG)) as usize))
+    }
+
+    #[inline(always)]
+    pub fn object_of(self, kind: Kind) -> Option<Object> {
+        self.object().filter(|object| object.header().is(kind))
+    }
+
+    /// For a value whose static type is `Float`.
+    #[inline(always)]
+    pub fn assume_float(self) -> f64 {
+        if self.is_inline_float() {
+            self.as_inline_float()
+        } else {
+            std::hint::cold_path();
+            f64::from_bits(self.assume_object().field(0).bits())
+        }
+    }
+
+    pub fn as_float(self) -> Option<f64> {
+        (self.is_inline_float() || self.object_of(Kind::Float).is_some()).then(|| self.assume_float())
+    }
+
+    /// The index of its `ConstructorTag`, if it is a variant.
+    #[inline(always)]
+    pub fn constructor_tag(self) -> Option<usize> {
+        match self.object() {
+            Some(object) => object.header().is(Kind::Variant).then(|| object.header().detail()),
+            None => self.constant_constructor(),
+        }
+    }
+
+    /// The value under any proxies.
+    #[inline]
+    pub fn unproxied(mut self) -> Value {
+        while let Some(proxy) = self.object().filter(|object| object.kind().is_proxy()) {
+            self = proxy.field(0);
+        }
+        self
+    }
+}
+
+impl Object {
+    #[inline(always)]
+    pub fn value(self) -> Value {
+        Value::from_bits(self.0.expose_provenance() as u64 + OBJECT_TAG)
+    }
+
+    #[inline(always)]
+    pub fn header(self) -> Header {
+        // SAFETY: a live object starts with its header.
+        unsafe { self.0.cast::<Header>().read() }
+    }
+
+    #[inline(always)]
+    pub fn kind(self) -> Kind {
+        // SAFETY: `Header::new` is the only way to make a header, and it puts a `Kind` in the low byte.
+        unsafe { std::mem::transmute::<u8, Kind>(self.header().bits() as u8) }
+    }
+
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.header().fields()
+    }
+
+    #[inline(always)]
+    pub fn field(self, index: usize) -> Value {
+        debug_assert!(index < self.len());
+        // SAFETY: each caller takes `index` from the layout of the object's kind or type, or compares it with `len`.
+        unsafe { self.0.add(1 + index).read() }
+    }
+
+    #[inline(always)]
+    pub fn set_field(self, index: usize, value: Value) {
+        debug_assert!(index < self.len());
+        // SAFETY: in bounds as for `field`. Slices are made only of objects that no longer change.
+        unsafe { self.0.add(1 + index).write(value) }
+    }
+
+    /// The fields from `start` on, of an object that is neither a cell nor an array.
+    #[inline(always)]
+    pub fn fields_from<'a>(self, start: usize) -> &'a [Value] {
+        debug_assert!(!matches!(self.kind(), Kind::Ref | Kind::Array));
+        // SAFETY: the header counts the fields, and they stay as they are until the next collection.
+        let fields = unsafe { slice::from_raw_parts(self.0.add(1), self.len()) };
+        &fields[start..]
+    }
+
+    /// The scopes that fill the slots of a proxy's coercion.
+    #[inline]
+    pub fn proxy_scopes<'a>(self) -> &'a [Value] {
+        self.fields_from(if self.header().is(Kind::CastCode) { 1 } else { 2 })
+    }
+
+    /// The contents of a string.
+    pub fn text<'a>(self) -> &'a str {
+        assert!(self.header().is(Kind::String));
+        let length = self.field(0).bits() as usize;
+        // SAFETY: `Heap::string` copied this many bytes of whole `str`s after two fields, and strings never change.
+        unsafe { str::from_utf8_unchecked(slice::from_raw_parts(self.0.add(3).cast(), length)) }
+    }
+
+    /// The length of a string in characters.
+    pub fn characters(self) -> usize {
+        self.field(1).bits() as usize
+    }
+}

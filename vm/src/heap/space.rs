@@ -1,0 +1,144 @@
+//! Bump allocation in `bumpalo` arenas.
+#![allow(unsafe_code)]
+
+use std::alloc::Layout;
+use std::ptr;
+
+use bumpalo::Bump;
+
+use super::header::{Header, Kind};
+use super::object::Object;
+use crate::value::Value;
+
+/// Leaves room for the arena's own footer within 256 KiB.
+pub(super) const BLOCK_WORDS: usize = (256 << 7) - 16;
+/// An object of this many words has an arena to itself, and is never copied.
+pub(crate) const LARGE_WORDS: usize = 4096;
+
+/// An arena, with all its room claimed at once so that the interpreter can bump a pointer of its own through it.
+pub(super) struct Block {
+    _arena: Bump,
+    pub start: *mut Value,
+    /// The end of the objects in it, once it is no longer the current block.
+    pub filled: *mut Value,
+}
+
+impl Block {
+    /// `None` if the system has no such room.
+    pub fn new(words: usize) -> Option<Block> {
+        let layout = Layout::array::<Value>(words).ok()?;
+        let arena = Bump::try_with_capacity(layout.size()).ok()?;
+        let start = arena.try_alloc_layout(layout).ok()?.as_ptr().cast();
+        Some(Block { _arena: arena, start, filled: start })
+    }
+
+    pub fn used_words(&self) -> usize {
+        (self.filled.addr() - self.start.addr()) / size_of::<Value>()
+    }
+
+    /// Overwrites what was here, so that a value that the collector missed fails at once.
+    pub fn poison(&mut self) {
+        // SAFETY: `filled` lies within the block.
+        unsafe { self.start.write_bytes(0xf1, self.used_words()) }
+    }
+}
+
+/// The blocks that small objects are allocated in. The last is the current one.
+pub(super) struct Space {
+    pub cursor: *mut Value,
+    pub limit: *mut Value,
+    pub blocks: Vec<Block>,
+    /// The words in all blocks but the current one.
+    retired_words: usize,
+}
+
+impl Default for Space {
+    fn default() -> Self {
+        Space { cursor: ptr::null_mut(), limit: ptr::null_mut(), blocks: Vec::new(), retired_words: 0 }
+    }
+}
+
+impl Space {
+    /// Room for `words` words, if the current block has it.
+    #[inline(always)]
+    pub fn bump(&mut self, words: usize) -> Option<*mut Value> {
+        let (start, end) = (self.cursor, self.cursor.wrapping_add(words));
+        if end > self.limit {
+            return None;
+        }
+        self.cursor = end;
+        Some(start)
+    }
+
+    /// Records how far the current block is filled.
+    pub fn seal(&mut self) {
+        if let Some(current) = self.blocks.last_mut() {
+            current.filled = self.cursor;
+        }
+    }
+
+    pub fn add_block(&mut self, spare: &mut Vec<Block>) {
+        self.seal();
+        self.retired_words += self.blocks.last().map_or(0, Block::used_words);
+        let block = spare.pop().or_else(|| Block::new(BLOCK_WORDS));
+        let block = block.unwrap_or_else(|| std::alloc::handle_alloc_error(Layout::new::<[Value; BLOCK_WORDS]>()));
+        (self.cursor, self.limit) = (block.start, block.start.wrapping_add(BLOCK_WORDS));
+        self.blocks.push(block);
+    }
+
+    pub fn used_bytes(&self) -> usize {
+        let current = self.blocks.last().map_or(0, |block| self.cursor.addr() - block.start.addr());
+        self.retired_words * size_of::<Value>() + current
+    }
+}
+
+/// Room for one object, which becomes an `Object` by being filled.
+pub(crate) struct Blank(Object);
+
+impl Blank {
+    /// # Safety
+    /// `room` must be `header.words()` writable words of a block that nothing else uses.
+    #[inline(always)]
+    pub(super) unsafe fn new(room: *mut Value, header: Header) -> Blank {
+        // SAFETY: the caller gives at least one word.
+        unsafe { room.cast::<Header>().write(header) };
+        Blank(Object(room))
+    }
+
+    /// `count` must be the number of fields. It is passed so that a constant unrolls the loop.
+    #[inline(always)]
+    pub fn fill(self, count: usize, mut field: impl FnMut(usize) -> Value) -> Object {
+        debug_assert_eq!(count, self.0.len());
+        for index in 0..count {
+            self.0.set_field(index, field(index));
+        }
+        self.0
+    }
+
+    pub(super) fn fill_text(self, pieces: &[&str], characters: usize) -> Object {
+        let bytes: usize = pieces.iter().map(|piece| piece.len()).sum();
+        assert!(self.0.header().is(Kind::String) && self.0.len() == 2 + bytes.div_ceil(8));
+        // The padding is written so that the collector copies only initialised words.
+        self.0.set_field(self.0.len() - 1, Value::from_bits(0));
+        self.0.set_field(0, Value::from_bits(bytes as u64));
+        self.0.set_field(1, Value::from_bits(characters as u64));
+        let mut end = self.0.0.wrapping_add(3).cast::<u8>();
+        for piece in pieces {
+            // SAFETY: the assertion shows that all the pieces fit, and a new object overlaps none of them.
+            unsafe { end.copy_from_nonoverlapping(piece.as_ptr(), piece.len()) };
+            end = end.wrapping_add(piece.len());
+        }
+        self.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_block_takes_no_more_than_its_share() {
+        let block = Block::new(BLOCK_WORDS).expect("memory");
+        assert!(block._arena.allocated_bytes_including_metadata() <= 256 << 10);
+    }
+}

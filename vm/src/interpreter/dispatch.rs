@@ -1,0 +1,206 @@
+//! Direct threading on stable Rust.
+//!
+//! Linked code is a run of operations, each a handler's address followed by its operands. A handler ends by calling
+//! the next. The optimiser turns those calls into jumps, but nothing depends on that: every transfer of control tests
+//! the native stack against `Signal::floor`, and the linker bounds the run of operations between transfers. When the
+//! test fails, the handlers all return to the driver, which starts them again.
+#![allow(unsafe_code)]
+
+use std::ptr;
+
+use super::registers::{Address, Frame, Registers};
+use crate::machine::{Machine, Trapped};
+use crate::value::Value;
+
+/// Why the handlers returned. `Machine::registers` says where to go on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exit {
+    /// At a safe point, with the signal raised or a stack running low.
+    Poll,
+    /// `Machine::request` needs the host, or a collection first.
+    Serve,
+    /// With `Machine::trap` set.
+    Trap,
+    /// With the program's value in `top`.
+    Halt,
+}
+
+/// How an operation ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Flow {
+    Next,
+    /// `ip` was moved a little further on.
+    Skip,
+    /// `ip` was set to a safe point. **May collect.**
+    Jump,
+    /// `ip` was set to a function's entry. **May collect, and may move the stack.**
+    Enter,
+    Exit(Exit),
+}
+
+/// An instruction, specialised to where its operands are. On entry to either method `ip` is already past it.
+pub(crate) trait Operation: Copy + 'static {
+    /// The words that it takes, its handler included.
+    const WORDS: usize = 1 + size_of::<Self>().div_ceil(size_of::<u64>());
+
+    /// The common case, which should call nothing. `None` means that nothing was changed, and `slow` must run.
+    fn fast(&self, registers: &mut Registers, machine: &mut Machine) -> Option<Flow>;
+
+    /// Any other case. The registers are in the machine.
+    fn slow(&self, _machine: &mut Machine) -> Trapped<Flow> {
+        unreachable!("the fast path covers every case")
+    }
+}
+
+pub(super) type Handler = fn(Address, Frame, Value, f64, &mut Machine) -> Exit;
+
+/// Runs from the machine's registers until the driver is needed.
+pub(crate) fn resume(machine: &mut Machine) -> Exit {
+    next(machine.registers, machine)
+}
+
+/// An address near the top of the native stack, which grows down.
+#[inline(always)]
+pub(crate) fn native_stack_pointer() -> usize {
+    let pointer: usize;
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: it only copies a register.
+    unsafe {
+        std::arch::asm!("mov {}, rsp", out(reg) pointer, options(nomem, nostack, preserves_flags));
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: it only copies a register.
+    unsafe {
+        std::arch::asm!("mov {}, sp", out(reg) pointer, options(nomem, nostack, preserves_flags));
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    {
+        #[inline(never)]
+        fn probe() -> usize {
+            let local = 0u8;
+            ptr::from_ref(std::hint::black_box(&local)).addr()
+        }
+        pointer = probe();
+    }
+    pointer
+}
+
+#[inline(always)]
+fn next(registers: Registers, machine: &mut Machine) -> Exit {
+    let Registers { ip, frame, top, float } = registers;
+    // SAFETY: `ip` is at an operation of a live image, and `Writer::write` put its handler first.
+    let handler = unsafe { ptr::with_exposed_provenance::<Handler>(ip.0).read() };
+    handler(ip, frame, top, float, machine)
+}
+
+#[inline(always)]
+fn operation<'a, O: Operation>(ip: Address) -> &'a O {
+    // SAFETY: `Writer::write` put an `O` after a handler for `O`, and linked code does not change.
+    unsafe { &*ptr::with_exposed_provenance::<O>(ip.after(1).0) }
+}
+
+#[inline(always)]
+fn follow(flow: Flow, registers: Registers, machine: &mut Machine) -> Exit {
+    let exit = match flow {
+        Flow::Next | Flow::Skip => return next(registers, machine),
+        Flow::Enter if registers.frame > machine.stack.limit => Exit::Poll,
+        Flow::Jump | Flow::Enter if native_stack_pointer() >= machine.signal.floor() => {
+            return next(registers, machine);
+        }
+        Flow::Jump | Flow::Enter => Exit::Poll,
+        Flow::Exit(exit) => exit,
+    };
+    std::hint::cold_path();
+    machine.registers = registers;
+    exit
+}
+
+pub(super) fn handler<O: Operation>(ip: Address, frame: Frame, top: Value, float: f64, machine: &mut Machine) -> Exit {
+    run::<O>(Registers { ip, frame, top, float }, machine, next)
+}
+
+#[inline(always)]
+fn run<O: Operation>(start: Registers, machine: &mut Machine, then: impl Fn(Registers, &mut Machine) -> Exit) -> Exit {
+    let mut registers = Registers { ip: start.ip.after(O::WORDS), ..start };
+    match operation::<O>(start.ip).fast(&mut registers, machine) {
+        Some(Flow::Next) => then(registers, machine),
+        Some(flow) => follow(flow, registers, machine),
+        None => {
+            std::hint::cold_path();
+            slow_handler::<O>(start.ip, start.frame, start.top, start.float, machine)
+        }
+    }
+}
+
+/// Kept apart so that the fast handlers need no native frame.
+#[inline(never)]
+fn slow_handler<O: Operation>(ip: Address, frame: Frame, top: Value, float: f64, machine: &mut Machine) -> Exit {
+    machine.registers = Registers { ip: ip.after(O::WORDS), frame, top, float };
+    machine.place = machine.registers.ip;
+    let flow = slow::<O>(operation(ip), machine);
+    follow(flow, machine.registers, machine)
+}
+
+/// Its locals would keep `slow_handler` from ending in a jump.
+#[inline(never)]
+fn slow<O: Operation>(operation: &O, machine: &mut Machine) -> Flow {
+    operation.slow(machine).unwrap_or_else(|trap| {
+        machine.trap = Some(trap);
+        Flow::Exit(Exit::Trap)
+    })
+}
+
+/// Linked code under construction.
+#[derive(Default)]
+pub(super) struct Writer {
+    words: Vec<std::mem::MaybeUninit<u64>>,
+}
+
+impl Writer {
+    pub fn len(&self) -> usize {
+        self.words.len()
+    }
+
+    pub fn write<O: Operation>(&mut self, operation: O) {
+        const { assert!(align_of::<O>() <= align_of::<u64>()) };
+        let start = self.words.len();
+        self.words.resize(start + O::WORDS, std::mem::MaybeUninit::new(0));
+        self.set_handler(start, handler::<O>);
+        // SAFETY: `WORDS` leaves room for an `O` after the handler, and a word is aligned enough.
+        unsafe { self.words.as_mut_ptr().add(start + 1).cast::<O>().write(operation) };
+    }
+
+    pub fn set_handler(&mut self, at: usize, handler: Handler) {
+        // SAFETY: a word holds a function pointer.
+        unsafe { self.words[at].as_mut_ptr().cast::<Handler>().write(handler) };
+    }
+
+    pub fn push_word(&mut self, word: usize) {
+        self.words.push(std::mem::MaybeUninit::new(word as u64));
+    }
+
+    /// Fixes the code's place in memory. Each `(at, to)` makes the word `at` the address of the word `to`.
+    pub fn finish(self, addresses: impl Iterator<Item = (usize, usize)>) -> Code {
+        let mut words = self.words;
+        words.shrink_to_fit();
+        let start = Address(words.as_mut_ptr().expose_provenance());
+        for (at, to) in addresses {
+            assert!(at < words.len() && to < words.len());
+            // SAFETY: in bounds, by the assertion.
+            unsafe { words.as_mut_ptr().add(at).cast::<Address>().write(start.after(to)) };
+        }
+        Code { words, start }
+    }
+}
+
+/// Linked code.
+pub(super) struct Code {
+    words: Vec<std::mem::MaybeUninit<u64>>,
+    pub start: Address,
+}
+
+impl Code {
+    pub fn len(&self) -> usize {
+        self.words.len()
+    }
+}

@@ -1,0 +1,137 @@
+//! Linked units, and the ways back from an address to its source and to its frame's contents.
+
+use std::cell::Cell;
+use std::collections::BTreeMap;
+
+use super::dispatch::Code;
+use super::registers::Address;
+use crate::bytecode::{Activation, Origin, Slot};
+use crate::value::Value;
+
+crate::id_type! {
+    /// An entry of an image's `holes`.
+    pub(super) struct HoleId;
+}
+
+/// A slot that holds no value. The holes of one frame form a list, from the top down, that later frames share.
+#[derive(Clone, Copy)]
+pub(super) struct Hole {
+    pub slot: Slot,
+    pub below: Option<HoleId>,
+}
+
+/// The frame at a place where a collection may happen.
+#[derive(Clone, Copy)]
+pub(crate) struct SafePoint {
+    pub(super) offset: u32,
+    pub height: u32,
+    pub(super) holes: Option<HoleId>,
+}
+
+/// A linked unit.
+pub(crate) struct Image {
+    pub(super) code: Code,
+    pub statics: Box<[Cell<Value>]>,
+    /// In order of offset.
+    pub(super) safe_points: Vec<SafePoint>,
+    pub(super) holes: Vec<Hole>,
+    /// The origin of the operations from each offset on.
+    pub(super) origins: Vec<(u32, Origin)>,
+    pub activations: Vec<Activation>,
+    pub generated: bool,
+    pub marked: Cell<bool>,
+}
+
+impl Image {
+    fn offset(&self, address: Address) -> u32 {
+        ((address.0 - self.code.start.0) / size_of::<u64>()) as u32
+    }
+
+    /// Several safe points can share an address. The last one describes what the code there goes on to use.
+    pub fn safe_point(&self, address: Address) -> SafePoint {
+        let offset = self.offset(address);
+        let point = self.safe_points[self.safe_points.partition_point(|point| point.offset <= offset) - 1];
+        assert_eq!(point.offset, offset, "not a safe point");
+        point
+    }
+
+    /// The slots below `height` that hold values, from the top down.
+    pub fn value_slots(&self, point: SafePoint, height: usize) -> impl Iterator<Item = Slot> {
+        let mut hole = point.holes.map(|id| self.holes[id.index()]);
+        (0..point.height).rev().map(Slot).filter(move |&slot| match hole.filter(|hole| hole.slot == slot) {
+            Some(found) => {
+                hole = found.below.map(|id| self.holes[id.index()]);
+                false
+            }
+            None => slot.index() < height,
+        })
+    }
+
+    /// The origin of the operation that ends at `end`.
+    pub fn origin_before(&self, end: Address) -> Option<Origin> {
+        let offset = self.offset(end);
+        let after = self.origins.partition_point(|&(start, _)| start < offset);
+        Some(self.origins[after.checked_sub(1)?].1)
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of::<Image>()
+            + self.code.len() * size_of::<u64>()
+            + size_of_val(&*self.statics)
+            + size_of_val(&*self.safe_points)
+            + size_of_val(&*self.holes)
+            + size_of_val(&*self.origins)
+            + size_of_val(&*self.activations)
+    }
+}
+
+/// All of a machine's images. One is freed when no frame or closure points into it.
+#[derive(Default)]
+pub(crate) struct Images {
+    /// Indexed by the number before each function's entry.
+    table: Vec<Option<Image>>,
+    free: Vec<usize>,
+    by_address: BTreeMap<Address, usize>,
+}
+
+impl Images {
+    /// The number that the next image will have.
+    pub(super) fn next_number(&self) -> usize {
+        self.free.last().copied().unwrap_or(self.table.len())
+    }
+
+    pub(super) fn add(&mut self, image: Image) {
+        let number = self.free.pop().unwrap_or(self.table.len());
+        self.by_address.insert(image.code.start, number);
+        self.table.resize_with(self.table.len().max(number + 1), || None);
+        self.table[number] = Some(image);
+    }
+
+    pub fn containing(&self, address: Address) -> &Image {
+        // No address of interest is at an image's very start, while one may be at its very end.
+        let (_, &number) = self.by_address.range(..address).next_back().expect("code lives in an image");
+        self.numbered(number)
+    }
+
+    pub fn of_entry(&self, entry: Address) -> &Image {
+        self.numbered(entry.word_before())
+    }
+
+    fn numbered(&self, number: usize) -> &Image {
+        self.table[number].as_ref().expect("a live image")
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Image> {
+        self.table.iter().flatten()
+    }
+
+    /// Frees the images that are not marked, and unmarks the rest.
+    pub fn sweep(&mut self) {
+        for (number, entry) in self.table.iter_mut().enumerate() {
+            if let Some(dead) = entry.take_if(|image| !image.marked.replace(false)) {
+                self.by_address.remove(&dead.code.start);
+                self.free.push(number);
+            }
+        }
+    }
+}

@@ -1,0 +1,289 @@
+//! Turns bytecode into threaded code.
+//!
+//! The stack's height at each instruction is fixed, so pushes and pops become fixed slots here, and the linker also
+//! follows which slots the two top-of-stack registers mirror.
+
+use std::cell::Cell;
+
+use super::dispatch::{Operation, Writer};
+use super::image::{Hole, HoleId, Image, SafePoint};
+use super::ops::{calls, casts, control};
+use super::registers::{Address, Stack};
+use crate::bytecode::{
+    Content, Function, FunctionId, Instruction, Origin, Outcome, Slot, StackShape, Static, Target, Unit,
+};
+use crate::heap::{Header, Kind};
+use crate::machine::{CastFrame, Machine};
+use crate::value::Value;
+
+/// The most operations between two tests of the native stack.
+const LONGEST_RUN: usize = 96;
+
+/// What an address in the code stands for until the code has its place.
+#[derive(Clone, Copy)]
+pub(super) enum Destination {
+    Target(Target),
+    Entry(FunctionId),
+}
+
+/// What is built up across the functions of a unit.
+#[derive(Default)]
+struct Output {
+    writer: Writer,
+    safe_points: Vec<SafePoint>,
+    holes: Vec<Hole>,
+    origins: Vec<(u32, Origin)>,
+    /// The words that hold an address, and the offset that each stands for.
+    jumps: Vec<(usize, usize)>,
+    calls: Vec<(usize, FunctionId)>,
+}
+
+impl Output {
+    fn image(self, entries: &[usize], statics: Box<[Cell<Value>]>, unit: &Unit) -> Image {
+        let Output { writer, safe_points, holes, origins, jumps, calls } = self;
+        let calls = calls.into_iter().map(|(at, function)| (at, entries[function.index()]));
+        let code = writer.finish(jumps.into_iter().chain(calls));
+        let (activations, generated) = (unit.activations.clone(), unit.generated);
+        Image { code, statics, safe_points, holes, origins, activations, generated, marked: Cell::new(false) }
+    }
+
+    fn add_hole(&mut self, slot: Slot, below: Option<HoleId>) -> Option<HoleId> {
+        self.holes.push(Hole { slot, below });
+        Some(HoleId::new(self.holes.len() - 1))
+    }
+
+    /// A return address outside any function, in a frame whose only value is in the slot below the callee's frame.
+    fn stub(&mut self, base: Slot, value_below: bool, operation: impl Operation) -> usize {
+        self.writer.push_word(base.index());
+        let holes = (0..base.0 - u32::from(value_below)).fold(None, |below, slot| self.add_hole(Slot(slot), below));
+        let offset = self.writer.len();
+        self.safe_points.push(SafePoint { offset: offset as u32, height: base.0 + 1, holes });
+        self.writer.write(operation);
+        offset
+    }
+}
+
+/// The return addresses that belong to no function.
+#[derive(Clone, Copy)]
+pub(crate) struct Stubs {
+    pub halt: Address,
+    pub through_cast: Address,
+}
+
+impl Stubs {
+    /// The slot of the bottom frame where a run's first frame starts.
+    pub const FIRST_FRAME: Slot = Slot(1);
+
+    pub fn link(images: &mut super::Images) -> Stubs {
+        let mut output = Output::default();
+        let halt = output.stub(Stubs::FIRST_FRAME, false, control::Halt);
+        let through_cast = output.stub(CastFrame::ABOVE, true, casts::ReturnThroughCast);
+        let image = output.image(&[], Box::default(), &Unit::default());
+        let stubs = Stubs { halt: image.code.start.after(halt), through_cast: image.code.start.after(through_cast) };
+        images.add(image);
+        stubs
+    }
+}
+
+impl Machine {
+    /// Links a unit, and returns a closure of its first function.
+    pub(crate) fn link(&mut self, unit: &Unit) -> Value {
+        debug_assert_eq!(unit.verify(&self.tables), Ok(()));
+        let statics: Box<[Cell<Value>]> = vec![Cell::new(Value::UNIT); unit.statics.len()].into();
+        let mut output = Output::default();
+        let mut entries = Vec::with_capacity(unit.functions.len());
+        for function in &unit.functions {
+            output.writer.push_word(self.images.next_number());
+            entries.push(output.writer.len());
+            Linker::new(self, unit, &statics, function, &mut output).link();
+        }
+        let image = output.image(&entries, statics, unit);
+        let closure = |machine: &mut Machine, function: FunctionId| {
+            let entry = image.code.start.after(entries[function.index()]);
+            machine.heap.headed(closure_header(&unit.functions[function.index()]), |_| entry.value())
+        };
+        for (cell, first) in image.statics.iter().zip(&unit.statics) {
+            match *first {
+                Static::Unset => {}
+                Static::String(ref text) => cell.set(self.heap.string(text)),
+                Static::Closure(function) => cell.set(closure(self, function)),
+            }
+        }
+        let main = closure(self, FunctionId::new(0));
+        self.heap.charge(if unit.generated { image.bytes() } else { 0 });
+        self.images.add(image);
+        main
+    }
+}
+
+pub(super) fn closure_header(function: &Function) -> Header {
+    use crate::bytecode::Abstraction;
+    let kind = match function.abstraction {
+        Abstraction::Term => Kind::Function,
+        Abstraction::Classifier => Kind::Forall,
+        Abstraction::Constraint => Kind::Constraint,
+    };
+    Header::new(kind, function.arity as usize, 1 + function.captures as usize)
+}
+
+/// Links one function. `select` chooses the operations for each instruction.
+pub(super) struct Linker<'a> {
+    pub machine: &'a Machine,
+    pub unit: &'a Unit,
+    pub statics: &'a [Cell<Value>],
+    pub function: &'a Function,
+    output: &'a mut Output,
+    /// The index of the next instruction.
+    pub next: usize,
+    /// The stack before the instruction being linked.
+    pub shape: StackShape,
+    /// For each slot, the highest hole at or below it.
+    holes: Vec<Option<HoleId>>,
+    /// The slots that `Registers::top` and `Registers::float` mirror.
+    pub top: Option<Slot>,
+    pub float: Option<Slot>,
+    /// The next slot that no operand of this instruction uses.
+    pub scratch: Slot,
+    targets: Vec<usize>,
+    jumps: Vec<(usize, Target)>,
+    run: usize,
+}
+
+impl<'a> Linker<'a> {
+    fn new(
+        machine: &'a Machine,
+        unit: &'a Unit,
+        statics: &'a [Cell<Value>],
+        function: &'a Function,
+        output: &'a mut Output,
+    ) -> Self {
+        let (shape, targets) = (StackShape::on_entry(function), vec![0; function.targets as usize]);
+        let (scratch, holes, jumps) = (shape.next(), Vec::new(), Vec::new());
+        Linker {
+            machine,
+            unit,
+            statics,
+            function,
+            output,
+            next: 0,
+            shape,
+            holes,
+            top: None,
+            float: None,
+            scratch,
+            targets,
+            jumps,
+            run: 0,
+        }
+    }
+
+    fn link(mut self) {
+        self.find_holes(0);
+        self.safe_point();
+        self.record_origin();
+        let height = self.tallest_frame();
+        if height > Stack::SLACK / 2 {
+            self.emit(calls::Reserve { height: Slot(height as u32) });
+        }
+        let settings = self.machine.settings;
+        while let Some(instruction) = self.function.code.get(self.next) {
+            self.record_origin();
+            if settings.profile && instruction.may_allocate() {
+                self.emit(control::Account { span: self.function.origins[self.next].span });
+            }
+            let first = self.next;
+            (self.next, self.scratch) = (first + 1, self.shape.next());
+            self.select(instruction);
+            // `select` may have taken the following instruction too.
+            for linked in &self.function.code[first..self.next] {
+                let kept = self.shape.step(linked, &self.machine.tables.descriptors);
+                self.find_holes(kept);
+            }
+            match instruction {
+                Instruction::Label { target, .. } => {
+                    self.targets[target.index()] = self.output.writer.len();
+                    self.safe_point();
+                }
+                Instruction::Call { .. } => {
+                    self.safe_point();
+                    (self.top, self.run) = (Some(Slot(self.shape.next().0 - 1)), 0);
+                }
+                _ if instruction.effect(&self.machine.tables.descriptors).1 == Outcome::Leaves => self.run = 0,
+                _ if self.run >= LONGEST_RUN || (settings.collect_always && instruction.may_allocate()) => {
+                    self.emit(control::Poll);
+                    self.safe_point();
+                    self.run = 0;
+                }
+                _ => {}
+            }
+        }
+        self.output.jumps.extend(self.jumps.iter().map(|&(at, target)| (at, self.targets[target.index()])));
+    }
+
+    /// With room for the operands that `select` copies above the stack.
+    fn tallest_frame(&self) -> usize {
+        let mut shape = self.shape.clone();
+        let heights = self.function.code.iter().map(|instruction| {
+            let parts = match instruction {
+                Instruction::Build { parts, .. } | Instruction::TailCall { parts, .. } => parts.len(),
+                _ => 0,
+            };
+            let before = shape.height();
+            shape.step(instruction, &self.machine.tables.descriptors);
+            before + parts + 3
+        });
+        heights.max().unwrap_or(0)
+    }
+
+    fn find_holes(&mut self, kept: usize) {
+        self.holes.truncate(kept);
+        for slot in kept..self.shape.height() {
+            let below = self.holes.last().copied().flatten();
+            let is_value = self.shape.slots()[slot] == Content::Value;
+            self.holes.push(if is_value { below } else { self.output.add_hole(Slot(slot as u32), below) });
+        }
+    }
+
+    fn record_origin(&mut self) {
+        let (offset, origin) = (self.output.writer.len() as u32, self.function.origins[self.next]);
+        self.output.origins.pop_if(|(start, _)| *start == offset);
+        if self.output.origins.last().is_none_or(|&(_, last)| last != origin) {
+            self.output.origins.push((offset, origin));
+        }
+    }
+
+    /// Lets a collection happen at the next operation, which therefore cannot rely on the registers.
+    pub fn safe_point(&mut self) {
+        self.safe_point_with(0);
+    }
+
+    /// As `safe_point`, with `extra` values above the stack.
+    pub fn safe_point_with(&mut self, extra: u32) {
+        let (offset, holes) = (self.output.writer.len() as u32, self.holes.last().copied().flatten());
+        self.output.safe_points.push(SafePoint { offset, height: self.shape.next().0 + extra, holes });
+        (self.top, self.float) = (None, None);
+    }
+
+    pub fn emit<O: Operation>(&mut self, operation: O) {
+        self.output.writer.write(operation);
+        self.run += 1;
+    }
+
+    /// Emits an operation whose first field is the address of `destination`.
+    pub fn emit_to<O: Operation>(&mut self, destination: Destination, operation: O) {
+        self.refer(self.output.writer.len() + 1, destination);
+        self.emit(operation);
+    }
+
+    pub fn emit_address(&mut self, target: Target) {
+        self.refer(self.output.writer.len(), Destination::Target(target));
+        self.output.writer.push_word(0);
+    }
+
+    fn refer(&mut self, at: usize, destination: Destination) {
+        match destination {
+            Destination::Target(target) => self.jumps.push((at, target)),
+            Destination::Entry(function) => self.output.calls.push((at, function)),
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Finds, at link time, where an instruction's operands and its result are.
+
+use super::link::Linker;
+use super::ops::{calls, variables};
+use super::source::{Any, AnyFloat, Stored, Tagged, Top};
+use crate::bytecode::{Constant, Content, Instruction, Operand, Slot};
+use crate::value::Value;
+
+/// An operand whose pop has been turned into a slot.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Place {
+    Slot(Slot),
+    Constant(Constant),
+}
+
+fn immediate(constant: Constant) -> Value {
+    constant.value().expect("the compiler boxes a float that needs it")
+}
+
+impl Linker<'_> {
+    fn place(&self, operand: Operand, next_popped: &mut Slot) -> Place {
+        match operand {
+            Operand::Stack => Place::Slot(std::mem::replace(next_popped, next_popped.above(1))),
+            Operand::Local(slot) => Place::Slot(slot),
+            Operand::Constant(id) => Place::Constant(self.unit.constants[id.index()]),
+        }
+    }
+
+    fn first_popped(&self, operands: &[Operand]) -> Slot {
+        self.below_top(operands.iter().filter(|&&operand| operand == Operand::Stack).count())
+    }
+
+    /// The lowest of the top `count` slots.
+    pub fn below_top(&self, count: usize) -> Slot {
+        Slot((self.shape.height() - count) as u32)
+    }
+
+    pub fn places<const N: usize>(&self, operands: [Operand; N]) -> [Place; N] {
+        let mut next_popped = self.first_popped(&operands);
+        operands.map(|operand| self.place(operand, &mut next_popped))
+    }
+
+    /// A constant is first copied above the stack. That changes `top`, so call this before `any` or `float_source`.
+    pub fn slot(&mut self, place: Place) -> Slot {
+        match place {
+            Place::Slot(slot) => slot,
+            Place::Constant(constant) => {
+                let to = self.scratch;
+                self.scratch = to.above(1);
+                self.emit(variables::Move { value: immediate(constant), to });
+                self.wrote(to, Content::Value);
+                to
+            }
+        }
+    }
+
+    pub fn stored(&self, slot: Slot) -> Stored {
+        if self.top == Some(slot) { Stored::Top(Top) } else { Stored::Slot(slot) }
+    }
+
+    /// For an instruction with one operand.
+    pub fn only_stored(&mut self, operand: Operand) -> Stored {
+        let [place] = self.places([operand]);
+        let slot = self.slot(place);
+        self.stored(slot)
+    }
+
+    pub fn any(&self, place: Place) -> Any {
+        match place {
+            Place::Slot(slot) if self.top == Some(slot) => Any::Top(Top),
+            Place::Slot(slot) => Any::Slot(slot),
+            Place::Constant(constant) => Any::Constant(immediate(constant)),
+        }
+    }
+
+    pub fn float_source(&self, place: Place) -> AnyFloat {
+        match place {
+            Place::Slot(slot) if self.float == Some(slot) => AnyFloat::Top(Top),
+            Place::Slot(slot) if self.shape.slots()[slot.index()] == Content::Float => AnyFloat::Slot(slot),
+            Place::Slot(slot) => AnyFloat::Tagged(Tagged(slot)),
+            Place::Constant(Constant::Float(bits)) => AnyFloat::Constant(f64::from_bits(bits)),
+            // This is dead code, after a cast of the constant to `Float`.
+            Place::Constant(_) => AnyFloat::Constant(f64::NAN),
+        }
+    }
+
+    /// The slots of any number of parts.
+    pub fn part_slots(&mut self, parts: &[Operand]) -> Vec<Slot> {
+        let mut next_popped = self.first_popped(parts);
+        parts.iter().map(|&part| self.slot(self.place(part, &mut next_popped))).collect()
+    }
+
+    /// Copies the parts into a row above the stack, unless they are in one already.
+    pub fn in_a_row(&mut self, parts: &[Operand]) -> calls::Run {
+        let mut next_popped = self.first_popped(parts);
+        let count = parts.len() as u32;
+        if self.shape.next().0 - next_popped.0 == count {
+            return calls::Run { first: next_popped, count };
+        }
+        for (index, &part) in parts.iter().enumerate() {
+            self.copy(self.place(part, &mut next_popped), self.shape.next().above(index));
+        }
+        calls::Run { first: self.shape.next(), count }
+    }
+
+    /// Where the result of an instruction goes. If the next instruction only moves it, that one is fused in.
+    pub fn result(&mut self, instruction: &Instruction) -> Slot {
+        let pushed = self.below_top(instruction.effect(&self.machine.tables.descriptors).0);
+        let moved = match self.function.code.get(self.next) {
+            Some(&Instruction::Store { slot, value: Operand::Stack }) => slot,
+            Some(&Instruction::Slide { count, value: Operand::Stack }) => Slot(pushed.0 - count),
+            _ => return pushed,
+        };
+        self.next += 1;
+        moved
+    }
+
+    /// Notes that an operation has written a slot, and with it a register.
+    pub fn wrote(&mut self, slot: Slot, content: Content) {
+        let (mirror, other) = match content {
+            Content::Float => (&mut self.float, &mut self.top),
+            _ => (&mut self.top, &mut self.float),
+        };
+        *mirror = Some(slot);
+        other.take_if(|stale| *stale == slot);
+    }
+
+    pub fn copy(&mut self, from: Place, to: Slot) {
+        use super::source::specialise;
+        let content = if let Place::Slot(slot) = from { self.shape.slots()[slot.index()] } else { Content::Value };
+        if from == Place::Slot(to) {
+            return;
+        } else if content == Content::Float {
+            let value = self.float_source(from);
+            specialise!(value: AnyFloat => self.emit(variables::MoveFloat { value, to }));
+        } else {
+            let value = self.any(from);
+            specialise!(value: Any => self.emit(variables::Move { value, to }));
+        }
+        self.wrote(to, content);
+    }
+}

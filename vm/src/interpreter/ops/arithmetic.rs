@@ -1,0 +1,216 @@
+//! Arithmetic on `Int`, `Float` and ★.
+
+use crate::bytecode::{FloatFunction, Slot};
+use crate::failure::Fault;
+use crate::interpreter::source::{FloatSource, Source};
+use crate::interpreter::{Flow, Operation, Registers};
+use crate::machine::{Machine, Trapped};
+use crate::primitive::Operator;
+use crate::value::Value;
+
+/// An arithmetic operator as a type.
+pub trait Arithmetic: Copy + 'static {
+    const OPERATOR: Operator;
+}
+
+macro_rules! operators {
+    ($trait:ident, $choice:ident: $($name:ident),+) => {
+        $(#[derive(Clone, Copy)]
+        pub struct $name;
+
+        impl $trait for $name {
+            const OPERATOR: Operator = Operator::$name;
+        })+
+
+        #[derive(Clone, Copy)]
+        pub enum $choice {
+            $($name($name)),+
+        }
+
+        impl $choice {
+            pub fn of(operator: Operator) -> $choice {
+                match operator {
+                    $(Operator::$name => $choice::$name($name),)+
+                    other => unreachable!("{other:?} in the wrong instruction"),
+                }
+            }
+        }
+    };
+}
+pub(super) use operators;
+
+operators!(Arithmetic, AnyArithmetic: Add, Subtract, Multiply, Divide, Remainder);
+
+/// Works on tagged integers, so that 64-bit overflow is 63-bit overflow. `None` is a fault.
+#[inline(always)]
+pub fn on_ints(operator: Operator, left: Value, right: Value) -> Option<Value> {
+    let (a, b) = (left.bits() as i64, right.bits() as i64);
+    let tagged = match operator {
+        Operator::Add => a.checked_add(b),
+        Operator::Subtract => a.checked_sub(b),
+        Operator::Multiply => (a >> 1).checked_mul(b),
+        // A tagged divisor is even, so it is never the -1 that can overflow.
+        Operator::Divide => a.checked_div(b & !1)?.checked_mul(2),
+        Operator::Remainder => a.checked_rem(b & !1),
+        _ => None,
+    };
+    tagged.map(|bits| Value::from_bits(bits as u64))
+}
+
+pub fn int_fault(operator: Operator, right: Value) -> Fault {
+    let divides = matches!(operator, Operator::Divide | Operator::Remainder);
+    if divides && right == Value::int(0) { Fault::DivisionByZero } else { Fault::Overflow }
+}
+
+/// `None` for an operator that floats do not have.
+#[inline(always)]
+pub fn on_floats(operator: Operator, left: f64, right: f64) -> Option<f64> {
+    match operator {
+        Operator::Add => Some(left + right),
+        Operator::Subtract => Some(left - right),
+        Operator::Multiply => Some(left * right),
+        Operator::Divide => Some(left / right),
+        _ => None,
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Int<A, L, R> {
+    pub _operator: A,
+    pub left: L,
+    pub right: R,
+    pub to: Slot,
+}
+
+impl<A: Arithmetic, L: Source, R: Source> Operation for Int<A, L, R> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        r.put(self.to, on_ints(A::OPERATOR, self.left.read(r), self.right.read(r))?);
+        Some(Flow::Next)
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        Err(int_fault(A::OPERATOR, self.right.read(&machine.registers)).into())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Float<A, L, R> {
+    pub _operator: A,
+    pub left: L,
+    pub right: R,
+    pub to: Slot,
+}
+
+impl<A: Arithmetic, L: FloatSource, R: FloatSource> Operation for Float<A, L, R> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        r.put_float(self.to, on_floats(A::OPERATOR, self.left.read_float(r), self.right.read_float(r))?);
+        Some(Flow::Next)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Dynamic<A, L, R> {
+    pub _operator: A,
+    pub left: L,
+    pub right: R,
+    pub to: Slot,
+}
+
+impl<A: Arithmetic, L: Source, R: Source> Operation for Dynamic<A, L, R> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        let (left, right) = (self.left.read(r), self.right.read(r));
+        let result = if Value::from_bits(left.bits() | right.bits()).is_int() {
+            on_ints(A::OPERATOR, left, right)?
+        } else if Value::from_bits(left.bits() & right.bits()).is_inline_float() {
+            Value::inline_float(on_floats(A::OPERATOR, left.as_inline_float(), right.as_inline_float())?)?
+        } else {
+            return None;
+        };
+        r.put(self.to, result);
+        Some(Flow::Next)
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        let (left, right) = (self.left.read(&machine.registers), self.right.read(&machine.registers));
+        let result = machine.dynamic_arithmetic(A::OPERATOR, left, right)?;
+        machine.put(self.to, result)
+    }
+}
+
+/// Negation if `ROOT` is false, and else the square root: the two that are one machine instruction.
+#[derive(Clone, Copy)]
+pub struct CheapFunction<const ROOT: bool, S> {
+    pub value: S,
+    pub to: Slot,
+}
+
+impl<const ROOT: bool, S: FloatSource> Operation for CheapFunction<ROOT, S> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        let number = self.value.read_float(r);
+        r.put_float(self.to, if ROOT { number.sqrt() } else { -number });
+        Some(Flow::Next)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct LibraryFunction<S> {
+    pub function: fn(f64) -> f64,
+    pub value: S,
+    pub to: Slot,
+}
+
+pub fn library_function(function: FloatFunction) -> fn(f64) -> f64 {
+    match function {
+        FloatFunction::Negate => |number| -number,
+        FloatFunction::Sqrt => f64::sqrt,
+        FloatFunction::Exp => f64::exp,
+        FloatFunction::Log => f64::ln,
+        FloatFunction::Sin => f64::sin,
+        FloatFunction::Cos => f64::cos,
+    }
+}
+
+impl<S: FloatSource> Operation for LibraryFunction<S> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        r.put_float(self.to, (self.function)(self.value.read_float(r)));
+        Some(Flow::Next)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct IntToFloat<S> {
+    pub value: S,
+    pub to: Slot,
+}
+
+impl<S: Source> Operation for IntToFloat<S> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        r.put_float(self.to, self.value.read(r).as_int() as f64);
+        Some(Flow::Next)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct BoxFloat<S> {
+    pub value: S,
+    pub to: Slot,
+}
+
+impl<S: FloatSource> Operation for BoxFloat<S> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        r.put(self.to, Value::inline_float(self.value.read_float(r))?);
+        Some(Flow::Next)
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        let boxed = machine.heap.float(self.value.read_float(&machine.registers));
+        machine.put(self.to, boxed)
+    }
+}

@@ -1,0 +1,256 @@
+//! Calls and returns. They never use the native stack.
+
+use crate::bytecode::Slot;
+use crate::coercion::Descriptor;
+use crate::heap::{Header, Kind};
+use crate::interpreter::source::Source;
+use crate::interpreter::{Address, Flow, Operation, Registers};
+use crate::machine::{Machine, Trapped};
+use crate::value::Value;
+
+/// The caller's slot where the callee's frame starts, as the word before a return address.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct ReturnWord(u64);
+
+impl ReturnWord {
+    pub fn new(base: Slot) -> ReturnWord {
+        ReturnWord(u64::from(base.0))
+    }
+
+    #[inline(always)]
+    fn push_frame(self, registers: &mut Registers) {
+        registers.frame = registers.frame.at(Slot(self.0 as u32));
+        registers.frame.set(Slot::RETURN, registers.ip.value());
+    }
+}
+
+/// What the header of a closure shows when it takes exactly some number of arguments.
+#[derive(Clone, Copy)]
+pub struct Saturated(u32);
+
+impl Saturated {
+    pub fn by(arguments: usize) -> Saturated {
+        Saturated(Header::new(Kind::Function, arguments, 0).signature())
+    }
+
+    fn arguments(self) -> usize {
+        (self.0 >> 8) as usize
+    }
+
+    #[inline(always)]
+    fn entry(self, callee: Value) -> Option<Address> {
+        let closure = callee.object().filter(|object| object.header().signature() == self.0)?;
+        Some(Address::from_value(closure.field(0)))
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct CallKnown {
+    pub entry: Address,
+    pub base: ReturnWord,
+}
+
+impl Operation for CallKnown {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        self.base.push_frame(r);
+        r.ip = self.entry;
+        Some(Flow::Enter)
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct CallUnknown {
+    pub callee: Slot,
+    pub saturated: Saturated,
+    pub base: ReturnWord,
+}
+
+impl Operation for CallUnknown {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        let entry = self.saturated.entry(self.callee.read(r))?;
+        self.base.push_frame(r);
+        r.ip = entry;
+        Some(Flow::Enter)
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        self.base.push_frame(&mut machine.registers);
+        machine.enter(self.saturated.arguments())
+    }
+}
+
+/// Followed by a `Resume`, which it skips unless it has to make a call.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Supply {
+    pub callee: Slot,
+    pub arguments: u32,
+    /// Just above the arguments.
+    pub base: ReturnWord,
+}
+
+impl Operation for Supply {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        let header = self.callee.read(r).object_of(Kind::Function)?.header();
+        (header.detail() > self.arguments as usize).then(|| {
+            r.ip = r.ip.after(Resume::WORDS);
+            Flow::Skip
+        })
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        let consumed = self.callee.read(&machine.registers).consumed_count();
+        let (callee, arguments) = (self.callee.above(consumed), self.arguments as usize - consumed);
+        if machine.wants_more(callee, arguments)? {
+            machine.registers.ip = machine.registers.ip.after(Resume::WORDS);
+            return Ok(Flow::Skip);
+        }
+        let copy = callee.above(arguments + 2);
+        machine.reserve_stack(copy.index() + arguments + 1)?;
+        machine.registers.frame.copy(callee, copy, arguments + 1);
+        self.base.push_frame(&mut machine.registers);
+        machine.enter(arguments)
+    }
+}
+
+/// Makes the result of `Supply`'s call the callee for the arguments to come.
+#[derive(Clone, Copy)]
+pub struct Resume {
+    pub check: Descriptor,
+    pub callee: Slot,
+    pub arguments: u32,
+}
+
+impl Operation for Resume {
+    #[inline(always)]
+    fn fast(&self, _: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        None
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        let (frame, arguments) = (machine.registers.frame, self.arguments as usize);
+        let function = machine.cast(frame.get(self.callee.above(arguments + 1)), self.check, &[])?;
+        frame.set(self.callee, Value::consumed(arguments));
+        frame.set(self.callee.above(arguments), function);
+        Ok(Flow::Next)
+    }
+}
+
+/// The sources of a new object's fields, or of a new frame's slots.
+pub(crate) trait Parts: Copy + 'static {
+    type Values: AsRef<[Value]>;
+
+    /// For a known count, reads all before any is overwritten.
+    fn read(&self, registers: &Registers) -> Self::Values;
+
+    #[inline(always)]
+    fn move_to(&self, first: Slot, registers: &Registers) {
+        for (index, &value) in self.read(registers).as_ref().iter().enumerate() {
+            registers.frame.set(first.above(index), value);
+        }
+    }
+}
+
+impl<const N: usize> Parts for [Slot; N] {
+    type Values = [Value; N];
+
+    #[inline(always)]
+    fn read(&self, registers: &Registers) -> [Value; N] {
+        std::array::from_fn(|index| registers.frame.get(self[index]))
+    }
+}
+
+/// Any number of slots in a row.
+#[derive(Clone, Copy)]
+pub struct Run {
+    pub first: Slot,
+    pub count: u32,
+}
+
+impl Parts for Run {
+    type Values = &'static [Value];
+
+    #[inline(always)]
+    fn read(&self, registers: &Registers) -> &'static [Value] {
+        registers.frame.values(self.first, self.count as usize)
+    }
+
+    #[inline(always)]
+    fn move_to(&self, first: Slot, registers: &Registers) {
+        registers.frame.copy(self.first, first, self.count as usize);
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct TailCallKnown<P> {
+    pub entry: Address,
+    /// The callee's slot, or the first argument's if there is no closure.
+    pub first: Slot,
+    pub parts: P,
+}
+
+impl<P: Parts> Operation for TailCallKnown<P> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        self.parts.move_to(self.first, r);
+        r.ip = self.entry;
+        Some(Flow::Enter)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct TailCallUnknown<P> {
+    pub saturated: Saturated,
+    pub parts: P,
+}
+
+impl<P: Parts> Operation for TailCallUnknown<P> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        r.ip = self.saturated.entry(self.parts.read(r).as_ref()[0])?;
+        self.parts.move_to(Slot::CALLEE, r);
+        Some(Flow::Enter)
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        self.parts.move_to(Slot::CALLEE, &machine.registers);
+        machine.enter(self.saturated.arguments())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Return<S> {
+    pub value: S,
+}
+
+impl<S: Source> Operation for Return<S> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        r.leave(self.value.read(r));
+        Some(Flow::Jump)
+    }
+}
+
+/// Starts a function whose frame is too tall for the stack's slack.
+#[derive(Clone, Copy)]
+pub struct Reserve {
+    pub height: Slot,
+}
+
+impl Operation for Reserve {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        (r.frame.at(self.height) <= machine.stack.limit).then_some(Flow::Next)
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        machine.reserve_stack(self.height.index()).map(|()| Flow::Next)
+    }
+}

@@ -1,0 +1,149 @@
+//! Casts. A first-order cast is a test of a tag or a header, and only the others reach the machine.
+
+use crate::bytecode::Slot;
+use crate::coercion::Descriptor;
+use crate::heap::{Header, Kind};
+use crate::interpreter::source::Source;
+use crate::interpreter::{Flow, Operation, Registers};
+use crate::machine::{CastFrame, Machine, Trapped};
+use crate::value::{TagTest, Value};
+use crate::variants::Variant;
+
+/// A test that passes only values of some ground type. It may turn rare ones away, to be judged in full.
+pub trait GroundTest: Copy + 'static {
+    fn admits(&self, value: Value) -> bool;
+}
+
+#[derive(Clone, Copy)]
+pub struct IsInt;
+
+impl GroundTest for IsInt {
+    #[inline(always)]
+    fn admits(&self, value: Value) -> bool {
+        value.is_int()
+    }
+}
+
+impl GroundTest for TagTest {
+    #[inline(always)]
+    fn admits(&self, value: Value) -> bool {
+        self.passes(value)
+    }
+}
+
+impl GroundTest for Kind {
+    #[inline(always)]
+    fn admits(&self, value: Value) -> bool {
+        value.object().is_some_and(|object| object.kind().stands_for(*self))
+    }
+}
+
+impl GroundTest for Header {
+    #[inline(always)]
+    fn admits(&self, value: Value) -> bool {
+        value.object().is_some_and(|object| object.header() == *self)
+    }
+}
+
+impl GroundTest for Variant {
+    #[inline(always)]
+    fn admits(&self, value: Value) -> bool {
+        value.constructor_tag().is_some_and(|tag| (tag.wrapping_sub(self.first.index())) < self.count as usize)
+    }
+}
+
+/// A cast that is only a projection.
+#[derive(Clone, Copy)]
+pub struct Check<T, S> {
+    pub coercion: Descriptor,
+    pub test: T,
+    pub value: S,
+}
+
+impl<T: GroundTest, S: Source> Operation for Check<T, S> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        self.test.admits(self.value.read(r)).then_some(Flow::Next)
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        machine.cast(self.value.read(&machine.registers), self.coercion, &[]).map(|_| Flow::Next)
+    }
+}
+
+/// A coercion, and the slots that hold its scopes.
+#[derive(Clone, Copy)]
+pub struct Coercion {
+    pub descriptor: Descriptor,
+    pub first_scope: Slot,
+    pub scopes: u32,
+}
+
+impl Coercion {
+    fn scopes(&self, machine: &Machine) -> &'static [Value] {
+        machine.registers.frame.values(self.first_scope, self.scopes as usize)
+    }
+}
+
+/// Declares operations that always need the machine.
+macro_rules! general {
+    ($($(#[$doc:meta])* $name:ident { $($field:ident: $ty:ty),* } |$this:pat_param, $machine:ident| $body:expr;)+) => {
+        $($(#[$doc])*
+        #[derive(Clone, Copy)]
+        pub struct $name {
+            $(pub $field: $ty),*
+        }
+
+        impl Operation for $name {
+            #[inline(always)]
+            fn fast(&self, _: &mut Registers, _: &mut Machine) -> Option<Flow> {
+                None
+            }
+
+            fn slow(&self, $machine: &mut Machine) -> Trapped<Flow> {
+                let $this = self;
+                $body
+            }
+        })+
+    };
+}
+
+general! {
+    Cast { coercion: Coercion, slot: Slot } |op, machine| {
+        let value = op.slot.read(&machine.registers);
+        let value = machine.cast(value, op.coercion.descriptor, op.coercion.scopes(machine))?;
+        machine.put(op.slot, value)
+    };
+    CastPart { coercion: Coercion, slot: Slot, innermost: Slot } |op, machine| {
+        let frame = machine.registers.frame;
+        let (code, tag) = machine.cast_part(frame.get(op.slot), op.coercion.descriptor, op.coercion.scopes(machine))?;
+        frame.set(op.innermost, Value::scope(machine.scopes.innermost(frame.get(op.innermost).as_scope(), tag)));
+        machine.put(op.slot, code)
+    };
+    /// The slots below the scopes are the live ones.
+    CastOnReturn { coercion: Coercion } |op, machine| {
+        let Coercion { descriptor, first_scope, .. } = op.coercion;
+        machine.cast_on_return(descriptor, op.coercion.scopes(machine), first_scope.index()).map(|()| Flow::Next)
+    };
+}
+
+/// Where a frame with a pending cast returns to. It runs in the `CastFrame` below that one.
+#[derive(Clone, Copy)]
+pub struct ReturnThroughCast;
+
+impl Operation for ReturnThroughCast {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        let (_, test) = TagTest::unpack(r.frame.get(CastFrame::TEST));
+        test.passes(r.top).then(|| {
+            r.leave(r.top);
+            Flow::Jump
+        })
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        let result = machine.finish_pending_cast()?;
+        machine.registers.leave(result);
+        Ok(Flow::Jump)
+    }
+}

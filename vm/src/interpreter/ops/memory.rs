@@ -1,0 +1,162 @@
+//! Making, reading and writing objects.
+
+use super::calls::Parts;
+use super::variables::simple;
+use crate::bytecode::Slot;
+use crate::heap::{Header, Kind, LARGE_WORDS, Object};
+use crate::interpreter::source::Source;
+use crate::interpreter::{Address, Flow, Operation, Registers};
+use crate::machine::{Machine, Trapped};
+use crate::value::{TagTest, Value};
+
+/// If `CLOSURE`, then `entry` is a first field before the parts.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Build<const CLOSURE: bool, P> {
+    pub entry: Address,
+    pub header: Header,
+    pub to: Slot,
+    pub parts: P,
+}
+
+impl<const CLOSURE: bool, P: Parts> Build<CLOSURE, P> {
+    #[inline(always)]
+    fn field(&self, parts: &[Value], index: usize) -> Value {
+        index.checked_sub(usize::from(CLOSURE)).map_or(self.entry.value(), |part| parts[part])
+    }
+}
+
+impl<const CLOSURE: bool, P: Parts> Operation for Build<CLOSURE, P> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        let parts = self.parts.read(r);
+        let fields = Some(parts.as_ref().len() + usize::from(CLOSURE)).filter(|fields| fields + 1 < LARGE_WORDS)?;
+        let blank = machine.heap.try_allocate(self.header, fields)?;
+        r.put(self.to, blank.fill(fields, |index| self.field(parts.as_ref(), index)).value());
+        Some(Flow::Next)
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        let parts = self.parts.read(&machine.registers);
+        let object = machine.heap.headed(self.header, |index| self.field(parts.as_ref(), index));
+        machine.put(self.to, object)
+    }
+}
+
+simple! {
+    Field<S: Source> { object: S, index: u32, to: Slot }
+        |op, r, _| r.put(op.to, op.object.read(r).assume_object().field(op.index as usize));
+    SetField { object: Slot, index: u32, value: Slot }
+        |op, r, _| op.object.read(r).assume_object().set_field(op.index as usize, op.value.read(r));
+    Length<S: Source> { array: S, to: Slot }
+        |op, r, _| r.put(op.to, Value::int(op.array.read(r).unproxied().assume_object().len() as i64));
+}
+
+/// Reads a cell or an array, alone or under a proxy whose read cast leaves the value as it is.
+#[inline(always)]
+fn read(container: Value, kind: Kind, field: impl Fn(Object) -> Option<usize>) -> Option<Value> {
+    let object = container.assume_object();
+    if object.header().is(kind) {
+        return Some(object.field(field(object)?));
+    }
+    let (target, (_, outward)) = (object.field(0).assume_object(), TagTest::unpack(object.field(1)));
+    // Under `CastMode::Naive` the target may be a proxy too. Its fields are then read in vain, as no test passes.
+    Some(target.field(field(target)?)).filter(|&value| outward.passes(value))
+}
+
+/// The counterpart of `read`.
+#[inline(always)]
+fn write(container: Value, kind: Kind, value: Value, field: impl Fn(Object) -> Option<usize>) -> Option<Flow> {
+    let mut object = container.assume_object();
+    if !object.header().is(kind) {
+        let (inward, _) = TagTest::unpack(object.field(1));
+        object = inward.passes(value).then(|| object.field(0).assume_object())?;
+    }
+    object.set_field(field(object)?, value);
+    Some(Flow::Next)
+}
+
+/// A negative index is a huge one here.
+#[inline(always)]
+fn element(index: Value) -> impl Fn(Object) -> Option<usize> {
+    move |array| Some((index.bits() >> 1) as usize).filter(|&index| index < array.len())
+}
+
+#[derive(Clone, Copy)]
+pub struct Deref<C> {
+    pub cell: C,
+    pub to: Slot,
+}
+
+impl<C: Source> Operation for Deref<C> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        r.put(self.to, read(self.cell.read(r), Kind::Ref, |_| Some(0))?);
+        Some(Flow::Next)
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        let value = machine.read_through(self.cell.read(&machine.registers), 0)?;
+        machine.put(self.to, value)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Assign<C, V> {
+    pub cell: C,
+    pub value: V,
+}
+
+impl<C: Source, V: Source> Operation for Assign<C, V> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        write(self.cell.read(r), Kind::Ref, self.value.read(r), |_| Some(0))
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        let r = machine.registers;
+        machine.write_through(self.cell.read(&r), 0, self.value.read(&r)).map(|()| Flow::Next)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Index<A, I> {
+    pub array: A,
+    pub index: I,
+    pub to: Slot,
+}
+
+impl<A: Source, I: Source> Operation for Index<A, I> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        r.put(self.to, read(self.array.read(r), Kind::Array, element(self.index.read(r)))?);
+        Some(Flow::Next)
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        let r = machine.registers;
+        let value = machine.read_through(self.array.read(&r), self.index.read(&r).as_int())?;
+        machine.put(self.to, value)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct SetIndex<A, I, V> {
+    pub array: A,
+    pub index: I,
+    pub value: V,
+}
+
+impl<A: Source, I: Source, V: Source> Operation for SetIndex<A, I, V> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        write(self.array.read(r), Kind::Array, self.value.read(r), element(self.index.read(r)))
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        let r = machine.registers;
+        machine
+            .write_through(self.array.read(&r), self.index.read(&r).as_int(), self.value.read(&r))
+            .map(|()| Flow::Next)
+    }
+}

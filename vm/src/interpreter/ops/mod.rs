@@ -1,0 +1,9 @@
+//! The operations. One that jumps is `repr(C)` with the address first, where the linker patches it. One that calls
+//! ends in a `ReturnWord`, which a return finds just before its address.
+
+pub(super) mod arithmetic;
+pub(super) mod calls;
+pub(super) mod casts;
+pub(super) mod control;
+pub(super) mod memory;
+pub(super) mod variables;

@@ -1,0 +1,189 @@
+//! The interpreter's registers, and the stack that they point into.
+//!
+//! Slots are read without checks. That is sound because the linker takes every slot from the function's verified
+//! `StackShape`, and a frame is entered only with room for its tallest shape: see `Stack::SLACK`.
+#![allow(unsafe_code)]
+
+use std::mem::MaybeUninit;
+use std::ptr;
+
+use crate::bytecode::Slot;
+use crate::value::Value;
+
+/// The address of an operation in linked code. It is word-aligned, so the collector takes it for an `Int`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(transparent)]
+pub(crate) struct Address(pub(super) usize);
+
+impl Address {
+    pub const NOWHERE: Address = Address(0);
+
+    #[inline(always)]
+    pub fn after(self, words: usize) -> Address {
+        Address(self.0 + words * size_of::<u64>())
+    }
+
+    #[inline(always)]
+    pub fn from_value(value: Value) -> Address {
+        Address(value.bits() as usize)
+    }
+
+    #[inline(always)]
+    pub fn value(self) -> Value {
+        Value::from_bits(self.0 as u64)
+    }
+
+    /// Before a return address: the caller's slot where the callee's frame starts. Before a function's entry: the
+    /// number of its image.
+    #[inline(always)]
+    pub fn word_before(self) -> usize {
+        // SAFETY: the linker puts a word before each return address and entry, and an image lives as long as a frame
+        // or closure points into it.
+        unsafe { ptr::with_exposed_provenance::<u64>(self.0).sub(1).read() as usize }
+    }
+}
+
+/// The bottom of a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(transparent)]
+pub(crate) struct Frame(*mut Value);
+
+impl Frame {
+    #[inline(always)]
+    pub fn get(self, slot: Slot) -> Value {
+        // SAFETY: the slot is within the stack and has been written, as the module's comment argues.
+        unsafe { self.0.add(slot.index()).read() }
+    }
+
+    #[inline(always)]
+    pub fn set(self, slot: Slot, value: Value) {
+        // SAFETY: the slot is within the stack, as the module's comment argues.
+        unsafe { self.0.add(slot.index()).write(value) }
+    }
+
+    /// `count` slots that hold values. The slice must not be kept across a write to them, or a growth of the stack.
+    #[inline(always)]
+    pub fn values<'a>(self, first: Slot, count: usize) -> &'a [Value] {
+        // SAFETY: as for `get`.
+        unsafe { std::slice::from_raw_parts(self.0.add(first.index()), count) }
+    }
+
+    /// Copies slots, which may overlap and may be unset.
+    #[inline(always)]
+    pub fn copy(self, from: Slot, to: Slot, count: usize) {
+        // SAFETY: both ranges are within the stack, as for `set`.
+        unsafe { ptr::copy(self.0.add(from.index()), self.0.add(to.index()), count) }
+    }
+
+    /// The frame whose bottom is `slot`.
+    #[inline(always)]
+    pub fn at(self, slot: Slot) -> Frame {
+        Frame(self.0.wrapping_add(slot.index()))
+    }
+
+    /// The return address, and the caller's frame.
+    #[inline(always)]
+    pub fn caller(self) -> (Address, Frame) {
+        let address = Address::from_value(self.get(Slot::RETURN));
+        (address, Frame(self.0.wrapping_sub(address.word_before())))
+    }
+
+    /// How many slots lie between a frame below and this one.
+    pub fn slots_above(self, below: Frame) -> usize {
+        (self.0.addr() - below.0.addr()) / size_of::<Value>()
+    }
+}
+
+/// What handlers pass on in machine registers. There is no stack pointer: the stack's height at each instruction is
+/// known when it is linked.
+#[derive(Clone, Copy)]
+pub(crate) struct Registers {
+    pub ip: Address,
+    pub frame: Frame,
+    /// A copy of the value written last, which is most often the top of the stack.
+    pub top: Value,
+    /// A copy of the bare float written last.
+    pub float: f64,
+}
+
+impl Registers {
+    #[inline(always)]
+    pub fn put(&mut self, slot: Slot, value: Value) {
+        self.frame.set(slot, value);
+        self.top = value;
+    }
+
+    #[inline(always)]
+    pub fn put_float(&mut self, slot: Slot, number: f64) {
+        self.frame.set(slot, Value::from_bits(number.to_bits()));
+        self.float = number;
+    }
+
+    /// Ends the frame. The result takes the place of the return address.
+    #[inline(always)]
+    pub fn leave(&mut self, result: Value) {
+        let (address, caller) = self.frame.caller();
+        self.put(Slot::RETURN, result);
+        (self.ip, self.frame) = (address, caller);
+    }
+}
+
+/// All the frames. They hold no pointer to one another, so the stack can move.
+pub(crate) struct Stack {
+    /// Its length stays 0, and the frames live in its spare capacity, which `grow` carries over.
+    slots: Vec<MaybeUninit<Value>>,
+    /// The highest frame that may be entered.
+    pub limit: Frame,
+}
+
+impl Stack {
+    /// The slots above `limit`. A function that needs more than half of them reserves its own on entry.
+    pub const SLACK: usize = 256;
+
+    pub fn new() -> Stack {
+        let mut stack = Stack { slots: Vec::new(), limit: Frame(ptr::null_mut()) };
+        assert!(stack.grow(4 * Stack::SLACK), "no memory for a stack");
+        stack
+    }
+
+    pub fn bottom(&mut self) -> Frame {
+        Frame(self.slots.as_mut_ptr().cast())
+    }
+
+    pub fn capacity(&self) -> usize {
+        self.slots.capacity()
+    }
+
+    /// Makes room for `capacity` slots in all, if the system has it. Every `Frame` is stale afterwards.
+    pub fn grow(&mut self, capacity: usize) -> bool {
+        // SAFETY: the length is within the capacity, and a `MaybeUninit` needs no value.
+        unsafe { self.slots.set_len(self.slots.capacity()) };
+        let grown = self.slots.try_reserve_exact(capacity.saturating_sub(self.slots.len())).is_ok();
+        self.slots.clear();
+        self.limit = Frame(self.bottom().0.wrapping_add(self.capacity() - Stack::SLACK));
+        grown
+    }
+
+    /// The frame this many slots above the bottom.
+    pub fn frame_at(&mut self, depth: usize) -> Frame {
+        Frame(self.bottom().0.wrapping_add(depth))
+    }
+}
+
+/// The place of one of an image's own variables.
+#[derive(Clone, Copy)]
+pub(crate) struct StaticCell(pub(super) *mut Value);
+
+impl StaticCell {
+    #[inline(always)]
+    pub fn get(self) -> Value {
+        // SAFETY: only an image's own code holds its cells, and they are freed together.
+        unsafe { self.0.read() }
+    }
+
+    #[inline(always)]
+    pub fn set(self, value: Value) {
+        // SAFETY: as for `get`. The pointer came from a `Cell`.
+        unsafe { self.0.write(value) }
+    }
+}

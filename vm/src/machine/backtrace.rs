@@ -1,0 +1,46 @@
+//! The call stack, in the terms of the source.
+
+use super::Machine;
+use crate::interpreter::Address;
+use crate::{Span, StackFrame};
+
+const MOST_FRAMES: usize = 16;
+
+impl Machine {
+    /// The end of the running operation, then the return addresses, without those that belong to no function.
+    fn active_addresses(&self) -> impl Iterator<Item = Address> {
+        let halt = self.stubs.halt;
+        let start = (self.registers.ip != halt).then(|| self.registers.frame.caller());
+        let callers = std::iter::successors(start, move |&(address, frame)| (address != halt).then(|| frame.caller()));
+        let is_stub = move |address: Address| (halt..=self.stubs.through_cast.after(1)).contains(&address);
+        let mut callers = callers.map(|(address, _)| address).filter(move |&address| !is_stub(address)).peekable();
+        // A call that fails on its way into a proxy has pushed its frame already.
+        if self.entering {
+            callers.next_if_eq(&self.place);
+        }
+        Some(self.place).filter(|&place| !is_stub(place)).into_iter().chain(callers)
+    }
+
+    pub(super) fn current_span(&self) -> Span {
+        let origin = |address: Address| self.images.containing(address).origin_before(address);
+        self.active_addresses().next().and_then(origin).map_or_else(Span::default, |origin| origin.span)
+    }
+
+    /// The innermost frames, and how many more there are.
+    pub(super) fn backtrace(&self) -> (Vec<StackFrame>, usize) {
+        let (mut frames, mut addresses) = (Vec::new(), self.active_addresses());
+        while frames.len() < MOST_FRAMES
+            && let Some(address) = addresses.next()
+        {
+            let image = self.images.containing(address);
+            let mut next = image.origin_before(address);
+            while let Some(origin) = next {
+                let activation = &image.activations[origin.activation.index()];
+                let function = activation.name.as_deref().map(String::from);
+                frames.push(StackFrame { span: origin.span, function, generated: image.generated });
+                next = activation.inlined_at;
+            }
+        }
+        (frames, addresses.count())
+    }
+}

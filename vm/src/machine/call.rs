@@ -1,0 +1,177 @@
+//! The calls that are not simple: of proxies and partial applications, with too few arguments, or under a cast.
+
+use smallvec::SmallVec;
+
+use super::cast::scope_values;
+use super::{Machine, Trapped};
+use crate::CastMode;
+use crate::bytecode::Slot;
+use crate::coercion::{Descriptor, Ground, Middle, SlotScopes};
+use crate::heap::{Kind, Object};
+use crate::interpreter::{Address, Flow, Frame};
+use crate::value::{TagTest, Value};
+
+/// The frame that holds a pending return cast. It lies just below the frame whose result it casts, so a program pays
+/// for one only where it has such a cast, and a tail call finds it by its own return address.
+pub(crate) struct CastFrame;
+
+impl CastFrame {
+    const COERCION: Slot = Slot(1);
+    /// The coercion's `TagTest`, packed as the outward one.
+    pub const TEST: Slot = Slot(2);
+    /// A tuple of the coercion's scopes, or `()`.
+    const SCOPES: Slot = Slot(3);
+    pub const ABOVE: Slot = Slot(4);
+
+    fn pending(frame: Frame) -> (Descriptor, &'static [Value]) {
+        let scopes = frame.get(CastFrame::SCOPES).object().map_or(&[][..], |tuple| tuple.fields_from(0));
+        (Descriptor::from_bits(frame.get(CastFrame::COERCION).bits()), scopes)
+    }
+}
+
+/// How many more arguments a closure or a partial application takes before it runs.
+fn missing_arguments(callee: Object) -> Option<usize> {
+    (!callee.kind().is_proxy()).then(|| callee.header().detail())
+}
+
+impl Machine {
+    /// Makes the call that the current frame holds. Its callee takes at least this many arguments before it runs, as
+    /// `wants_more` has seen to. **May move the stack.**
+    pub(crate) fn enter(&mut self, mut arguments: usize) -> Trapped<Flow> {
+        self.entering = true;
+        let frame = self.registers.frame;
+        let consumed = frame.get(Slot::CALLEE).consumed_count();
+        if consumed > 0 {
+            arguments -= consumed;
+            frame.copy(Slot::CALLEE.above(consumed), Slot::CALLEE, arguments + 1);
+        }
+        let mut callee = frame.get(Slot::CALLEE).assume_object();
+        while callee.kind().is_proxy() {
+            callee = self.pass_proxy(callee, arguments)?;
+        }
+        let missing = callee.header().detail() - arguments;
+        let flow = if missing > 0 {
+            let parts = self.registers.frame.values(Slot::CALLEE, arguments + 1);
+            let partial = self.heap.joined(Kind::Partial, missing, &[], parts);
+            self.registers.leave(partial);
+            Flow::Jump
+        } else {
+            if callee.kind() == Kind::Partial {
+                callee = self.spread(callee, arguments)?;
+            }
+            self.registers.ip = Address::from_value(callee.field(0));
+            Flow::Enter
+        };
+        self.entering = false;
+        Ok(flow)
+    }
+
+    /// Puts the arguments of a chain of partial applications before the frame's own, and gives the closure.
+    fn spread(&mut self, partial: Object, arguments: usize) -> Trapped<Object> {
+        let links = || std::iter::successors(Some(partial), |link| link.field(0).object_of(Kind::Partial));
+        let mut earlier: usize = links().map(|link| link.len() - 1).sum();
+        self.reserve_stack(earlier + arguments)?;
+        let frame = self.registers.frame;
+        frame.copy(Slot::FIRST_ARGUMENT, Slot::FIRST_ARGUMENT.above(earlier), arguments);
+        for link in links() {
+            earlier -= link.len() - 1;
+            for (index, &argument) in link.fields_from(1).iter().enumerate() {
+                frame.set(Slot::FIRST_ARGUMENT.above(earlier + index), argument);
+            }
+            frame.set(Slot::CALLEE, link.field(0));
+        }
+        Ok(frame.get(Slot::CALLEE).assume_object())
+    }
+
+    /// The coercions of a curried function's `position`-th argument, from 1, and of what it then gives.
+    #[inline]
+    fn curried(&self, middle: Descriptor, position: usize) -> (Descriptor, Descriptor) {
+        let rest = (1..position).fold(middle, |middle, _| self.inward_and_outward(middle).1);
+        self.inward_and_outward(rest)
+    }
+
+    /// β-cast: casts the last argument, leaves the result's cast pending, and makes the target the callee.
+    fn pass_proxy(&mut self, proxy: Object, arguments: usize) -> Trapped<Object> {
+        let (frame, last) = (self.registers.frame, Slot::CALLEE.above(arguments));
+        let (middle, scopes) = self.proxy_coercion(proxy);
+        frame.set(Slot::CALLEE, proxy.field(0));
+        if proxy.kind() == Kind::ForallProxy {
+            let body = self.plans.instantiate(&mut self.tables.descriptors, middle)?;
+            let scopes: SmallVec<[Value; 4]> = scopes.iter().copied().chain([frame.get(last)]).collect();
+            self.cast_on_return(body, &scopes, last.index() + 1)?;
+        } else {
+            let (argument, result) = self.curried(middle, arguments);
+            frame.set(last, self.cast(frame.get(last), argument, scopes)?);
+            self.cast_on_return(result, scopes, last.index() + 1)?;
+        }
+        Ok(proxy.field(0).assume_object())
+    }
+
+    /// Whether the callee in `slot` only gathers this many arguments, so that the next can be evaluated first. For a
+    /// proxy that does, the last argument is cast here, just when its own call would have cast it.
+    pub(crate) fn wants_more(&mut self, slot: Slot, arguments: usize) -> Trapped<bool> {
+        let frame = self.registers.frame;
+        let callee = frame.get(slot).assume_object();
+        if let Some(missing) = missing_arguments(callee) {
+            return Ok(missing > arguments);
+        }
+        let gathers = missing_arguments(callee.field(0).assume_object()).is_some_and(|missing| missing > arguments);
+        let (middle, scopes) = self.proxy_coercion(callee);
+        let (argument, result) = self.curried(middle, arguments);
+        let passes_a_function = result.middle() != Middle::Fail
+            && self.tables.descriptors.ground(result).is_none_or(|ground| ground == Ground::Function);
+        if !(gathers && passes_a_function && self.mode.removes_casts()) {
+            return Ok(false);
+        }
+        let last = slot.above(arguments);
+        frame.set(last, self.apply(frame.get(last), argument, scopes)?);
+        Ok(true)
+    }
+
+    /// Makes the current frame, of `height` slots, return through a coercion. If it does so already, the two compose.
+    /// **May move the stack, and the frame in it.**
+    pub(crate) fn cast_on_return(&mut self, coercion: Descriptor, scopes: &[Value], height: usize) -> Trapped<()> {
+        self.count_cast(coercion);
+        if coercion.head().is_none()
+            && self.leaves_value(coercion)
+            && (self.mode.removes_casts() || !coercion.has_tail())
+        {
+            return Ok(());
+        }
+        let (address, below) = self.registers.frame.caller();
+        if address == self.stubs.through_cast && self.mode.casts == CastMode::Efficient {
+            let mut slots = SlotScopes::new();
+            let merged = self.compose((coercion, scopes), CastFrame::pending(below), &mut slots)?;
+            let scopes = self.scope_tuple(&scope_values(&slots));
+            self.set_pending(below, merged, scopes);
+            return Ok(());
+        }
+        // `scopes` may lie in the stack, so it is copied before that moves.
+        let scopes = self.scope_tuple(&scopes[..self.tables.descriptors.slots(coercion)]);
+        self.reserve_stack(height + CastFrame::ABOVE.index())?;
+        let frame = self.registers.frame;
+        frame.copy(Slot::CALLEE, CastFrame::ABOVE.above(1), height - 1);
+        self.set_pending(frame, coercion, scopes);
+        self.registers.frame = frame.at(CastFrame::ABOVE);
+        self.registers.frame.set(Slot::RETURN, self.stubs.through_cast.value());
+        Ok(())
+    }
+
+    #[inline]
+    fn scope_tuple(&mut self, scopes: &[Value]) -> Value {
+        if scopes.is_empty() { Value::UNIT } else { self.heap.joined(Kind::Tuple, 0, &[], scopes) }
+    }
+
+    #[inline]
+    fn set_pending(&self, frame: Frame, coercion: Descriptor, scopes: Value) {
+        frame.set(CastFrame::COERCION, Value::from_bits(coercion.bits()));
+        frame.set(CastFrame::TEST, TagTest::pack(TagTest::NEVER, self.tag_test(coercion), 0));
+        frame.set(CastFrame::SCOPES, scopes);
+    }
+
+    /// Casts the value that was returned to the current `CastFrame`.
+    pub(crate) fn finish_pending_cast(&mut self) -> Trapped<Value> {
+        let (coercion, scopes) = CastFrame::pending(self.registers.frame);
+        self.apply(self.registers.top, coercion, scopes)
+    }
+}

@@ -1,0 +1,198 @@
+//! Applying a coercion to a value.
+
+use smallvec::SmallVec;
+
+use super::trap::Misfit;
+use super::{Machine, Trap, Trapped};
+use crate::coercion::{ClassifierRef, Conflict, Descriptor, Ground, Middle, Shape, SlotScopes};
+use crate::heap::Kind;
+use crate::scopes::ScopeId;
+use crate::value::{TagTest, Value};
+use crate::{Base, ScopeOrigin};
+
+/// The scope that a coercion's classifier stands for, outside all its `∀`s.
+pub(super) fn resolve(classifier: ClassifierRef, scopes: &[Value]) -> ScopeId {
+    match classifier {
+        ClassifierRef::Slot(slot) => scopes[slot as usize].as_scope(),
+        ClassifierRef::Empty | ClassifierRef::Bound(_) => ScopeId::EMPTY,
+    }
+}
+
+pub(super) fn scope_values(scopes: &SlotScopes) -> SmallVec<[Value; 4]> {
+    scopes.iter().map(|&scope| Value::scope(scope)).collect()
+}
+
+impl Machine {
+    /// `value⟨coercion⟩`, where `scopes` fills at least the coercion's slots.
+    #[inline]
+    pub(crate) fn cast(&mut self, value: Value, coercion: Descriptor, scopes: &[Value]) -> Trapped<Value> {
+        self.count_cast(coercion);
+        self.apply(value, coercion, scopes)
+    }
+
+    /// `cast`, without counting.
+    #[inline]
+    pub(super) fn apply(&mut self, value: Value, coercion: Descriptor, scopes: &[Value]) -> Trapped<Value> {
+        self.project(value, coercion, scopes)?;
+        if self.leaves_value(coercion) { Ok(value) } else { self.apply_middle(value, coercion, scopes) }
+    }
+
+    /// Whether the coercion's middle can be skipped.
+    #[inline]
+    pub(super) fn leaves_value(&self, coercion: Descriptor) -> bool {
+        coercion.middle() == Middle::Identity || (coercion.middle() == Middle::Inert && self.mode.removes_casts())
+    }
+
+    /// Whether a test of the ground type is all that the coercion needs.
+    pub(crate) fn only_projects(&self, coercion: Descriptor) -> bool {
+        coercion.head().is_some() && self.leaves_value(coercion) && !self.mode.count_casts
+    }
+
+    /// A test that passes only values which the coercion leaves as they are.
+    pub(super) fn tag_test(&self, coercion: Descriptor) -> TagTest {
+        if !self.mode.removes_casts() || !coercion.keeps_value() {
+            return TagTest::NEVER;
+        }
+        match coercion.head().and(self.tables.descriptors.ground(coercion)) {
+            None => TagTest::ALWAYS,
+            Some(Ground::Base(Base::Int)) => TagTest::INT,
+            Some(Ground::Base(Base::Float)) => TagTest::INLINE_FLOAT,
+            Some(Ground::Base(Base::Bool)) => TagTest::BOOL,
+            Some(Ground::Base(Base::Unit)) => TagTest::UNIT,
+            Some(_) => TagTest::NEVER,
+        }
+    }
+
+    /// The ground type that a value shows, with ε for the scopes of a constraint.
+    #[inline]
+    pub(super) fn ground_of(&self, value: Value) -> Ground {
+        let variant = |tag: usize| Ground::Variant(self.tables.constructors[tag].variant);
+        let Some(object) = value.object() else {
+            return match value.constant_constructor() {
+                Some(tag) => variant(tag),
+                None if value.is_int() => Ground::Base(Base::Int),
+                None if value.is_inline_float() => Ground::Base(Base::Float),
+                None if value == Value::UNIT => Ground::Base(Base::Unit),
+                None => Ground::Base(Base::Bool),
+            };
+        };
+        match object.kind() {
+            Kind::Tuple => Ground::Tuple(object.len() as u32),
+            Kind::Variant => variant(object.header().detail()),
+            Kind::String => Ground::Base(Base::String),
+            Kind::Float => Ground::Base(Base::Float),
+            Kind::Function | Kind::Partial | Kind::FunctionProxy => Ground::Function,
+            Kind::Forall | Kind::ForallProxy => Ground::Forall,
+            Kind::Constraint | Kind::ConstraintProxy => Ground::Constraint(ClassifierRef::Empty, ClassifierRef::Empty),
+            Kind::Ref | Kind::RefProxy => Ground::Ref,
+            Kind::Array | Kind::ArrayProxy => Ground::Array,
+            Kind::Code | Kind::CastCode => Ground::Code,
+        }
+    }
+
+    /// Runs the coercion's head `G?ℓ`.
+    #[inline]
+    pub(super) fn project(&self, value: Value, coercion: Descriptor, scopes: &[Value]) -> Trapped<()> {
+        let Some((label, ground)) = coercion.head().zip(self.tables.descriptors.ground(coercion)) else {
+            return Ok(());
+        };
+        let fits = match ground {
+            Ground::Constraint(lower, upper) => {
+                constraint_of(value) == Some((resolve(lower, scopes), resolve(upper, scopes)))
+            }
+            _ => self.ground_of(value) == ground,
+        };
+        if fits { Ok(()) } else { Err(Misfit::Ground(ground).blame(Some(self.tables.descriptors.span(label)), value)) }
+    }
+
+    fn apply_middle(&mut self, value: Value, coercion: Descriptor, scopes: &[Value]) -> Trapped<Value> {
+        match self.tables.descriptors.shape(coercion) {
+            Some(Shape::Fail(..)) => Err(self.blame(value, coercion, scopes)),
+            Some(Shape::Tuple(parts)) => {
+                let (tuple, parts) = (value.assume_object(), SmallVec::<[Descriptor; 4]>::from_slice(parts));
+                let mut components = SmallVec::<[Value; 4]>::from_slice(tuple.fields_from(0));
+                for (component, part) in components.iter_mut().zip(parts) {
+                    *component = match self.leaves_value(part) {
+                        true => self.apply(*component, part, scopes)?,
+                        false => crate::with_stack(|| self.apply(*component, part, scopes))?,
+                    };
+                }
+                let unchanged = components[..] == *tuple.fields_from(0);
+                Ok(if unchanged { value } else { self.heap.joined(Kind::Tuple, 0, &[], &components) })
+            }
+            _ => self.wrap(value, self.tables.descriptors.without_ends(coercion), scopes),
+        }
+    }
+
+    /// The failure of a coercion whose middle is ⊥.
+    #[cold]
+    pub(super) fn blame(&self, value: Value, failed: Descriptor, scopes: &[Value]) -> Box<Trap> {
+        let Some(&Shape::Fail(label, conflict)) = self.tables.descriptors.shape(failed) else {
+            unreachable!("only ⊥ is blamed")
+        };
+        let origin = |classifier: ClassifierRef| match classifier {
+            ClassifierRef::Bound(_) => ScopeOrigin::Rigid,
+            free => self.scopes.origin(resolve(free, scopes)),
+        };
+        let misfit = match conflict {
+            Conflict::Type { expected, .. } => Misfit::Ground(expected),
+            Conflict::CodeType { found, expected } => Misfit::CodeType { found, expected },
+            Conflict::Scope { from, to } => Misfit::Scope { from: origin(from), to: origin(to) },
+        };
+        misfit.blame(Some(self.tables.descriptors.span(label)), value)
+    }
+
+    /// `first ⨟ second`, and its scopes.
+    #[inline]
+    pub(super) fn compose(
+        &mut self,
+        (first, first_scopes): (Descriptor, &[Value]),
+        (second, second_scopes): (Descriptor, &[Value]),
+        slots: &mut SlotScopes,
+    ) -> Trapped<Descriptor> {
+        self.recorder.compositions += 1;
+        let table = &mut self.tables.descriptors;
+        for scopes in [&first_scopes[..table.slots(first)], &second_scopes[..table.slots(second)]] {
+            scopes.iter().for_each(|scope| slots.push(scope.as_scope()));
+        }
+        Ok(self.plans.compose(table, &mut self.scopes, (first, second), slots)?)
+    }
+
+    /// Casts a part of a ★ quote, and checks its tag against *here*. Gives the bare code and the tag, and allocates
+    /// nothing.
+    pub(crate) fn cast_part(
+        &mut self,
+        code: Value,
+        coercion: Descriptor,
+        scopes: &[Value],
+    ) -> Trapped<(Value, ScopeId)> {
+        self.count_cast(coercion);
+        self.project(code, coercion, scopes)?;
+        let (mut middle, mut slots) = (self.tables.descriptors.without_ends(coercion), SlotScopes::new());
+        match code.object_of(Kind::CastCode) {
+            Some(cast) => middle = self.compose(self.proxy_coercion(cast), (middle, scopes), &mut slots)?,
+            None => slots.extend(scopes.iter().map(|scope| scope.as_scope())),
+        }
+        let tag = match self.tables.descriptors.shape(middle) {
+            Some(&Shape::Code { tag: Some(ClassifierRef::Slot(slot)), .. }) => slots[slot as usize],
+            Some(Shape::Fail(..)) => return Err(self.blame(code, middle, &scope_values(&slots))),
+            _ => ScopeId::EMPTY,
+        };
+        self.check_scope(code, tag, self.here)?;
+        Ok((code.unproxied(), tag))
+    }
+
+    /// Blames the running operation unless `from <: to`.
+    pub(super) fn check_scope(&mut self, code: Value, from: ScopeId, to: ScopeId) -> Trapped<()> {
+        if self.scopes.encloses(from, to) {
+            return Ok(());
+        }
+        Err(Misfit::Scope { from: self.scopes.origin(from), to: self.scopes.origin(to) }.blame(None, code))
+    }
+}
+
+/// The scopes `e₁` and `e₂` of a value `e₁ <: e₂ ⇒ M`.
+pub(super) fn constraint_of(value: Value) -> Option<(ScopeId, ScopeId)> {
+    let closure = value.unproxied().object_of(Kind::Constraint)?;
+    Some((closure.field(1).as_scope(), closure.field(2).as_scope()))
+}

@@ -1,0 +1,147 @@
+//! The roots of a collection, when one is due, and the limit on heap and stack.
+
+use super::{Machine, Trapped};
+use crate::bytecode::Slot;
+use crate::heap::{Collection, Header, LARGE_WORDS};
+use crate::interpreter::{Address, Frame, Image, Registers, Stack};
+use crate::scopes::Scopes;
+use crate::value::Value;
+use crate::{Limit, Settings};
+
+const WORD: usize = size_of::<Value>();
+
+/// Small enough that a program with little live data stays in the cache.
+pub(super) const SMALLEST_BUDGET: usize = 512 << 10;
+
+/// How much may be allocated before the next collection, given how many bytes the last one visited.
+pub(super) fn budget(settings: &Settings, visited: usize, allocated: u64) -> usize {
+    if settings.collect_always {
+        return 1;
+    }
+    if settings.profile {
+        // Each collection gives a sample, so they come often at first, and then in step with the run's length.
+        return (visited / 8).max((allocated / 64).min(4 << 20) as usize).max(1 << 10);
+    }
+    // Near the limit, an eighth of it at a time keeps the cost of collecting linear.
+    let room = settings.max_heap.saturating_sub(visited).max(settings.max_heap / 8);
+    (2 * visited).max(SMALLEST_BUDGET).min(room)
+}
+
+/// Marks an image, and notes it if it was not marked before.
+fn mark<'a>(image: &'a Image, unscanned: &mut Vec<&'a Image>) {
+    if !image.marked.replace(true) {
+        unscanned.push(image);
+    }
+}
+
+impl Machine {
+    /// Collects at the safe point in `registers`, then holds what is live to the limit. **Moves every object.**
+    pub(super) fn collect(&mut self) -> Trapped<()> {
+        let stack_bytes = self.stack_bytes();
+        let mut collection = Collection::start(&mut self.heap, &mut self.scopes);
+        let mut unscanned = Vec::new();
+
+        let Registers { mut ip, mut frame, .. } = self.registers;
+        let mut height = usize::MAX;
+        let mut known: Option<(Address, &Image, _)> = None;
+        loop {
+            // Deep stacks repeat their return addresses.
+            let (_, image, point) = known.filter(|&(address, ..)| address == ip).unwrap_or_else(|| {
+                let image = self.images.containing(ip);
+                (ip, image, image.safe_point(ip))
+            });
+            known = Some((ip, image, point));
+            mark(image, &mut unscanned);
+            for slot in image.value_slots(point, height) {
+                frame.set(slot, collection.keep(frame.get(slot)));
+                // After a return, the register mirrors the top slot.
+                if height == usize::MAX && slot.0 + 1 == point.height {
+                    self.registers.top = frame.get(slot);
+                }
+            }
+            if ip == self.stubs.halt {
+                break;
+            }
+            let (address, caller): (Address, Frame) = frame.caller();
+            (ip, height, frame) = (address, frame.slots_above(caller), caller);
+        }
+        collection.keep(Value::scope(self.here));
+        for root in self.globals.iter_mut().chain([&mut self.result]) {
+            *root = collection.keep(*root);
+        }
+        loop {
+            collection.trace(|entry| mark(self.images.of_entry(Address::from_value(entry)), &mut unscanned));
+            if unscanned.is_empty() {
+                break;
+            }
+            for cell in unscanned.drain(..).flat_map(|image| &image.statics) {
+                cell.set(collection.keep(cell.get()));
+            }
+        }
+        collection.finish(self.settings.collect_always);
+        self.images.sweep();
+
+        let live = self.heap.used_bytes() + self.scopes.live_bytes() + self.generated_bytes() + stack_bytes;
+        let statics: usize = self.images.iter().map(|image| image.statics.len() * WORD).sum();
+        let visited = live + self.scopes.table_bytes() / 4 + statics + self.globals.len() * WORD;
+        self.record_collection(stack_bytes);
+        self.heap.set_budget(budget(&self.settings, visited, self.heap.allocated_bytes()));
+        if self.scopes.live() > Scopes::CAPACITY / 2 {
+            return Err(Limit::Capacity { what: "live scopes", most: Scopes::CAPACITY / 2 }.into());
+        }
+        self.within_limit(live)
+    }
+
+    fn within_limit(&self, bytes: usize) -> Trapped<()> {
+        if bytes > self.settings.max_heap { Err(Limit::Heap(self.settings.max_heap).into()) } else { Ok(()) }
+    }
+
+    /// The bytecode of `run` that is still live.
+    pub(super) fn generated_bytes(&self) -> usize {
+        self.images.iter().filter(|image| image.generated).map(Image::bytes).sum()
+    }
+
+    pub(super) fn stack_bytes(&mut self) -> usize {
+        self.registers.frame.slots_above(self.stack.bottom()) * WORD
+    }
+
+    /// Makes room for `slots` slots in the current frame, and for the slack above them. **May move the stack.**
+    #[inline]
+    pub(crate) fn reserve_stack(&mut self, slots: usize) -> Trapped<()> {
+        if self.registers.frame.at(Slot(slots as u32)) <= self.stack.limit { Ok(()) } else { self.grow_stack(slots) }
+    }
+
+    #[cold]
+    fn grow_stack(&mut self, slots: usize) -> Trapped<()> {
+        let depth = self.stack_bytes() / WORD;
+        let needed = depth + slots;
+        self.record_stack(needed * WORD);
+        self.within_limit(needed * WORD)?;
+        let room = self.settings.max_heap.saturating_sub(self.heap.used_bytes()) / WORD;
+        if needed > room || self.settings.profile {
+            // Only a collection can tell how much of the heap counts.
+            self.heap.request_collection();
+        }
+        let wanted = if self.settings.profile { needed + needed / 8 } else { 2 * self.stack.capacity() };
+        let grown = self.stack.grow(wanted.min(room).max(needed + needed / 16) + Stack::SLACK);
+        self.registers.frame = self.stack.frame_at(depth);
+        if grown { Ok(()) } else { Err(Limit::Heap(self.settings.max_heap).into()) }
+    }
+
+    /// Makes sure of room for an object of `words` words, or refuses it. **May collect**, so only for the driver.
+    pub(super) fn make_room(&mut self, words: usize) -> Trapped<()> {
+        let bytes = words.saturating_mul(WORD);
+        self.within_limit(bytes)?;
+        let total = |machine: &mut Machine| machine.heap.used_bytes() + machine.stack_bytes() + bytes;
+        if self.heap.wants_collection() || total(self) > self.settings.max_heap {
+            self.collect()?;
+            let total = total(self);
+            self.within_limit(total)?;
+        }
+        if words > Header::MAX_FIELDS {
+            return Err(Limit::Capacity { what: "words in one array or string", most: Header::MAX_FIELDS - 1 }.into());
+        }
+        let available = words < LARGE_WORDS || self.heap.reserve(words);
+        if available { Ok(()) } else { Err(Limit::Heap(self.settings.max_heap).into()) }
+    }
+}

@@ -1,0 +1,133 @@
+//! The primitives that need neither the host nor a collection.
+
+use super::cast::{constraint_of, resolve};
+use super::trap::Misfit;
+use super::{Machine, Trap, Trapped};
+use crate::bytecode::{Primitive, TemplateId};
+use crate::coercion::{ClassifierRef, Descriptor, Ground, Shape};
+use crate::heap::{Heap, Kind, LARGE_WORDS, Object};
+use crate::scopes::ScopeId;
+use crate::value::Value;
+use crate::{Builtin, Fault, INT_MIN, Operator, text};
+
+/// The size in words of the array or string that a primitive makes from its arguments.
+pub(super) fn size_of_result(primitive: Primitive, arguments: &[Value]) -> usize {
+    let bytes = |value: Value| value.object_of(Kind::String).map_or(0, |string| string.text().len());
+    match primitive {
+        Primitive::NewArray => usize::try_from(arguments[0].as_int()).map_or(0, |length| length + 1),
+        Primitive::Concatenate => Heap::string_words(bytes(arguments[0]) + bytes(arguments[1])),
+        _ => 0,
+    }
+}
+
+impl Machine {
+    /// `None` if the driver must serve it.
+    #[inline]
+    pub(crate) fn primitive(&mut self, primitive: Primitive, arguments: &[Value]) -> Trapped<Option<Value>> {
+        if size_of_result(primitive, arguments) >= LARGE_WORDS {
+            return Ok(None);
+        }
+        self.primitive_with_room(primitive, arguments)
+    }
+
+    #[inline]
+    pub(super) fn primitive_with_room(&mut self, primitive: Primitive, arguments: &[Value]) -> Trapped<Option<Value>> {
+        let first = arguments[0];
+        Ok(Some(match primitive {
+            Primitive::Host(_) | Primitive::Show | Primitive::Print | Primitive::Compile => return Ok(None),
+            Primitive::Builtin(builtin) => return self.builtin(builtin, arguments),
+            Primitive::OpenScope(binder) => Value::scope(self.scopes.open(first.as_scope(), binder)),
+            Primitive::NewArray => {
+                let length = usize::try_from(first.as_int()).map_err(|_| Fault::NegativeLength(first.as_int()))?;
+                let element = arguments[1];
+                self.heap.object(Kind::Array, 0, length, |_| element)
+            }
+            // The operands may be ★.
+            Primitive::Concatenate => match first.object_of(Kind::String).zip(arguments[1].object_of(Kind::String)) {
+                Some((a, b)) => self.heap.concatenation(&[a.text(), b.text()], a.characters() + b.characters()),
+                None => return Err(Misfit::Operands(Operator::Concatenate, Some(arguments[1])).blame(None, first)),
+            },
+            Primitive::NoMatch => return Err(Box::new(Trap::NoMatch(first))),
+            Primitive::CastResult => {
+                let (coercion, _) = self.code_coercion(first);
+                self.cast(arguments[1], coercion, &[])?
+            }
+            Primitive::DynamicNegate => self.dynamic_negation(first)?,
+            Primitive::DynamicLift => self.dynamic_lift(first)?,
+            Primitive::CheckConstraint => self.check_constraint(first).map(|()| first)?,
+            Primitive::CheckClosed => {
+                let (_, tag) = self.code_coercion(first);
+                self.check_scope(first, tag, ScopeId::EMPTY).map(|()| first)?
+            }
+        }))
+    }
+
+    /// The coercion on some code's type, and its tag. Any other value has the identity and ε.
+    fn code_coercion(&self, value: Value) -> (Descriptor, ScopeId) {
+        let coercion = value.object_of(Kind::CastCode).map(|cast| self.proxy_coercion(cast));
+        match coercion.map(|(middle, scopes)| (self.tables.descriptors.shape(middle), scopes)) {
+            Some((Some(&Shape::Code { ty, tag, .. }), scopes)) => {
+                (ty, resolve(tag.unwrap_or(ClassifierRef::Empty), scopes))
+            }
+            _ => (Descriptor::IDENTITY, ScopeId::EMPTY),
+        }
+    }
+
+    fn dynamic_lift(&mut self, value: Value) -> Trapped<Value> {
+        let ground @ Ground::Base(_) = self.ground_of(value) else { return Err(Misfit::NotBase.blame(None, value)) };
+        let code = self.heap.joined(Kind::Code, TemplateId::LIFTED.index(), &[value], &[]);
+        let table = &mut self.tables.descriptors;
+        let ty = table.hypercoercion(ground, None, Descriptor::IDENTITY, true)?;
+        let middle = table.middle(Shape::Code { ty, check: None, tag: None })?;
+        self.wrap(code, middle, &[])
+    }
+
+    fn check_constraint(&mut self, value: Value) -> Trapped<()> {
+        let misfit = match constraint_of(value) {
+            Some((lower, upper)) if self.scopes.encloses(lower, upper) => return Ok(()),
+            Some((lower, upper)) => {
+                Misfit::Constraint { lower: self.scopes.origin(lower), upper: self.scopes.origin(upper) }
+            }
+            None => Misfit::Ground(Ground::Constraint(ClassifierRef::Empty, ClassifierRef::Empty)),
+        };
+        Err(misfit.blame(None, value))
+    }
+
+    fn builtin(&mut self, builtin: Builtin, arguments: &[Value]) -> Trapped<Option<Value>> {
+        let first = arguments[0];
+        let text = || first.assume_object().text();
+        Ok(Some(match builtin {
+            Builtin::Assert if first == Value::bool(true) => Value::UNIT,
+            Builtin::Assert => return Err(Fault::Assertion.into()),
+            Builtin::Fail => return Err(Fault::Fail(text().into()).into()),
+            Builtin::Truncate => {
+                let (number, least) = (first.assume_float(), INT_MIN as f64);
+                Value::int((least..-least).contains(&number).then_some(number as i64).ok_or(Fault::Truncate(number))?)
+            }
+            Builtin::StringLength => Value::int(first.assume_object().characters() as i64),
+            Builtin::Substring => {
+                self.substring(first.assume_object(), arguments[1].as_int(), arguments[2].as_int())?
+            }
+            Builtin::ParseInt => Value::int(text::parse_int(text()).ok_or_else(|| Fault::ParseInt(text().into()))?),
+            Builtin::ParseFloat => {
+                self.heap.float(text::parse_float(text()).ok_or_else(|| Fault::ParseFloat(text().into()))?)
+            }
+            // These need the host, or compile to instructions.
+            _ => return Ok(None),
+        }))
+    }
+
+    fn substring(&mut self, string: Object, start: i64, count: i64) -> Trapped<Value> {
+        let (text, length) = (string.text(), string.characters());
+        if start < 0 || count < 0 || start + count > length as i64 {
+            return Err(Fault::Substring { start, count, length }.into());
+        }
+        let is_ascii = length == text.len();
+        let offset = |text: &str, characters: usize| match is_ascii {
+            true => characters,
+            false => text.char_indices().nth(characters).map_or(text.len(), |(offset, _)| offset),
+        };
+        let rest = &text[offset(text, start as usize)..];
+        Ok(self.heap.concatenation(&[&rest[..offset(rest, count as usize)]], count as usize))
+    }
+}

@@ -1,0 +1,100 @@
+//! Making proxies, and reading and writing through them.
+
+use smallvec::SmallVec;
+
+use super::cast::scope_values;
+use super::{Machine, Trapped};
+use crate::coercion::{Descriptor, Middle, Shape, ShapeId, SlotScopes};
+use crate::heap::{Kind, Object};
+use crate::value::{TagTest, Value};
+use crate::{CastMode, Fault};
+
+impl Machine {
+    /// A proxy's middle coercion, and its scopes.
+    #[inline]
+    pub(super) fn proxy_coercion(&self, proxy: Object) -> (Descriptor, &'static [Value]) {
+        (self.tables.descriptors.of_shape(ShapeId(proxy.header().detail() as u32)), proxy.proxy_scopes())
+    }
+
+    /// The coercions for values that go into, and come out of, a function, cell or array.
+    #[inline]
+    pub(super) fn inward_and_outward(&self, middle: Descriptor) -> (Descriptor, Descriptor) {
+        match self.tables.descriptors.shape(middle) {
+            Some(&Shape::Function { argument, result }) => (argument, result),
+            Some(&(Shape::Ref { write, read } | Shape::Array { write, read })) => (write, read),
+            Some(&Shape::Constraint { body, .. }) => (Descriptor::IDENTITY, body),
+            _ => (Descriptor::IDENTITY, Descriptor::IDENTITY),
+        }
+    }
+
+    /// Puts a middle coercion on a value. If the value has one already, the two compose.
+    pub(super) fn wrap(&mut self, value: Value, middle: Descriptor, scopes: &[Value]) -> Trapped<Value> {
+        let object = value.assume_object();
+        let stacks = self.mode.casts == CastMode::Naive
+            && matches!(object.kind(), Kind::FunctionProxy | Kind::RefProxy | Kind::ArrayProxy);
+        if !object.kind().is_proxy() || stacks {
+            return Ok(self.new_proxy(object, middle, &scopes[..self.tables.descriptors.slots(middle)]));
+        }
+        let (old, mut slots) = (self.proxy_coercion(object), SlotScopes::new());
+        let composed = self.compose(old, (middle, scopes), &mut slots)?;
+        if self.leaves_value(composed) {
+            return Ok(object.field(0));
+        }
+        let scopes = scope_values(&slots);
+        if composed.middle() == Middle::Fail {
+            Err(self.blame(value, composed, &scopes))
+        } else if (composed, &scopes[..]) == old {
+            Ok(value)
+        } else {
+            Ok(self.new_proxy(object.field(0).assume_object(), composed, &scopes))
+        }
+    }
+
+    fn new_proxy(&mut self, target: Object, middle: Descriptor, scopes: &[Value]) -> Value {
+        let kind = match target.kind() {
+            Kind::Code => return self.heap.joined(Kind::CastCode, middle.shape().index(), &[target.value()], scopes),
+            Kind::Forall => Kind::ForallProxy,
+            Kind::Constraint => Kind::ConstraintProxy,
+            Kind::Ref | Kind::RefProxy => Kind::RefProxy,
+            Kind::Array | Kind::ArrayProxy => Kind::ArrayProxy,
+            _ => Kind::FunctionProxy,
+        };
+        let chain = 1 + if target.kind().is_proxy() { TagTest::packed_count(target.field(1)) } else { 0 };
+        self.recorder.proxies += 1;
+        self.recorder.longest_proxy_chain = self.recorder.longest_proxy_chain.max(u64::from(chain));
+        let (inward, outward) = self.inward_and_outward(middle);
+        let tests = TagTest::pack(self.tag_test(inward), self.tag_test(outward), chain);
+        self.heap.joined(kind, middle.shape().index(), &[target.value(), tests], scopes)
+    }
+
+    /// Reads a cell, as index 0, or an array. The innermost proxy's cast runs first.
+    pub(crate) fn read_through(&mut self, container: Value, index: i64) -> Trapped<Value> {
+        let (mut object, mut proxies) = (container.assume_object(), SmallVec::<[Object; 4]>::new());
+        while object.kind().is_proxy() {
+            proxies.push(object);
+            object = object.field(0).assume_object();
+        }
+        let mut value = object.field(in_bounds(object, index)?);
+        while let Some(proxy) = proxies.pop() {
+            let (middle, scopes) = self.proxy_coercion(proxy);
+            value = self.cast(value, self.inward_and_outward(middle).1, scopes)?;
+        }
+        Ok(value)
+    }
+
+    /// Writes a cell, as index 0, or an array. The outermost proxy's cast runs first.
+    pub(crate) fn write_through(&mut self, container: Value, index: i64, mut value: Value) -> Trapped<()> {
+        let mut object = container.assume_object();
+        while object.kind().is_proxy() {
+            let (middle, scopes) = self.proxy_coercion(object);
+            value = self.cast(value, self.inward_and_outward(middle).0, scopes)?;
+            object = object.field(0).assume_object();
+        }
+        object.set_field(in_bounds(object, index)?, value);
+        Ok(())
+    }
+}
+
+fn in_bounds(array: Object, index: i64) -> Result<usize, Fault> {
+    usize::try_from(index).ok().filter(|&index| index < array.len()).ok_or(Fault::Index { index, length: array.len() })
+}

@@ -1,0 +1,123 @@
+//! The counts behind `Stats`, and the samples behind `Profile`.
+
+use hashbrown::HashMap;
+
+use super::{Machine, Trap, Trapped};
+use crate::coercion::Descriptor;
+use crate::{Category, Cause, Limit, Profile, Sample, Span, Stats};
+
+/// Past this many, every other sample is dropped.
+const MOST_SAMPLES: usize = 2000;
+
+#[derive(Default)]
+pub(super) struct Recorder {
+    pub compositions: u64,
+    pub proxies: u64,
+    pub longest_proxy_chain: u64,
+    casts: HashMap<Span, u64>,
+    collections: u64,
+    deepest_stack: usize,
+    samples: Vec<Sample>,
+    allocations: HashMap<Span, u64>,
+    /// The place that is allocating, and the bytes allocated when it began.
+    account: Option<(Span, u64)>,
+}
+
+fn most_first(counts: &HashMap<Span, u64>) -> Vec<(Span, u64)> {
+    let mut sorted: Vec<(Span, u64)> = counts.iter().map(|(&span, &count)| (span, count)).collect();
+    sorted.sort_by_key(|&(span, count)| (std::cmp::Reverse(count), span));
+    sorted
+}
+
+impl Machine {
+    pub fn stats(&self) -> Stats {
+        let recorder = &self.recorder;
+        Stats {
+            casts: recorder.casts.values().sum(),
+            compositions: recorder.compositions,
+            proxies: recorder.proxies,
+            longest_proxy_chain: recorder.longest_proxy_chain,
+            descriptors: (self.tables.descriptors.len() + self.plans.len()) as u64,
+            scopes: self.scopes.made,
+            scope_checks: self.scopes.checks,
+            collections: recorder.collections,
+            allocated_bytes: self.heap.allocated_bytes(),
+            peak_heap_bytes: self.heap.peak_bytes() as u64,
+            busiest_casts: most_first(&recorder.casts),
+        }
+    }
+
+    pub fn profile(&self) -> Profile {
+        let mut allocations = self.recorder.allocations.clone();
+        if let Some((span, bytes)) = self.unaccounted() {
+            *allocations.entry(span).or_default() += bytes;
+        }
+        Profile { samples: self.recorder.samples.clone(), sites: most_first(&allocations) }
+    }
+
+    /// Counts a cast under its label or, if it has none, under the place where it runs.
+    #[inline]
+    pub(super) fn count_cast(&mut self, coercion: Descriptor) {
+        if self.mode.count_casts && coercion != Descriptor::IDENTITY {
+            let span = coercion.head().map_or_else(|| self.current_span(), |label| self.tables.descriptors.span(label));
+            *self.recorder.casts.entry(span).or_default() += 1;
+        }
+    }
+
+    fn unaccounted(&self) -> Option<(Span, u64)> {
+        let (span, before) = self.recorder.account?;
+        Some((span, self.heap.allocated_bytes() - before)).filter(|&(_, bytes)| bytes > 0)
+    }
+
+    #[inline(never)]
+    pub(crate) fn account_to(&mut self, next: Span) {
+        if let Some((span, bytes)) = self.unaccounted() {
+            *self.recorder.allocations.entry(span).or_default() += bytes;
+        }
+        self.recorder.account = Some((next, self.heap.allocated_bytes()));
+        // The heap itself looks at its budget only between blocks, which is too coarse for a small program.
+        self.heap.charge(0);
+    }
+
+    pub(super) fn record_stack(&mut self, bytes: usize) {
+        self.recorder.deepest_stack = self.recorder.deepest_stack.max(bytes);
+    }
+
+    pub(super) fn record_collection(&mut self, stack_bytes: usize) {
+        self.recorder.collections += 1;
+        if self.settings.profile {
+            self.sample(stack_bytes);
+        }
+    }
+
+    fn sample(&mut self, stack_bytes: usize) {
+        self.record_stack(stack_bytes);
+        let allocated = self.heap.allocated_bytes() + self.recorder.deepest_stack as u64;
+        let mut sample = Sample { allocated, ..Sample::default() };
+        self.heap.census(&mut sample.live);
+        sample.live[Category::Code as usize] += self.generated_bytes() as u64;
+        sample.live[Category::Scopes as usize] = self.scopes.live_bytes() as u64;
+        sample.live[Category::Descriptors as usize] = (self.tables.descriptors.bytes() + self.plans.bytes()) as u64;
+        sample.live[Category::Stack as usize] = stack_bytes as u64;
+        let samples = &mut self.recorder.samples;
+        if samples.len() >= MOST_SAMPLES {
+            // Of each pair the larger stays, so that peaks do.
+            let total = |sample: &&Sample| sample.live.iter().sum::<u64>();
+            *samples = samples.chunks(2).filter_map(|pair| pair.iter().max_by_key(total)).cloned().collect();
+        }
+        samples.push(sample);
+    }
+
+    pub(super) fn sample_at_end(&mut self) -> Trapped<()> {
+        if self.settings.profile { self.collect() } else { Ok(()) }
+    }
+
+    /// A failure is not at a safe point, so this sample counts what was allocated since the last collection as live.
+    pub(super) fn sample_after_failure(&mut self, trap: &Trap) {
+        let at_limit = matches!(trap, Trap::Stop(Cause::Limit(Limit::Heap(_))));
+        if self.settings.profile && (at_limit || self.recorder.samples.is_empty()) {
+            let stack_bytes = self.stack_bytes();
+            self.sample(stack_bytes);
+        }
+    }
+}

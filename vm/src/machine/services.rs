@@ -1,0 +1,89 @@
+//! The primitives that the driver runs, because they need the host or may need a collection first.
+
+use super::primitives::size_of_result;
+use super::{Machine, Trapped};
+use crate::bytecode::{Primitive, Slot};
+use crate::code::{Code, Reified, Stager};
+use crate::heap::Heap;
+use crate::interpreter::Address;
+use crate::value::Value;
+use crate::view::ValueRef;
+use crate::{Builtin, Cause, Fault, Host, INT_MAX, INT_MIN, Scalar};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Request {
+    pub primitive: Primitive,
+    /// The first argument's slot, which the result takes.
+    pub first: Slot,
+    pub count: usize,
+    /// Where the arguments are still on the stack.
+    pub safe_point: Address,
+}
+
+impl Machine {
+    /// **May collect.**
+    pub(super) fn serve(&mut self, host: &mut dyn Host, stager: &dyn Stager) -> Trapped<()> {
+        let Request { primitive, first, count, safe_point } =
+            self.request.take().expect("a request is set before its exit");
+        let next = std::mem::replace(&mut self.registers.ip, safe_point);
+        self.make_room(size_of_result(primitive, self.registers.frame.values(first, count)))?;
+        let arguments = self.registers.frame.values(first, count);
+        let result = match primitive {
+            Primitive::Print => {
+                host.print(&self.show(ValueRef::new(arguments[0], &self.tables), stager)?).map_err(Cause::Output)?;
+                Value::UNIT
+            }
+            Primitive::Show => {
+                self.import(Scalar::String(self.show(ValueRef::new(arguments[0], &self.tables), stager)?))?
+            }
+            Primitive::Compile => {
+                let unit = stager.compile(self.reify_for_running(arguments[0], stager)?)?;
+                self.link(&unit)
+            }
+            Primitive::Host(function) => {
+                let scalars: Vec<Scalar> =
+                    arguments.iter().filter_map(|&value| ValueRef::new(value, &self.tables).scalar()).collect();
+                self.import(host.call(function, &scalars).map_err(Fault::Host)?)?
+            }
+            Primitive::Builtin(builtin) => self.import(ask_host(host, builtin, arguments[0])?)?,
+            _ => self.primitive_with_room(primitive, arguments)?.expect("any other primitive lacked only room"),
+        };
+        self.registers.ip = next;
+        self.registers.put(first, result);
+        Ok(())
+    }
+
+    pub(super) fn reify_for_running(&self, code: Value, stager: &dyn Stager) -> Trapped<Reified> {
+        let code = Code::new(ValueRef::new(code, &self.tables)).expect("only code is run");
+        Ok(stager.reify(code, self.settings.max_code_size)?)
+    }
+
+    /// **May collect.**
+    fn import(&mut self, scalar: Scalar) -> Trapped<Value> {
+        Ok(match scalar {
+            Scalar::Int(number @ INT_MIN..=INT_MAX) => Value::int(number),
+            Scalar::Int(_) => return Err(Fault::Overflow.into()),
+            Scalar::Float(number) => self.heap.float(number),
+            Scalar::Bool(truth) => Value::bool(truth),
+            Scalar::Unit => Value::UNIT,
+            Scalar::String(text) => {
+                self.make_room(Heap::string_words(text.len()))?;
+                self.heap.string(&text)
+            }
+        })
+    }
+}
+
+fn ask_host(host: &mut dyn Host, builtin: Builtin, argument: Value) -> Trapped<Scalar> {
+    Ok(match builtin {
+        Builtin::ArgCount => Scalar::Int(host.arguments().len() as i64),
+        Builtin::Arg => {
+            let (index, all) = (argument.as_int(), host.arguments());
+            let found = usize::try_from(index).ok().and_then(|index| all.get(index));
+            Scalar::String(found.ok_or(Fault::Argument { index, count: all.len() })?.clone())
+        }
+        Builtin::ReadLine => Scalar::String(host.read_line().map_err(Cause::Input)?.ok_or(Fault::EndOfInput)?),
+        Builtin::AtEof => Scalar::Bool(host.at_eof().map_err(Cause::Input)?),
+        other => unreachable!("{other:?} does not need the host"),
+    })
+}

@@ -1,0 +1,103 @@
+//! Failures as the interpreter meets them, and their translation for the host.
+
+use super::Machine;
+use crate::code::Stager;
+use crate::coercion::Ground;
+use crate::value::Value;
+use crate::{Blame, Cause, Failure, Fault, Limit, Mismatch, Operator, ScopeOrigin, Span};
+
+pub(crate) type Trapped<T> = Result<T, Box<Trap>>;
+
+/// It holds values as they are, since showing one may need the host's printer.
+pub(crate) enum Trap {
+    Stop(Cause),
+    NoMatch(Value),
+    /// With no label, the operation that is running is blamed.
+    Blame {
+        label: Option<Span>,
+        value: Value,
+        misfit: Misfit,
+    },
+}
+
+pub(crate) enum Misfit {
+    Ground(Ground),
+    /// Of `lift`.
+    NotBase,
+    CodeType {
+        found: Ground,
+        expected: Ground,
+    },
+    Scope {
+        from: ScopeOrigin,
+        to: ScopeOrigin,
+    },
+    Constraint {
+        lower: ScopeOrigin,
+        upper: ScopeOrigin,
+    },
+    /// With the right operand, unless the operator is unary.
+    Operands(Operator, Option<Value>),
+}
+
+impl Misfit {
+    #[cold]
+    pub fn blame(self, label: Option<Span>, value: Value) -> Box<Trap> {
+        Box::new(Trap::Blame { label, value, misfit: self })
+    }
+}
+
+impl From<Cause> for Box<Trap> {
+    #[cold]
+    fn from(cause: Cause) -> Self {
+        Box::new(Trap::Stop(cause))
+    }
+}
+
+impl From<Fault> for Box<Trap> {
+    fn from(fault: Fault) -> Self {
+        Cause::Fault(fault).into()
+    }
+}
+
+impl From<Limit> for Box<Trap> {
+    fn from(limit: Limit) -> Self {
+        Cause::Limit(limit).into()
+    }
+}
+
+impl Machine {
+    pub(super) fn failure(&self, trap: Trap, stager: &dyn Stager) -> Failure {
+        let cause = match trap {
+            Trap::Stop(cause) => cause,
+            Trap::NoMatch(value) => Cause::Fault(Fault::NoMatch(self.preview(value, stager))),
+            Trap::Blame { label, value, misfit } => {
+                let label = label.unwrap_or_else(|| self.current_span());
+                Cause::Blame(Blame { label, mismatch: self.mismatch(value, misfit, stager) })
+            }
+        };
+        let (stack, omitted_frames) = self.backtrace();
+        Failure { cause, stack, omitted_frames }
+    }
+
+    fn mismatch(&self, value: Value, misfit: Misfit, stager: &dyn Stager) -> Mismatch {
+        let name = |ground: Ground| self.tables.ground_name(ground);
+        let described = |value: Value| (name(self.ground_of(value)), self.preview(value, stager));
+        let (found, shown) = described(value);
+        match misfit {
+            Misfit::Ground(expected) => Mismatch::Type { expected: name(expected), found, value: shown },
+            Misfit::NotBase => {
+                Mismatch::Type { expected: "Int, Float, Bool, Unit or String".into(), found, value: shown }
+            }
+            Misfit::CodeType { found, expected } => {
+                Mismatch::CodeType { expected: name(expected), found: name(found), code: shown }
+            }
+            Misfit::Scope { from, to } => Mismatch::Scope { code: shown, from, to },
+            Misfit::Constraint { lower, upper } => Mismatch::Constraint { lower, upper },
+            Misfit::Operands(operator, right) => Mismatch::Operands {
+                operator,
+                operands: [(found, shown)].into_iter().chain(right.map(described)).collect(),
+            },
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Values as the host may read them. Each borrows its machine, so no collection can happen while one exists.
+
+use std::ops::Range;
+
+use crate::heap::{Kind, Object};
+use crate::value::Value;
+use crate::{Scalar, Tables};
+
+#[derive(Clone, Copy)]
+pub struct ValueRef<'a> {
+    value: Value,
+    /// Whether this stands for the tuple that a variant holds inline, and not for the variant.
+    inline_tuple: bool,
+    tables: &'a Tables,
+    not_send: std::marker::PhantomData<Object>,
+}
+
+/// One level of a value, seen under any proxy.
+pub enum View<'a> {
+    Int(i64),
+    Float(f64),
+    Bool(bool),
+    Unit,
+    String(&'a str),
+    Tuple(Items<'a>),
+    Array(Items<'a>),
+    Variant(&'a str, Option<ValueRef<'a>>),
+    /// Also a `Λ` or a constraint.
+    Function,
+    Ref,
+    Code,
+}
+
+#[derive(Clone)]
+pub struct Items<'a> {
+    object: Object,
+    range: Range<usize>,
+    tables: &'a Tables,
+}
+
+impl<'a> ValueRef<'a> {
+    pub(crate) fn new(value: Value, tables: &'a Tables) -> Self {
+        ValueRef { value, inline_tuple: false, tables, not_send: std::marker::PhantomData }
+    }
+
+    /// The same for two references to one object.
+    pub(crate) fn identity(self) -> Value {
+        self.value.unproxied()
+    }
+
+    /// Another value of the same machine.
+    pub(crate) fn sibling(self, value: Value) -> Self {
+        ValueRef::new(value, self.tables)
+    }
+
+    pub fn view(self) -> View<'a> {
+        let value = self.identity();
+        let name = |tag: usize| self.tables.constructors[tag].name.as_str();
+        let Some(object) = value.object() else {
+            return match (value.constant_constructor(), value.as_bool()) {
+                (Some(tag), _) => View::Variant(name(tag), None),
+                (_, Some(truth)) => View::Bool(truth),
+                _ if value.is_int() => View::Int(value.as_int()),
+                _ => value.as_float().map_or(View::Unit, View::Float),
+            };
+        };
+        let items = Items { object, range: 0..object.len(), tables: self.tables };
+        match object.kind() {
+            Kind::Variant if !self.inline_tuple => {
+                let field = match object.len() {
+                    1 => self.sibling(object.field(0)),
+                    _ => ValueRef { inline_tuple: true, ..self },
+                };
+                View::Variant(name(object.header().detail()), Some(field))
+            }
+            Kind::Tuple | Kind::Variant => View::Tuple(items),
+            Kind::Array => View::Array(items),
+            Kind::String => View::String(object.text()),
+            Kind::Float => View::Float(value.assume_float()),
+            Kind::Ref => View::Ref,
+            Kind::Code => View::Code,
+            _ => View::Function,
+        }
+    }
+
+    /// The value, if it has a base type.
+    pub fn scalar(self) -> Option<Scalar> {
+        Some(match self.view() {
+            View::Int(number) => Scalar::Int(number),
+            View::Float(number) => Scalar::Float(number),
+            View::Bool(truth) => Scalar::Bool(truth),
+            View::Unit => Scalar::Unit,
+            View::String(text) => Scalar::String(text.into()),
+            _ => return None,
+        })
+    }
+}
+
+impl<'a> Iterator for Items<'a> {
+    type Item = ValueRef<'a>;
+
+    fn next(&mut self) -> Option<ValueRef<'a>> {
+        self.nth(0)
+    }
+
+    fn nth(&mut self, skipped: usize) -> Option<ValueRef<'a>> {
+        self.range.nth(skipped).map(|index| ValueRef::new(self.object.field(index), self.tables))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.range.size_hint()
+    }
+}
+
+impl ExactSizeIterator for Items<'_> {}
