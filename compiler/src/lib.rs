@@ -2,6 +2,8 @@
 //!
 //! **Internal.** This crate has no stable API. Depend on `lariat` instead.
 
+pub mod backend;
+
 pub mod cc;
 
 mod check;
@@ -11,6 +13,8 @@ pub mod diagnostic;
 pub mod front;
 
 pub mod print;
+
+pub mod runtime;
 
 pub mod source;
 

@@ -139,7 +139,7 @@ impl<'a> Importer<'a> {
             }
             T::Lift(base, _) => Form::Lift(base),
             T::DynamicLift(_) => Form::DynamicLift,
-            T::Run(_) => Form::Run,
+            T::Run(..) => Form::Run,
             T::CloseResult(_) => Form::CloseResult,
         })
     }

@@ -172,8 +172,8 @@ pub enum Term {
     Lift(Base, TermId),
     /// From ★ to ``` ``★''ε ```. A value of no base type is blame.
     DynamicLift(TermId),
-    /// From ``` ``T''ε ``` to `T`, which may hold ★. The operand runs with *here* = ε.
-    Run(TermId),
+    /// From ``` ``T''ε ``` to the given `T`, which may hold ★. The operand runs with *here* = ε.
+    Run(TypeId, TermId),
     /// The program's value, of type ★. If it is code, its tag must be ε. The value is unchanged.
     CloseResult(TermId),
 }

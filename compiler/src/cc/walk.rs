@@ -30,7 +30,7 @@ impl Tree {
             | Here(_, a)
             | Lift(_, a)
             | DynamicLift(a)
-            | Run(a)
+            | Run(_, a)
             | CloseResult(a) => smallvec![a],
             Apply(a, b)
             | Let { value: a, body: b, .. }

@@ -58,7 +58,7 @@ impl Level {
             ClassifierLambda(..) | Assume { .. } | Here(..) | Innermost { .. } => Level::Unary,
             Apply(..) | Discharge(_) | DynamicDischarge(_) | Construct(_, Some(_)) => Level::Application,
             NewArray { .. } | Length(_) | Ref(..) | Show(_) | Print(_) => Level::Application,
-            Lift(..) | DynamicLift(_) | Run(_) | CloseResult(_) => Level::Application,
+            Lift(..) | DynamicLift(_) | Run(..) | CloseResult(_) => Level::Application,
             Index { .. } | Instantiate(..) | Cast { .. } => Level::Postfix,
             Deref(_) | Splice(_) => Level::Prefix,
             Variable(_) | Builtin(_) | Host(_) | Construct(_, None) | Tuple(_) | Array(..) | Quote(..) => Level::Atom,

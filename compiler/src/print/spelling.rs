@@ -24,7 +24,7 @@ pub(super) fn predefined_name(symbols: &Symbols, term: Term) -> Option<&str> {
         Term::Print(_) => "print",
         Term::Lift(..) => "lift",
         Term::DynamicLift(_) => "lift★",
-        Term::Run(_) => "run",
+        Term::Run(..) => "run",
         Term::CloseResult(_) => "close_result",
         _ => return None,
     })

@@ -110,6 +110,6 @@ impl Checker<'_> {
         };
         let closed = self.types_mut().code(ty, Some(Classifier::Empty));
         let operand = self.cast(operand, source, closed, Demand::Run);
-        self.typed(Term::Run(operand), ty, expr)
+        self.typed(Term::Run(ty, operand), ty, expr)
     }
 }

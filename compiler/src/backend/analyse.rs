@@ -1,0 +1,345 @@
+//! One pass over a term, before any code is emitted: who binds and who uses each variable.
+
+use hashbrown::HashMap;
+use lariat_vm::bytecode::{Abstraction, MOST_OF_A_KIND, TemplateId};
+use lariat_vm::coercion::{Descriptor, Descriptors};
+use lariat_vm::{Limit, Mode};
+
+use super::coerce::coerce;
+use super::spine::{Argument, Spine, steps_inward, through_casts, under_casts};
+use super::template::{self, Action, Template};
+use super::usage::*;
+use crate::cc::{Literal, Pattern, PatternId, Term, TermId, Tree, Variable};
+use crate::symbols::Symbols;
+use crate::types::{Classifier, ClassifierId};
+
+/// A call with this many arguments is taken to supply all that its function has.
+const MANY_ARGUMENTS: usize = 16;
+
+/// Where a term is.
+#[derive(Clone, Copy)]
+struct Position {
+    lambda: LambdaId,
+    /// Whether it runs at most once.
+    once: bool,
+}
+
+pub struct Analyser<'a> {
+    symbols: &'a Symbols,
+    tree: &'a Tree,
+    mode: Mode,
+    table: &'a mut Descriptors,
+    templates: &'a mut Vec<Template>,
+    usage: Usage,
+    pending: Vec<(TermId, Position)>,
+    /// The uses of variables in other functions than their owners.
+    outer_uses: Vec<(Local, LambdaId)>,
+    /// For each variable that is called, the most arguments that one call gives it.
+    most_arguments: HashMap<Variable, usize>,
+    scope_of_code_variable: HashMap<Variable, ClassifierId>,
+}
+
+impl<'a> Analyser<'a> {
+    pub fn new(
+        symbols: &'a Symbols,
+        tree: &'a Tree,
+        mode: Mode,
+        table: &'a mut Descriptors,
+        templates: &'a mut Vec<Template>,
+    ) -> Self {
+        let variable_count = tree.variable_count();
+        let locals = vec![LocalInfo::default(); variable_count + tree.classifier_count()];
+        let usage = Usage { locals, variable_count, ..Usage::default() };
+        let (pending, outer_uses, most_arguments, scope_of_code_variable) = Default::default();
+        Analyser {
+            symbols,
+            tree,
+            mode,
+            table,
+            templates,
+            usage,
+            pending,
+            outer_uses,
+            most_arguments,
+            scope_of_code_variable,
+        }
+    }
+
+    pub fn analyse(mut self, root: TermId, exports: &[Variable]) -> Result<Usage, Limit> {
+        self.count_arguments();
+        for &variable in exports {
+            self.info_mut(self.usage.variable(variable)).exported = true;
+        }
+        self.add_lambda(root, root, None, vec![None]);
+        self.pending.push((root, Position { lambda: LambdaId::MAIN, once: true }));
+        while let Some((term, position)) = self.pending.pop() {
+            self.usage.lambdas[position.lambda.index()].size += 1;
+            self.visit(term, position)?;
+        }
+        super::captures::find_captures(&mut self.usage, self.outer_uses)?;
+        Ok(self.usage)
+    }
+
+    fn count_arguments(&mut self) {
+        for term in (0..self.tree.term_count()).map(TermId::new) {
+            let steps = steps_inward(self.tree, term).take(MANY_ARGUMENTS).enumerate().last();
+            if let Some((before, first)) = steps
+                && let Term::Variable(head) = self.tree[under_casts(self.tree, first.function)]
+            {
+                let most = self.most_arguments.entry(head).or_default();
+                *most = (*most).max(before + 1);
+            }
+        }
+    }
+
+    fn info_mut(&mut self, local: Local) -> &mut LocalInfo {
+        &mut self.usage.locals[local.index()]
+    }
+
+    fn declare(&mut self, local: Local, position: Position) {
+        let info = self.info_mut(local);
+        (info.owner, info.once) = (Some(position.lambda), position.once);
+    }
+
+    fn declare_pattern(&mut self, pattern: PatternId, position: Position) {
+        for variable in self.tree.pattern_variables(pattern) {
+            self.declare(self.usage.variable(variable), position);
+        }
+    }
+
+    fn mention(&mut self, local: Local, escapes: bool, position: Position) {
+        let info = self.info_mut(local);
+        info.uses += 1;
+        info.escapes |= escapes;
+        if info.owner.is_some_and(|owner| owner != position.lambda) {
+            info.captured = true;
+            let is_itself = matches!(info.role, Role::Function { lambda, .. } if lambda == position.lambda);
+            self.usage.lambdas[position.lambda.index()].recursive |= is_itself;
+            self.outer_uses.push((local, position.lambda));
+        }
+    }
+
+    fn mention_classifier(&mut self, classifier: Classifier, position: Position) {
+        if let Classifier::Free(id) = classifier {
+            self.mention(self.usage.classifier(id), true, position);
+        }
+    }
+
+    /// The subject of `!` or `:=`.
+    fn mention_cell(&mut self, cell: TermId, position: Position) {
+        match self.tree[cell] {
+            Term::Variable(variable) => self.mention(self.usage.variable(variable), false, position),
+            _ => self.pending.push((cell, position)),
+        }
+    }
+
+    fn visit(&mut self, term: TermId, position: Position) -> Result<(), Limit> {
+        let tree = self.tree;
+        let repeated = Position { once: false, ..position };
+        match tree[term] {
+            Term::Literal(_) => {}
+            Term::Variable(variable) => self.mention(self.usage.variable(variable), true, position),
+            Term::Binary(_, _, left, right) => self.pending.extend([(left, position), (right, position)]),
+            Term::Deref(cell) => self.mention_cell(cell, position),
+            Term::Assign { cell, value } => {
+                self.mention_cell(cell, position);
+                self.pending.push((value, position));
+            }
+            Term::Lambda { .. } | Term::ClassifierLambda(..) | Term::Assume { .. } => {
+                drop(self.function(term, None, position)?)
+            }
+            Term::Apply(..) | Term::Instantiate(..) | Term::Discharge(_) => self.application(term, position)?,
+            Term::Cast { term: inner, .. } => {
+                self.cast(term, position)?;
+                self.pending.push((inner, position));
+            }
+            Term::Let { pattern, value, body, .. } => {
+                self.declare_pattern(pattern, position);
+                self.pending.push((body, position));
+                match tree[pattern] {
+                    Pattern::Variable(variable) => self.binding(variable, value, position)?,
+                    _ => self.pending.push((value, position)),
+                }
+            }
+            Term::LetRec { bindings, body, .. } => {
+                self.pending.push((body, position));
+                for binding in &tree[bindings] {
+                    self.declare(self.usage.variable(binding.variable), position);
+                    self.binding(binding.variable, binding.value, position)?;
+                }
+            }
+            Term::For { variable, from, to, body, .. } => {
+                self.declare(self.usage.variable(variable), repeated);
+                self.pending.extend([(from, position), (to, position), (body, repeated)]);
+            }
+            Term::While { condition, body } => self.pending.extend([(condition, repeated), (body, repeated)]),
+            Term::Quote(classifier, body) => self.quote(term, (classifier, body), position)?,
+            other => {
+                match other {
+                    Term::Match { arms, .. } => {
+                        tree[arms].iter().for_each(|arm| self.declare_pattern(arm.pattern, position))
+                    }
+                    Term::Here(classifier, _) => self.declare_here(classifier, position),
+                    Term::Innermost { parts, classifier, .. } => {
+                        self.declare_here(classifier, position);
+                        tree[parts].iter().for_each(|part| self.declare(self.usage.variable(part.variable), position));
+                    }
+                    _ => {}
+                }
+                self.pending.extend(tree.children(term).into_iter().map(|child| (child, position)));
+            }
+        }
+        Ok(())
+    }
+
+    fn declare_here(&mut self, classifier: ClassifierId, position: Position) {
+        self.usage.reads_here = true;
+        self.declare(self.usage.classifier(classifier), position);
+    }
+
+    fn binding(&mut self, variable: Variable, value: TermId, position: Position) -> Result<(), Limit> {
+        let tree = self.tree;
+        let (function, cast) =
+            if let Term::Cast { term, .. } = tree[value] { (term, Some(value)) } else { (value, None) };
+        let role = if matches!(tree[function], Term::Lambda { .. } | Term::ClassifierLambda(..) | Term::Assume { .. }) {
+            let cast = cast.map(|cast| self.cast(cast, position)).transpose()?.flatten();
+            let inert = |cast: CoercionId| self.usage.coercions[cast.index()].descriptor.is_inert();
+            let bare = cast.is_none_or(|cast| inert(cast) && self.mode.removes_casts());
+            Role::Function { lambda: self.function(function, Some(variable), position)?, cast, bare }
+        } else {
+            self.pending.push((value, position));
+            match tree[value] {
+                Term::Literal(Literal::String(_)) => Role::Plain,
+                Term::Literal(literal) => Role::Constant(literal),
+                Term::Ref(..) => Role::Cell,
+                _ => Role::Plain,
+            }
+        };
+        self.info_mut(self.usage.variable(variable)).role = role;
+        Ok(())
+    }
+
+    fn add_lambda(
+        &mut self,
+        term: TermId,
+        body: TermId,
+        parent: Option<LambdaId>,
+        parameters: Vec<Option<Local>>,
+    ) -> LambdaId {
+        let (abstraction, constraint, name, captures) = (Abstraction::Term, None, None, Vec::new());
+        self.usage.lambdas.push(Lambda {
+            term,
+            abstraction,
+            parameters,
+            constraint,
+            body,
+            parent,
+            name,
+            captures,
+            size: 0,
+            nests: false,
+            recursive: false,
+        });
+        LambdaId::new(self.usage.lambdas.len() - 1)
+    }
+
+    /// A function takes the `λ`s directly inside it as further parameters, but no more than its calls supply: the rest
+    /// is better as a closure than as a partial application.
+    fn function(&mut self, term: TermId, name: Option<Variable>, position: Position) -> Result<LambdaId, Limit> {
+        let (abstraction, constraint, first, mut body) = match self.tree[term] {
+            Term::ClassifierLambda(classifier, body) => {
+                (Abstraction::Classifier, None, Some(self.usage.classifier(classifier)), body)
+            }
+            Term::Assume { lower, upper, body } => (Abstraction::Constraint, Some([lower, upper]), None, body),
+            Term::Lambda { parameter, body, .. } => {
+                (Abstraction::Term, None, Some(self.usage.variable(parameter)), body)
+            }
+            other => unreachable!("{other:?} is not a function"),
+        };
+        let supplied = name.and_then(|name| self.most_arguments.get(&name)).filter(|&&most| most < MANY_ARGUMENTS);
+        let arity = supplied.copied().unwrap_or(MOST_OF_A_KIND);
+        let mut parameters = vec![first];
+        while parameters.len() < arity
+            && let Term::Lambda { parameter, body: inner, .. } = self.tree[body]
+        {
+            parameters.push(Some(self.usage.variable(parameter)));
+            body = inner;
+        }
+        constraint.into_iter().flatten().for_each(|scope| self.mention_classifier(scope, position));
+        let inside = Position { lambda: LambdaId::new(self.usage.lambdas.len()), once: false };
+        parameters.iter().flatten().for_each(|&parameter| self.declare(parameter, inside));
+        let id = self.add_lambda(term, body, Some(position.lambda), parameters);
+        let lambda = &mut self.usage.lambdas[id.index()];
+        (lambda.abstraction, lambda.constraint, lambda.name) = (abstraction, constraint, name);
+        self.usage.lambdas[position.lambda.index()].nests = true;
+        self.usage.lambda_of.insert(term, id);
+        self.pending.push((body, inside));
+        Ok(id)
+    }
+
+    fn application(&mut self, term: TermId, position: Position) -> Result<(), Limit> {
+        let spine = Spine::of(self.tree, term);
+        let (bindings, head) = spine.redex(self.tree);
+        bindings.iter().for_each(|&(parameter, _)| self.declare(self.usage.variable(parameter), position));
+        self.pending.push((head, position));
+        for step in &spine.steps {
+            for cast in step.casts(self.tree) {
+                self.cast(cast, position)?;
+            }
+            match step.argument {
+                Argument::Term(argument) => self.pending.push((argument, position)),
+                Argument::Classifier(classifier) => self.mention_classifier(classifier, position),
+                Argument::Discharge => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn cast(&mut self, term: TermId, position: Position) -> Result<Option<CoercionId>, Limit> {
+        let Term::Cast { from, to, .. } = self.tree[term] else { return Ok(None) };
+        let coercion = coerce(self.symbols, self.table, (Some(from), Some(to)), self.tree.span(term))?;
+        if coercion.descriptor == Descriptor::IDENTITY {
+            return Ok(None);
+        }
+        coercion.classifiers.iter().for_each(|&id| self.mention_classifier(Classifier::Free(id), position));
+        let id = CoercionId::new(self.usage.coercions.len());
+        self.usage.coercions.push(coercion);
+        self.usage.cast_of.insert(term, id);
+        Ok(Some(id))
+    }
+
+    fn quote(&mut self, term: TermId, quote: (Classifier, TermId), position: Position) -> Result<(), Limit> {
+        let (tree, types) = (self.tree, &self.symbols.types);
+        let is_subtyping = |term: TermId| match tree[term] {
+            Term::Cast { from, to, .. } => !types.facts(from).holds_unknown && !types.facts(to).holds_unknown,
+            _ => true,
+        };
+        let lifted = |term: TermId| match tree[under_casts(tree, term)] {
+            Term::Lift(_, value) if through_casts(tree, term).all(is_subtyping) => Some(value),
+            _ => None,
+        };
+        let (template, actions) = template::split(tree, quote, &mut self.scope_of_code_variable, &lifted);
+        for action in &actions {
+            match *action {
+                Action::Open { scope, parent, .. } => {
+                    self.declare(self.usage.classifier(scope), position);
+                    self.mention_classifier(parent, position);
+                }
+                Action::Close => {}
+                Action::Evaluate { term, here } => {
+                    self.mention_classifier(here, position);
+                    self.pending.push((term, position));
+                }
+                Action::Mention(scope) => self.mention_classifier(Classifier::Free(scope), position),
+            }
+        }
+        if self.templates.len() > MOST_OF_A_KIND {
+            return Err(Limit::Capacity { what: "quotes in one program", most: MOST_OF_A_KIND });
+        }
+        let id = (template.size > 0).then(|| TemplateId::new(self.templates.len()));
+        self.templates.extend(id.map(|_| template));
+        self.usage.lambdas[position.lambda.index()].size += actions.len();
+        self.usage.quotes.insert(term, Quote { template: id, actions });
+        Ok(())
+    }
+}

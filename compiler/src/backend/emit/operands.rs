@@ -1,0 +1,242 @@
+//! Values on their way to the instruction that uses them. A local or a constant is not pushed, but named by that
+//! instruction.
+
+use lariat_vm::bytecode::{Compared, Constant, ConstantId, Content, Instruction, Operand, Slot};
+use lariat_vm::coercion::Ground;
+use lariat_vm::{Base, Operator};
+
+use super::{Bare, Emitter, Hold, Want};
+use crate::backend::usage::Local;
+use crate::cc::{Term, TermId};
+
+/// How many terms `may_assign` looks at before it gives up.
+const LOOK_AHEAD: usize = 24;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Place {
+    /// A temporary, which its user pops.
+    Stack(Slot),
+    Local(Slot),
+    /// A local that may be assigned.
+    Cell(Slot),
+    Constant(Constant),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Held {
+    pub place: Place,
+    /// Its ground type, if that is known.
+    pub ground: Option<Ground>,
+    /// The variable that it is the value of, which a check then says something about.
+    pub variable: Option<Local>,
+}
+
+impl Held {
+    pub fn at(place: Place) -> Held {
+        let base = match place {
+            Place::Constant(Constant::Int(_)) => Some(Base::Int),
+            Place::Constant(Constant::Float(_)) => Some(Base::Float),
+            Place::Constant(Constant::Bool(_)) => Some(Base::Bool),
+            Place::Constant(Constant::Unit) => Some(Base::Unit),
+            _ => None,
+        };
+        Held { place, ground: base.map(Ground::Base), variable: None }
+    }
+
+    pub fn slot(self) -> Option<Slot> {
+        match self.place {
+            Place::Stack(slot) | Place::Local(slot) | Place::Cell(slot) => Some(slot),
+            Place::Constant(_) => None,
+        }
+    }
+}
+
+impl Want {
+    /// A value that is used before anything else runs.
+    pub const OPERAND: Want = Want::Operand(Hold { bare: Bare::Never, lasting: false });
+    /// A value that is kept, in whichever form it comes.
+    pub const KEPT: Want = Want::Operand(Hold { bare: Bare::Allowed, lasting: true });
+
+    pub fn pushes(self) -> bool {
+        matches!(self, Want::Value | Want::Float)
+    }
+}
+
+impl<'a> Emitter<'a> {
+    pub(super) fn operand(&mut self, place: Place) -> Operand {
+        match place {
+            Place::Stack(_) => Operand::Stack,
+            Place::Local(slot) | Place::Cell(slot) => Operand::Local(slot),
+            Place::Constant(constant) => Operand::Constant(*self.constants.entry(constant).or_insert_with(|| {
+                self.unit.constants.push(constant);
+                ConstantId::new(self.unit.constants.len() - 1)
+            })),
+        }
+    }
+
+    pub(super) fn constant(&mut self, constant: Constant) -> Operand {
+        self.operand(Place::Constant(constant))
+    }
+
+    pub(super) fn top(&self) -> Held {
+        Held::at(Place::Stack(Slot(self.next_slot().0 - 1)))
+    }
+
+    pub(super) fn is_bare(&self, place: Place) -> bool {
+        match place {
+            Place::Constant(constant) => !constant.is_immediate(),
+            Place::Stack(slot) | Place::Local(slot) | Place::Cell(slot) => {
+                self.assembler.shape.slots()[slot.index()] == Content::Float
+            }
+        }
+    }
+
+    pub(super) fn take_held(&mut self) -> Held {
+        self.held.pop().expect("an operand was evaluated")
+    }
+
+    /// The last `N` held operands, in order.
+    pub(super) fn take<const N: usize>(&mut self) -> [Operand; N] {
+        let start = self.held.len() - N;
+        let operands = std::array::from_fn(|index| self.operand(self.held[start + index].place));
+        self.held.truncate(start);
+        operands
+    }
+
+    pub(super) fn take_many(&mut self, count: usize) -> Box<[Operand]> {
+        let held = self.held.split_off(self.held.len() - count);
+        held.into_iter().map(|held| self.operand(held.place)).collect()
+    }
+
+    /// Plans the operands of one instruction.
+    pub(super) fn evaluate_operands(&mut self, terms: &[TermId], bare: Bare) {
+        // Any operand before the last one that may assign must be a copy. A long list is simply all copies.
+        let assigns = |index: usize| terms.len() > LOOK_AHEAD || self.may_assign(terms[index]);
+        let last_assignment = (1..terms.len()).rev().find(|&index| assigns(index)).unwrap_or(0);
+        for (index, &term) in terms.iter().enumerate() {
+            self.evaluate(term, Want::Operand(Hold { bare, lasting: index < last_assignment }));
+        }
+    }
+
+    /// Whether a term may assign a cell that is a local. No other function can.
+    pub(super) fn may_assign(&self, term: TermId) -> bool {
+        if !self.variables.has_cells {
+            return false;
+        }
+        let mut pending = smallvec::SmallVec::<[TermId; 8]>::from_slice(&[term]);
+        for _ in 0..LOOK_AHEAD {
+            let Some(term) = pending.pop() else { return false };
+            if matches!(self.tree[term], Term::Assign { .. }) {
+                break;
+            }
+            pending.extend(self.tree.children(term));
+        }
+        true
+    }
+
+    /// Emits an instruction that pushes a term's value.
+    pub(super) fn produce(&mut self, instruction: Instruction, want: Want) {
+        self.emit(instruction);
+        self.deliver(self.top(), want);
+    }
+
+    pub(super) fn deliver_constant(&mut self, constant: Constant, want: Want) {
+        self.deliver(Held::at(Place::Constant(constant)), want);
+    }
+
+    /// Emits an instruction that pushes nothing, for a term whose value is `()`.
+    pub(super) fn perform(&mut self, instruction: Instruction, want: Want) {
+        self.emit(instruction);
+        self.deliver_constant(Constant::Unit, want);
+    }
+
+    /// The same value as a temporary, and in the same form.
+    pub(super) fn pushed(&mut self, held: Held) -> Held {
+        if matches!(held.place, Place::Stack(_)) {
+            return held;
+        }
+        let value = self.operand(held.place);
+        let needs_form = matches!(held.place, Place::Constant(_)) && self.is_bare(held.place);
+        self.emit(if needs_form { Instruction::Unbox { value } } else { Instruction::Push { value } });
+        Held { place: self.top().place, ..held }
+    }
+
+    /// The same value, but not as a bare float. A temporary must be the top of the stack.
+    pub(super) fn boxed(&mut self, held: Held) -> Held {
+        if !self.is_bare(held.place) {
+            return held;
+        }
+        let value = self.operand(held.place);
+        self.emit(Instruction::Box { value });
+        Held { place: self.top().place, ground: Some(Ground::Base(Base::Float)), ..held }
+    }
+
+    /// Does with a value what is wanted. This emits at once, and plans nothing.
+    pub(super) fn deliver(&mut self, held: Held, want: Want) {
+        match want {
+            Want::Nothing => {
+                if let Place::Stack(slot) = held.place {
+                    self.drop_from(slot);
+                }
+            }
+            Want::Value => {
+                let held = self.boxed(held);
+                self.pushed(held);
+            }
+            Want::Float if self.is_bare(held.place) => drop(self.pushed(held)),
+            Want::Float => {
+                let value = self.operand(held.place);
+                self.emit(Instruction::Unbox { value });
+            }
+            Want::Operand(Hold { bare, lasting }) => {
+                let held = if bare == Bare::Never { self.boxed(held) } else { held };
+                let held = if lasting && matches!(held.place, Place::Cell(_)) { self.pushed(held) } else { held };
+                self.held.push(held);
+            }
+            Want::Return(cast) => {
+                let held = cast.map_or(held, |cast| self.coerced(held, cast));
+                let held = self.boxed(held);
+                let value = self.operand(held.place);
+                self.emit(Instruction::Return { value });
+            }
+            Want::Branch { when, target } => match self.boxed(held).place {
+                Place::Constant(constant) if constant == Constant::Bool(when) => {
+                    self.emit(Instruction::Jump { target })
+                }
+                Place::Constant(_) => {}
+                place => {
+                    let (left, right) = (self.operand(place), self.constant(Constant::Bool(true)));
+                    self.emit(Instruction::Branch {
+                        operands: Compared::Words,
+                        operator: Operator::Equal,
+                        left,
+                        right,
+                        when,
+                        target,
+                    });
+                }
+            },
+        }
+    }
+
+    /// Plans a term that has locals of its own, or more than one way out. `plan` is given a want that is never for an
+    /// operand, and the locals that it leaves from `base` up are dropped after it.
+    pub(super) fn in_scope(&mut self, base: Slot, want: Want, plan: impl FnOnce(&mut Self, Want)) {
+        let inner = match want {
+            Want::Operand(Hold { bare: Bare::Preferred, .. }) => Want::Float,
+            Want::Operand(_) => Want::Value,
+            other => other,
+        };
+        plan(self, inner);
+        self.then(move |this| {
+            if inner.pushes() {
+                this.slide_to(base)
+            } else {
+                this.drop_from(base)
+            }
+            if inner != want {
+                this.deliver(this.top(), want);
+            }
+        });
+    }
+}

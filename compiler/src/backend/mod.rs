@@ -1,0 +1,106 @@
+//! From the cast calculus to bytecode. Meta programs and generated code take the same path, and nothing on it
+//! recurses over terms.
+
+mod analyse;
+mod captures;
+mod coerce;
+mod emit;
+mod reify;
+mod spine;
+mod template;
+mod usage;
+
+pub use coerce::{Coercion, coerce};
+use hashbrown::HashMap;
+use lariat_vm::bytecode::{GlobalId, MOST_OF_A_KIND, Unit};
+use lariat_vm::code::{self, Code};
+use lariat_vm::coercion::Descriptors;
+use lariat_vm::text::MOST_TEXT_BYTES;
+use lariat_vm::{ConstructorInfo, Limit, Mode, Tables};
+
+use self::analyse::Analyser;
+use self::template::Template;
+use crate::cc::{Entry, Program, Reified, Variable};
+use crate::print::print_code;
+
+/// What must outlast a compilation: the templates of its quotes, and where it keeps its exports.
+#[derive(Clone, Debug)]
+pub struct Backend {
+    mode: Mode,
+    /// Whether later entries may call what this one defines.
+    interactive: bool,
+    /// Indexed by `TemplateId`.
+    templates: Vec<Template>,
+    globals: HashMap<Variable, GlobalId>,
+}
+
+impl Backend {
+    pub fn new(mode: Mode, interactive: bool) -> Backend {
+        Backend { mode, interactive, templates: vec![Template::default()], globals: HashMap::new() }
+    }
+
+    pub fn compile(&mut self, program: &Program, entry: &Entry, tables: &mut Tables) -> Result<Unit, Limit> {
+        let Program { symbols, tree } = program;
+        if symbols.constructors.len() > MOST_OF_A_KIND {
+            return Err(Limit::Capacity { what: "constructors in one program", most: MOST_OF_A_KIND });
+        }
+        for constructor in &symbols.constructors[tables.constructors.len()..] {
+            tables.constructors.push(ConstructorInfo {
+                name: symbols.names.text(constructor.name).into(),
+                variant_name: symbols.names.text(symbols.variants[constructor.variant.index()].name).into(),
+                variant: coerce::variant_of(symbols, constructor.variant),
+            });
+        }
+        for &variable in &entry.exports {
+            self.globals.insert(variable, GlobalId::new(self.globals.len()));
+        }
+        let table = &mut tables.descriptors;
+        let mut usage =
+            Analyser::new(symbols, tree, self.mode, table, &mut self.templates).analyse(entry.root, &entry.exports)?;
+        usage.reads_here |= self.interactive;
+        emit::emit(emit::Input { symbols, tree, usage: &usage, mode: self.mode, globals: &self.globals }, table)
+    }
+
+    pub fn global(&self, variable: Variable) -> Option<GlobalId> {
+        self.globals.get(&variable).copied()
+    }
+
+    pub fn stager<'a>(&'a self, program: &'a Program) -> Stager<'a> {
+        Stager { backend: self, program }
+    }
+}
+
+/// Prints and compiles code for the machine.
+pub struct Stager<'a> {
+    backend: &'a Backend,
+    program: &'a Program,
+}
+
+impl Stager<'_> {
+    pub fn reify_term(&self, code: Code<'_>, most_nodes: usize) -> Result<Reified, Limit> {
+        reify::reify(&self.program.tree, &self.backend.templates, code, most_nodes)
+    }
+}
+
+fn own(code: code::Reified) -> Reified {
+    *code.downcast().expect("the machine gives back what `reify` gave it")
+}
+
+impl code::Stager for Stager<'_> {
+    fn reify(&self, code: Code<'_>, most_nodes: usize) -> Result<code::Reified, Limit> {
+        Ok(Box::new(self.reify_term(code, most_nodes)?))
+    }
+
+    fn print(&self, code: code::Reified) -> Result<String, Limit> {
+        print_code(&self.program.symbols, &own(code), MOST_TEXT_BYTES)
+    }
+
+    fn compile(&self, code: code::Reified) -> Result<Unit, Limit> {
+        let (Reified { tree, root }, symbols, mode) = (&own(code), &self.program.symbols, self.backend.mode);
+        // Code holds no cast and no quote, so it adds nothing to these.
+        let (table, templates) = (&mut Descriptors::default(), &mut Vec::new());
+        let usage = Analyser::new(symbols, tree, mode, table, templates).analyse(*root, &[])?;
+        let unit = emit::emit(emit::Input { symbols, tree, usage: &usage, mode, globals: &HashMap::new() }, table)?;
+        Ok(Unit { generated: true, ..unit })
+    }
+}

@@ -1,0 +1,126 @@
+//! The fixed part of a quote, and what evaluating the quote must do to fill its holes.
+
+use hashbrown::HashMap;
+
+use crate::cc::{Term, TermId, Tree, Variable};
+use crate::types::{Classifier, ClassifierId};
+
+/// A template is a program in postfix order that rebuilds the quote's term. A number is that of a node's part.
+#[derive(Clone, Copy, Debug)]
+pub enum Piece {
+    /// Gives fresh variables to this binder.
+    Bind(TermId, u32),
+    /// A use of a variable, which its binder's scope tells apart from other evaluations of that binder.
+    Variable(Variable, u32),
+    Splice(u32),
+    /// A lifted meta value.
+    Constant(TermId, u32),
+    /// This term, over the last terms built. A binder comes with the part that is its scope.
+    Copy(TermId, Option<u32>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Template {
+    pub pieces: Box<[Piece]>,
+    /// The parts that are code.
+    pub splices: Box<[u32]>,
+    /// The terms in it, apart from its splices.
+    pub size: usize,
+}
+
+/// One step of evaluating a quote. Each but `Close` makes the next part.
+#[derive(Clone, Copy, Debug)]
+pub enum Action {
+    Open {
+        scope: ClassifierId,
+        parent: Classifier,
+    },
+    Close,
+    /// Evaluates a meta term, which gives code or a constant.
+    Evaluate {
+        term: TermId,
+        here: Classifier,
+    },
+    /// The scope of a variable that the quote does not bind.
+    Mention(ClassifierId),
+}
+
+/// The variables that a term binds, and the scope that they are in if it is in a quote.
+pub fn binder(tree: &Tree, term: TermId) -> Option<(smallvec::SmallVec<[Variable; 4]>, Option<ClassifierId>)> {
+    Some(match tree[term] {
+        Term::Lambda { parameter: variable, scope, .. } | Term::For { variable, scope, .. } => {
+            ([variable][..].into(), scope)
+        }
+        Term::Let { pattern, scope, .. } => (tree.pattern_variables(pattern), scope),
+        Term::LetRec { bindings, scope, .. } => {
+            (tree[bindings].iter().map(|binding| binding.variable).collect(), scope)
+        }
+        _ => return None,
+    })
+}
+
+enum Visit {
+    Term(TermId, Classifier),
+    Open(TermId, ClassifierId, Classifier),
+    Copy(TermId, Option<ClassifierId>),
+}
+
+/// Splits the body of a quote. `scopes` has the scope of each code variable, and gains those that the quote binds.
+/// `lifted` says whether a spliced term is only a `lift`, and of what.
+pub fn split(
+    tree: &Tree,
+    (classifier, body): (Classifier, TermId),
+    scopes: &mut HashMap<Variable, ClassifierId>,
+    lifted: &dyn Fn(TermId) -> Option<TermId>,
+) -> (Template, Vec<Action>) {
+    let (mut pieces, mut splices, mut actions) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut parts, mut part_of_scope) = (0, HashMap::new());
+    let mut add_part = |actions: &mut Vec<Action>, action: Action| {
+        actions.push(action);
+        parts += 1;
+        parts - 1
+    };
+    let mut pending = vec![Visit::Term(body, classifier)];
+    while let Some(visit) = pending.pop() {
+        match visit {
+            Visit::Open(term, scope, parent) => {
+                let part = add_part(&mut actions, Action::Open { scope, parent });
+                part_of_scope.insert(scope, part);
+                pieces.push(Piece::Bind(term, part));
+            }
+            Visit::Copy(term, scope) => {
+                actions.extend(scope.map(|_| Action::Close));
+                pieces.push(Piece::Copy(term, scope.map(|scope| part_of_scope[&scope])));
+            }
+            Visit::Term(term, here) => match tree[term] {
+                Term::Variable(variable) => {
+                    let scope = scopes[&variable];
+                    let part =
+                        part_of_scope.entry(scope).or_insert_with(|| add_part(&mut actions, Action::Mention(scope)));
+                    pieces.push(Piece::Variable(variable, *part));
+                }
+                Term::Splice(code) => {
+                    let constant = lifted(code);
+                    let part = add_part(&mut actions, Action::Evaluate { term: constant.unwrap_or(code), here });
+                    splices.extend(constant.is_none().then_some(part));
+                    pieces.push(constant.map_or(Piece::Splice(part), |_| Piece::Constant(term, part)));
+                }
+                _ => {
+                    let (variables, scope) = binder(tree, term).unwrap_or_default();
+                    scopes.extend(variables.into_iter().zip(scope.into_iter().cycle()));
+                    let children = tree.children(term);
+                    // A `let` value and the bounds of a `for` lie outside the new scope.
+                    let outside =
+                        if matches!(tree[term], Term::LetRec { .. }) { 0 } else { children.len().saturating_sub(1) };
+                    let inner = scope.map_or(here, Classifier::Free);
+                    pending.push(Visit::Copy(term, scope));
+                    pending.extend(children[outside..].iter().rev().map(|&child| Visit::Term(child, inner)));
+                    pending.extend(scope.map(|scope| Visit::Open(term, scope, here)));
+                    pending.extend(children[..outside].iter().rev().map(|&child| Visit::Term(child, here)));
+                }
+            },
+        }
+    }
+    let size = pieces.iter().filter(|piece| !matches!(piece, Piece::Bind(..) | Piece::Splice(_))).count();
+    (Template { pieces: pieces.into(), splices: splices.into(), size }, actions)
+}

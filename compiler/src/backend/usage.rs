@@ -1,0 +1,150 @@
+//! What `analyse` finds out about a term's variables, functions, casts and quotes.
+
+use hashbrown::HashMap;
+use lariat_vm::bytecode::{Abstraction, TemplateId};
+use lariat_vm::id_type;
+
+use super::coerce::Coercion;
+use super::template::Action;
+use crate::cc::{Literal, TermId, Variable};
+use crate::types::{Classifier, ClassifierId};
+
+id_type! {
+    /// A meta variable or a classifier. Both hold a value at run time, so the back end treats them alike.
+    pub struct Local;
+}
+
+id_type! {
+    /// A function of the source, with all the parameters that it takes at once.
+    pub struct LambdaId;
+}
+
+id_type! {
+    pub struct CoercionId;
+}
+
+impl LambdaId {
+    pub const MAIN: LambdaId = LambdaId::new(0);
+}
+
+/// What a variable is bound to, where that matters.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum Role {
+    #[default]
+    Plain,
+    Constant(Literal),
+    /// `ref M`.
+    Cell,
+    /// A function under the cast, if any. If `bare`, the cast leaves it as it is.
+    Function {
+        lambda: LambdaId,
+        cast: Option<CoercionId>,
+        bare: bool,
+    },
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LocalInfo {
+    /// `None` if an earlier entry binds it.
+    pub owner: Option<LambdaId>,
+    pub role: Role,
+    pub uses: u32,
+    /// Bound in the main function and outside all loops, so at most once.
+    pub once: bool,
+    /// Used in another function than its owner.
+    pub captured: bool,
+    /// Used other than as in `!x` and `x := M`.
+    pub escapes: bool,
+    pub exported: bool,
+}
+
+impl LocalInfo {
+    /// Whether other functions find it in one of the unit's variables, and not in their closures.
+    pub fn is_static(&self) -> bool {
+        self.once && self.captured
+    }
+
+    /// Whether it is a cell that needs no place in the heap.
+    pub fn is_unboxed_cell(&self) -> bool {
+        matches!(self.role, Role::Cell) && !self.escapes && !self.exported && (self.once || !self.captured)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Lambda {
+    pub term: TermId,
+    pub abstraction: Abstraction,
+    /// `None` for the `()` of a constraint or of the main function.
+    pub parameters: Vec<Option<Local>>,
+    pub constraint: Option<[Classifier; 2]>,
+    pub body: TermId,
+    pub parent: Option<LambdaId>,
+    /// The variable that a `let` binds it to.
+    pub name: Option<Variable>,
+    /// These follow the scopes of `constraint` in its closure.
+    pub captures: Vec<Local>,
+    /// The terms in its own body.
+    pub size: usize,
+    /// Whether its body holds a function.
+    pub nests: bool,
+    /// Whether its own body mentions it.
+    pub recursive: bool,
+}
+
+impl Lambda {
+    /// Whether a call needs no closure.
+    pub fn is_closed(&self) -> bool {
+        self.captures.is_empty() && self.constraint.is_none()
+    }
+
+    pub fn capture_count(&self) -> usize {
+        self.captures.len() + self.constraint.map_or(0, |scopes| scopes.len())
+    }
+}
+
+pub struct Quote {
+    /// `None` if the quote is only a splice.
+    pub template: Option<TemplateId>,
+    pub actions: Vec<Action>,
+}
+
+#[derive(Default)]
+pub struct Usage {
+    /// The variables, then the classifiers.
+    pub locals: Vec<LocalInfo>,
+    pub variable_count: usize,
+    pub lambdas: Vec<Lambda>,
+    pub lambda_of: HashMap<TermId, LambdaId>,
+    /// The coercion of each cast, unless that is the identity.
+    pub cast_of: HashMap<TermId, CoercionId>,
+    pub coercions: Vec<Coercion>,
+    pub quotes: HashMap<TermId, Quote>,
+    /// Whether anything reads *here*. If not, splices need not set it.
+    pub reads_here: bool,
+}
+
+impl Usage {
+    pub fn variable(&self, variable: Variable) -> Local {
+        Local::new(variable.index())
+    }
+
+    pub fn classifier(&self, classifier: ClassifierId) -> Local {
+        Local::new(self.variable_count + classifier.index())
+    }
+
+    pub fn info(&self, local: Local) -> &LocalInfo {
+        &self.locals[local.index()]
+    }
+
+    pub fn lambda(&self, lambda: LambdaId) -> &Lambda {
+        &self.lambdas[lambda.index()]
+    }
+
+    /// The function that a variable is, if that needs no closure. Such a variable needs no place of its own.
+    pub fn closed_function(&self, local: Local) -> Option<LambdaId> {
+        match self.info(local).role {
+            Role::Function { lambda, bare: true, .. } if self.lambda(lambda).is_closed() => Some(lambda),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Compiled programs, and the machines that run them.
+
+use lariat_vm::bytecode::Unit;
+use lariat_vm::code::Code;
+use lariat_vm::{
+    Cause, Failure, Host, Interrupter, Limit, Machine, Mode, Profile, Settings, Span, Stats, Tables, ValueRef,
+};
+
+use crate::backend::Backend;
+use crate::cc::{Entry, Program, Reified, Variable};
+
+/// A program's bytecode, which any number of machines can run.
+#[derive(Clone, Debug)]
+pub struct Executable {
+    unit: Unit,
+    tables: Tables,
+    backend: Backend,
+    mode: Mode,
+}
+
+impl Executable {
+    pub fn compile(program: &Program, entry: &Entry, mode: Mode) -> Result<Executable, Limit> {
+        let (mut backend, mut tables) = (Backend::new(mode, false), Tables::default());
+        let unit = backend.compile(program, entry, &mut tables)?;
+        Ok(Executable { unit, tables, backend, mode })
+    }
+
+    pub fn disassemble(&self, _program: &Program, place: &dyn Fn(Span) -> String) -> String {
+        self.unit.disassemble(&self.tables, place)
+    }
+
+    pub fn holds_cast(&self) -> bool {
+        self.unit.holds_cast()
+    }
+}
+
+/// One machine. Every call must be given the `Program` that its bytecode came from.
+pub struct Runtime {
+    machine: Machine,
+    backend: Backend,
+}
+
+impl Runtime {
+    /// A machine for one executable.
+    pub fn new(executable: &Executable, settings: Settings) -> Runtime {
+        let machine = Machine::new(executable.tables.clone(), executable.mode, settings);
+        Runtime { machine, backend: executable.backend.clone() }
+    }
+
+    /// A machine for `run_entry`.
+    pub fn interactive(settings: Settings) -> Runtime {
+        let mode = Mode::default();
+        Runtime { machine: Machine::new(Tables::default(), mode, settings), backend: Backend::new(mode, true) }
+    }
+
+    /// Runs the executable that the machine was made for.
+    pub fn run(&mut self, program: &Program, executable: &Executable, host: &mut dyn Host) -> Result<(), Failure> {
+        self.machine.run(&executable.unit, host, &self.backend.stager(program))
+    }
+
+    /// Compiles and runs an interactive entry. A failure leaves earlier exports as they are, and no scope open.
+    pub fn run_entry(&mut self, program: &Program, entry: &Entry, host: &mut dyn Host) -> Result<(), Failure> {
+        let too_large = |limit: Limit| Failure { cause: Cause::Limit(limit), stack: Vec::new(), omitted_frames: 0 };
+        let unit = self.backend.compile(program, entry, self.machine.tables_mut()).map_err(too_large)?;
+        self.machine.run(&unit, host, &self.backend.stager(program))
+    }
+
+    pub fn export(&self, variable: Variable) -> Option<ValueRef<'_>> {
+        self.machine.global(self.backend.global(variable)?)
+    }
+
+    pub fn result(&self) -> ValueRef<'_> {
+        self.machine.result()
+    }
+
+    /// Runs the result, which must be code. Its value becomes the result.
+    pub fn run_result(&mut self, program: &Program, host: &mut dyn Host) -> Result<(), Failure> {
+        self.machine.run_result(host, &self.backend.stager(program))
+    }
+
+    pub fn show(&self, program: &Program, value: ValueRef<'_>) -> Result<String, Limit> {
+        self.machine.show(value, &self.backend.stager(program))
+    }
+
+    /// The value must be code.
+    pub fn reify(&self, program: &Program, code: ValueRef<'_>) -> Result<Reified, Limit> {
+        let code = Code::new(code).expect("only code is reified");
+        self.backend.stager(program).reify_term(code, self.machine.settings().max_code_size)
+    }
+
+    pub fn interrupter(&self) -> Interrupter {
+        self.machine.interrupter()
+    }
+
+    pub fn stats(&self) -> Stats {
+        self.machine.stats()
+    }
+
+    pub fn profile(&self) -> Profile {
+        self.machine.profile()
+    }
+}
