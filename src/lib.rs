@@ -1,4 +1,58 @@
-//! Lariat: a gradually typed language for programs that generate programs.
+//! Lariat is a gradually typed language for programs that generate programs. This crate embeds it in Rust.
+//!
+//! Compile a [`Program`] once, then run it as often as you like, from any thread:
+//!
+//! ```
+//! let program = lariat::compile(
+//!     "let rec power n x = if n = 0 then ``1'' else ``~x * ~(power (n - 1) x)''
+//!      let n = parse_int (arg 0)
+//!      in ``fun (x : Int). ~(power n ``x'')''",
+//! )?;
+//! let cube = program.runner().arguments(["3"]).generate()?;
+//! assert_eq!(cube, "fun (x : Int). x * (x * (x * 1))");
+//!
+//! let outcome = lariat::compile(&format!("({cube}) 5"))?.run()?;
+//! assert_eq!(outcome.value().as_int(), Some(125));
+//! # Ok::<(), lariat::Error>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | register Rust functions, turn imports off, compile a file | [`Compiler`] |
+//! | pass arguments and input, capture output, set limits | [`Runner`] |
+//! | stop a run from another thread | [`Interrupter`] |
+//! | read a result, or the generated code | [`Outcome`], [`Value`], [`Runner::generate`] |
+//! | find out what went wrong | [`Error`], [`Diagnostic`] |
+//!
+//! The default feature `cli` builds the `lariat` command. Depend on this crate with `default-features = false` to
+//! leave out that command's dependencies.
 
+#![warn(missing_docs)]
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+mod compiler;
+mod error;
+mod files;
+mod function;
+mod interrupt;
+mod machine;
+mod program;
 #[doc(hidden)]
 pub mod reference;
+mod runner;
+mod streams;
+mod value;
+
+pub use compiler::{Compiler, Syntax, compile};
+pub use error::{Diagnostic, Error, Frame, Kind, Label, Limit, Place};
+pub use function::{Function, Returned, Scalar};
+pub use interrupt::Interrupter;
+pub use program::Program;
+pub use runner::Runner;
+pub use value::{Code, Items, Outcome, Value, Variant};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingGuide;

@@ -136,6 +136,11 @@ impl SourceMap {
 
     /// The file that holds a span. `None` only if there are no files.
     pub fn file(&self, span: Span) -> Option<&SourceFile> {
+        self.shared_file(span).map(|file| &**file)
+    }
+
+    /// Like `file`, for a caller that keeps the file longer than the map.
+    pub fn shared_file(&self, span: Span) -> Option<&Arc<SourceFile>> {
         let following = self.files.partition_point(|file| file.start <= span.start);
         Some(&self.files[following.checked_sub(1)?])
     }

@@ -1,0 +1,33 @@
+//! `lariat repl`.
+
+use std::process::ExitCode;
+
+use clap::Args;
+
+use crate::cli::options::LimitOptions;
+use crate::cli::repl;
+use crate::cli::report::Reporter;
+
+/// Start an interactive session
+#[derive(Args)]
+#[command(after_help = "\
+Type `:help` in the session for its commands. The timeout applies to each input.
+
+Examples:
+  lariat repl
+  lariat repl --timeout 5
+  lariat repl < session.txt")]
+pub(crate) struct Repl {
+    /// Reject every ★, written or implied
+    #[arg(long = "static")]
+    fully_static: bool,
+
+    #[command(flatten)]
+    limits: LimitOptions,
+}
+
+impl Repl {
+    pub fn execute(self, reporter: Reporter) -> ExitCode {
+        reporter.conclude(repl::run(reporter, self.fully_static, &self.limits))
+    }
+}

@@ -1,0 +1,199 @@
+//! Explains a failed cast, scope extrusion above all, in the program's own names.
+
+use lariat_compiler::cc::{ClassifierInfo, Term, TermId};
+use lariat_compiler::symbols::Name;
+use lariat_compiler::types::{ClassifierId, Type, TypeId, type_text};
+use lariat_vm::{Blame, Mismatch, Operator, ScopeOrigin, Span};
+
+use super::failure::LONGEST_VALUE;
+use super::{Context, Diagnostic, Kind, Place, abridged};
+
+const BLAMED: &str = "this cast is blamed";
+
+/// What the program does with the term that a blamed cast converts. The fix depends on it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Use {
+    Run,
+    Splice,
+    /// The term is a code variable, in a quote that finds its scope at run time.
+    Variable,
+    Result,
+    Other,
+}
+
+impl Context<'_> {
+    /// `checked` is where the check ran, which for a proxy can be far from the cast.
+    pub(super) fn blame(self, blame: &Blame, checked: Option<Place>) -> Diagnostic {
+        let blamed = |message: String, label: &str| {
+            let explained = Diagnostic::new(Kind::Blame, message).with_label(self.place(blame.label), label);
+            explained.with_label(checked.clone(), "the check ran here")
+        };
+        match &blame.mismatch {
+            Mismatch::Type { expected, found, value } => {
+                let explained = blamed(format!("blame: expected `{expected}`, found `{found}`"), BLAMED);
+                self.with_cast(explained.with_note(format!("the value is {}", piece(value))), blame.label)
+            }
+            Mismatch::CodeType { expected, found, code } => {
+                let message = format!("blame: expected `{expected}` in the type of this code, found `{found}`");
+                self.with_cast(blamed(message, BLAMED).with_note(format!("the code is {}", piece(code))), blame.label)
+            }
+            Mismatch::Scope { code, from, to } => {
+                let message = format!("scope extrusion: code escapes {}", self.scope(*from));
+                let explained = blamed(message, BLAMED).with_note(format!("the code is {}", piece(code)));
+                self.extrusion(explained, blame.label, *from, *to)
+            }
+            Mismatch::Constraint { lower, upper } => {
+                let (outer, inner) = (self.scope(*lower), self.scope(*upper));
+                blamed(
+                    format!("blame: a constraint does not hold: {outer} does not enclose {inner}"),
+                    "this `•` is blamed",
+                )
+                .with_label(self.binder_place(*lower), format!("{outer} opens here"))
+                .with_label(self.binder_place(*upper), format!("{inner} opens here"))
+                .with_help("`a <: b` needs `b` to lie inside `a`, so instantiate with a classifier that does")
+            }
+            Mismatch::Operands { operator, operands } => {
+                let types: Vec<String> = operands.iter().map(|(ty, _)| format!("`{ty}`")).collect();
+                let values: Vec<String> = operands.iter().map(|(_, value)| piece(value)).collect();
+                let message = format!("blame: `{}` cannot take {}", operator.symbol(), types.join(" and "));
+                blamed(message, "this operation is blamed")
+                    .with_note(format!("expected {}", operand_types(*operator, operands.len())))
+                    .with_note(format!("found {}", values.join(" and ")))
+            }
+        }
+    }
+
+    fn extrusion(self, explained: Diagnostic, label: Span, from: ScopeOrigin, to: ScopeOrigin) -> Diagnostic {
+        let (home, destination) = (self.scope(from), self.scope(to));
+        let explained = explained.with_label(self.binder_place(from), format!("the code belongs to {home}"));
+        let explained = match to {
+            _ if to == from => explained.with_note(
+                "it was headed for another evaluation of the same binder, and each evaluation opens a new scope",
+            ),
+            ScopeOrigin::Binder(_) => explained.with_label(
+                self.binder_place(to),
+                format!("it was headed for {destination}, which is not inside that scope"),
+            ),
+            _ => explained.with_note(format!("it was headed for {destination}")),
+        };
+        let variable = self.binder(from).and_then(|binder| binder.variable);
+        let variable = variable.map_or("its variable".to_owned(), |name| format!("`{}`", self.name(name)));
+        let usage = self.use_of(label);
+        let help = match usage {
+            _ if from == ScopeOrigin::Rigid || to == ScopeOrigin::Rigid => {
+                "a cast under `∀` must hold for every scope: keep the classifier in both types, or add a constraint"
+                    .to_owned()
+            }
+            Use::Run => format!(
+                "`run` needs closed code, and {variable} has no value yet: splice this code in place of running it, \
+                 or run a quote that holds the binder too"
+            ),
+            Use::Result => {
+                format!("the program's value must be closed code: return the whole quote that binds {variable}")
+            }
+            Use::Splice => format!(
+                "splice this code only under the binder of {variable}; to use it elsewhere, keep a function from \
+                 code to code, and give it a variable that is in scope there"
+            ),
+            Use::Variable => format!(
+                "this quote uses {variable}, so evaluate it only in a splice under the binder of {variable}; a \
+                 function that outlives that splice should take the code of {variable} as a parameter"
+            ),
+            Use::Other => format!(
+                "keep this code inside the splice under the binder of {variable}, or give the cell, parameter or \
+                 result that receives it a classifier that lies inside that scope"
+            ),
+        };
+        // The other casts are implied, and their types would name scopes that the program does not.
+        if usage == Use::Other { self.with_cast(explained, label) } else { explained }.with_help(help)
+    }
+
+    fn with_cast(self, explained: Diagnostic, label: Span) -> Diagnostic {
+        let Some((from, to)) = self.cast_at(label) else { return explained };
+        let guarded = |ty: TypeId| {
+            matches!(self.program.symbols.types.get(ty), Type::Function(..) | Type::Ref(_) | Type::Array(_))
+        };
+        let later = if guarded(from) { ", and it checks each later use of the value" } else { "" };
+        explained.with_note(format!("the cast is from {} to {}{later}", self.type_text(from), self.type_text(to)))
+    }
+
+    /// The terms with this span, outermost first.
+    fn terms_at(self, span: Span) -> impl Iterator<Item = Term> {
+        let tree = &self.program.tree;
+        (0..tree.term_count()).rev().map(TermId::new).filter(move |&id| tree.span(id) == span).map(|id| tree[id])
+    }
+
+    /// The types at the two ends of the casts with this label.
+    fn cast_at(self, label: Span) -> Option<(TypeId, TypeId)> {
+        self.terms_at(label).find_map(|term| match term {
+            Term::Cast { from, to, .. } => Some((from, to)),
+            _ => None,
+        })
+    }
+
+    fn use_of(self, label: Span) -> Use {
+        let tree = &self.program.tree;
+        let quotes_a_variable = |term: Term| matches!(term, Term::Quote(_, body) if matches!(tree[body], Term::Variable(_)) && tree.span(body) == label);
+        if self.terms_at(label).any(quotes_a_variable) {
+            return Use::Variable;
+        }
+        let used = (0..tree.term_count()).find_map(|index| match tree[TermId::new(index)] {
+            Term::Run(_, code) if tree.span(code) == label => Some(Use::Run),
+            Term::Splice(code) if tree.span(code) == label => Some(Use::Splice),
+            Term::Innermost { parts, .. } if tree[parts].iter().any(|part| tree.span(part.value) == label) => {
+                Some(Use::Splice)
+            }
+            _ => None,
+        });
+        used.unwrap_or(if self.result_span() == label { Use::Result } else { Use::Other })
+    }
+
+    fn binder(self, scope: ScopeOrigin) -> Option<ClassifierInfo> {
+        let ScopeOrigin::Binder(binder) = scope else { return None };
+        Some(self.program.tree[ClassifierId::new(binder.index())])
+    }
+
+    fn binder_place(self, scope: ScopeOrigin) -> Option<Place> {
+        self.place(self.binder(scope)?.span)
+    }
+
+    fn scope(self, scope: ScopeOrigin) -> String {
+        let Some(binder) = self.binder(scope) else {
+            return match scope {
+                ScopeOrigin::Empty => "the empty scope `ε`, outside every binder".to_owned(),
+                _ => "the scope of a classifier that the cast's `∀` binds".to_owned(),
+            };
+        };
+        match (binder.name.map(|name| self.name(name)), binder.variable.map(|name| self.name(name))) {
+            (Some(classifier), Some(variable)) => format!("the scope `{classifier}` of `{variable}`"),
+            (Some(classifier), None) => format!("the scope `{classifier}`"),
+            (None, Some(variable)) => format!("the scope of `{variable}`"),
+            (None, None) => format!("the scope of the binder on line {}", self.sources.locate(binder.span).line),
+        }
+    }
+
+    pub(super) fn name(self, name: Name) -> String {
+        abridged(self.program.symbols.names.text(name), LONGEST_VALUE)
+    }
+
+    pub(super) fn type_text(self, ty: TypeId) -> String {
+        piece(&type_text(&self.program.symbols, &self.program.tree, ty, LONGEST_VALUE))
+    }
+}
+
+/// A short piece of Lariat text on one line, set off from the sentence around it.
+pub(super) fn piece(text: &str) -> String {
+    let short = abridged(text, 4 * LONGEST_VALUE);
+    let line = abridged(&short.lines().map(str::trim).collect::<Vec<_>>().join(" "), LONGEST_VALUE);
+    // Backquotes around quote marks would be unreadable.
+    if line.contains(['`', '“']) { line } else { format!("`{line}`") }
+}
+
+fn operand_types(operator: Operator, count: usize) -> String {
+    let names: Vec<String> = operator.operand_types().iter().map(|base| format!("`{}`", base.name())).collect();
+    let choices = match names.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} or {last}", others.join(", ")),
+        _ => names.concat(),
+    };
+    if count == 1 { choices } else { format!("two operands of one type: {choices}") }
+}

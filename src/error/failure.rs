@@ -1,0 +1,122 @@
+//! Puts what the compiler and the engines report into words, with places in place of spans.
+
+use std::io;
+
+use lariat_compiler::cc::{Entry, Program};
+use lariat_compiler::diagnostic::{self, DiagnosticKind};
+use lariat_compiler::source::SourceMap;
+use lariat_vm::text::push_quoted;
+use lariat_vm::{Cause, Failure, Fault, INT_MAX, INT_MIN, Span};
+
+use super::{Diagnostic, Error, Frame, Kind, Limit, Place, abridged, limit};
+
+/// The longest value that a message quotes, in characters.
+pub(super) const LONGEST_VALUE: usize = 160;
+
+/// What it takes to explain a failed run of one entry.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a> {
+    pub sources: &'a SourceMap,
+    pub program: &'a Program,
+    pub entry: &'a Entry,
+}
+
+impl Context<'_> {
+    pub fn place(self, span: Span) -> Option<Place> {
+        Place::new(self.sources, span)
+    }
+
+    pub fn failure(self, failure: Failure, max_heap: usize) -> Error {
+        let stack: Vec<Frame> = (failure.stack.into_iter())
+            .filter_map(|frame| {
+                Some(Frame { place: self.place(frame.span)?, function: frame.function, generated: frame.generated })
+            })
+            .collect();
+        let here = stack.first().map(|frame| frame.place.clone());
+        let stopped = |diagnostic: Diagnostic| diagnostic.with_label(here.clone(), "the program had got this far");
+        let mut diagnostic = match failure.cause {
+            Cause::Blame(blame) => self.blame(&blame, here),
+            Cause::Fault(fault) => explain_fault(&fault, stack.first()),
+            Cause::Limit(limit) if stack.is_empty() => return self.limit(limit),
+            Cause::Limit(limit) => stopped(limit::explain(limit)),
+            Cause::Interrupted => stopped(Diagnostic::interrupted()),
+            Cause::Output(error) => return Error::output(error),
+            Cause::Input(error) if error.kind() == io::ErrorKind::OutOfMemory => {
+                stopped(Limit::Heap(max_heap).explain()).with_note("one line of the input is longer than that")
+            }
+            Cause::Input(error) => return Error::io("read the input", error),
+        };
+        if matches!(diagnostic.limit, Some(Limit::Heap(_))) && failure.omitted_frames > RUNAWAY_DEPTH {
+            let depth = failure.omitted_frames + stack.len();
+            diagnostic = diagnostic.with_note(format!("{depth} calls are active, so the recursion may be endless"));
+        }
+        Diagnostic { stack, omitted_frames: failure.omitted_frames, ..diagnostic }.into()
+    }
+}
+
+/// A stack this deep is worth a mention when memory runs out.
+const RUNAWAY_DEPTH: usize = 10_000;
+
+fn explain_fault(fault: &Fault, frame: Option<&Frame>) -> Diagnostic {
+    let error = |message: String| Diagnostic::new(Kind::Runtime, message);
+    let explained = match fault {
+        Fault::Overflow => {
+            error("integer overflow".to_owned()).with_note(format!("an Int lies between {INT_MIN} and {INT_MAX}"))
+        }
+        Fault::DivisionByZero => error("division by zero".to_owned()),
+        Fault::Index { index, length } => {
+            error(format!("index {index} is out of bounds for an array of length {length}"))
+        }
+        Fault::NegativeLength(length) => error(format!("an array cannot have the negative length {length}")),
+        Fault::NoMatch(value) => error(format!("no pattern matches the value `{}`", abridged(value, LONGEST_VALUE))),
+        Fault::Assertion => error("assertion failed".to_owned()),
+        Fault::Fail(message) if message.is_empty() => error("the program called `fail`".to_owned()),
+        Fault::Fail(message) | Fault::Host(message) => error(message.clone()),
+        Fault::Truncate(number) => error(format!("cannot truncate {number:?} to an Int")),
+        Fault::Substring { start, count, length } => error(format!(
+            "the substring with start {start} and count {count} is out of bounds for a string of length {length}"
+        )),
+        Fault::ParseInt(text) => error(format!("cannot parse {} as an Int", quoted(text))),
+        Fault::ParseFloat(text) => error(format!("cannot parse {} as a Float", quoted(text))),
+        Fault::Argument { index, count } => {
+            error(format!("there is no argument {index}: the program was given {count}"))
+                .with_help("arguments follow the file's name and count from 0; `arg_count ()` tells how many there are")
+        }
+        Fault::EndOfInput => {
+            error("`read_line` reached the end of the input".to_owned()).with_help("test `at_eof ()` before reading")
+        }
+    };
+    let label = if frame.is_some_and(Frame::is_generated) { "in the code that this quote built" } else { "" };
+    explained.with_label(frame.map(|frame| frame.place.clone()), label)
+}
+
+fn quoted(text: &str) -> String {
+    let mut literal = String::new();
+    push_quoted(&mut literal, &abridged(text, LONGEST_VALUE));
+    literal
+}
+
+impl Diagnostic {
+    pub(crate) fn interrupted() -> Self {
+        Diagnostic::new(Kind::Interrupted, "interrupted")
+    }
+
+    pub(crate) fn all_from_compiler(sources: &SourceMap, found: Vec<diagnostic::Diagnostic>) -> Vec<Self> {
+        found.into_iter().map(|found| Diagnostic::from_compiler(sources, found)).collect()
+    }
+
+    fn from_compiler(sources: &SourceMap, found: diagnostic::Diagnostic) -> Self {
+        let kind = match found.kind {
+            DiagnosticKind::Syntax => Kind::Syntax,
+            DiagnosticKind::Type | DiagnosticKind::Extrusion => Kind::Type,
+            DiagnosticKind::File => Kind::Io,
+            DiagnosticKind::Limit => Kind::Limit,
+            DiagnosticKind::Warning => Kind::Warning,
+        };
+        let unplaced =
+            Diagnostic { notes: found.notes, help: Vec::from_iter(found.help), ..Diagnostic::new(kind, found.message) };
+        [found.primary].into_iter().chain(found.secondary).fold(unplaced, |diagnostic, annotation| {
+            diagnostic.with_label(Place::new(sources, annotation.span), annotation.text)
+        })
+    }
+}

@@ -1,0 +1,58 @@
+//! The limits that a run can reach.
+
+use std::time::Duration;
+
+use super::{Diagnostic, Kind};
+
+/// An adjustable limit, with the value that it had.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// [`Runner::max_heap`](crate::Runner::max_heap), in bytes.
+    Heap(usize),
+    /// [`Runner::timeout`](crate::Runner::timeout).
+    Time(Duration),
+    /// [`Runner::max_code_size`](crate::Runner::max_code_size), in nodes.
+    CodeSize(usize),
+}
+
+const SHARE_WITH_LET: &str = "code that is spliced twice is copied twice, so bind the shared part with `let`: \
+                              ``let x = ~c in x + x'' in place of ``~c + ~c''";
+
+impl Limit {
+    pub(crate) fn explain(self) -> Diagnostic {
+        let reached = |message: String| Diagnostic { limit: Some(self), ..Diagnostic::new(Kind::Limit, message) };
+        match self {
+            Limit::Heap(bytes) => {
+                reached(format!("heap limit reached: the heap and stack need more than {} of memory", size_text(bytes)))
+            }
+            Limit::Time(time) => reached(format!("time limit reached: still running after {} s", time.as_secs_f64())),
+            Limit::CodeSize(nodes) => {
+                reached(format!("code size limit reached: this code unfolds to more than {nodes} nodes"))
+                    .with_help(SHARE_WITH_LET)
+            }
+        }
+    }
+}
+
+pub(crate) fn explain(limit: lariat_vm::Limit) -> Diagnostic {
+    match limit {
+        lariat_vm::Limit::Heap(bytes) => Limit::Heap(bytes).explain(),
+        lariat_vm::Limit::CodeSize(nodes) => Limit::CodeSize(nodes).explain(),
+        lariat_vm::Limit::TextSize(bytes) => Diagnostic::new(
+            Kind::Limit,
+            format!("text size limit reached: this value shows as more than {}", size_text(bytes)),
+        )
+        .with_help("a shared part is shown each time that it occurs, so show less of the value at once"),
+        lariat_vm::Limit::Capacity { what, most } => {
+            Diagnostic::new(Kind::Limit, format!("capacity limit reached: the program has more than {most} {what}"))
+                .with_note("this limit is fixed")
+        }
+    }
+}
+
+/// A number of bytes in the largest unit that divides it, as `--max-heap` reads it.
+pub(crate) fn size_text(bytes: usize) -> String {
+    let exact = [(30, "G"), (20, "M"), (10, "K")].into_iter().find(|&(shift, _)| bytes.trailing_zeros() >= shift);
+    exact.map_or_else(|| format!("{bytes}B"), |(shift, unit)| format!("{}{unit}", bytes >> shift))
+}

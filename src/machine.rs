@@ -1,0 +1,177 @@
+//! What it means to run a program or to generate from it, whichever engine does the work.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use hashbrown::HashSet;
+use lariat_compiler::cc::{Program, Reified, Term, TermId};
+use lariat_compiler::print::print_code;
+use lariat_compiler::runtime::{Executable, Runtime};
+use lariat_compiler::types::Type;
+use lariat_vm::text::MOST_TEXT_BYTES;
+use lariat_vm::{Cause, Failure, Host, Settings, View};
+
+use crate::error::Context;
+use crate::interrupt::{Stop, with_deadline};
+use crate::streams::Streams;
+use crate::{Error, Interrupter, Limit};
+
+/// As much of a value as decides what happens to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sort {
+    Unit,
+    Code,
+    Function,
+    Data,
+}
+
+/// An engine with one program loaded. After a run succeeds, it holds a result.
+pub(crate) trait Machine {
+    fn stop(&self) -> Arc<Stop>;
+    fn run(&mut self, host: &mut dyn Host) -> Result<(), Failure>;
+    /// Runs the result, which is code. Its value becomes the result.
+    fn run_result(&mut self, host: &mut dyn Host) -> Result<(), Failure>;
+    fn sort(&self) -> Sort;
+    fn show(&self) -> Result<String, Failure>;
+    /// `None` if the result is not code.
+    fn reify(&self) -> Result<Option<Reified>, Failure>;
+}
+
+pub(crate) struct Vm<'a> {
+    program: &'a Program,
+    executable: &'a Executable,
+    pub runtime: Runtime,
+}
+
+impl<'a> Vm<'a> {
+    pub fn new(program: &'a Program, executable: &'a Executable, settings: Settings) -> Self {
+        Vm { program, executable, runtime: Runtime::new(executable, settings) }
+    }
+}
+
+impl Machine for Vm<'_> {
+    fn stop(&self) -> Arc<Stop> {
+        let interrupter = self.runtime.interrupter();
+        Arc::new(move || interrupter.interrupt())
+    }
+
+    fn run(&mut self, host: &mut dyn Host) -> Result<(), Failure> {
+        self.runtime.run(self.program, self.executable, host)
+    }
+
+    fn run_result(&mut self, host: &mut dyn Host) -> Result<(), Failure> {
+        self.runtime.run_result(self.program, host)
+    }
+
+    fn sort(&self) -> Sort {
+        match self.runtime.result().view() {
+            View::Unit => Sort::Unit,
+            View::Code => Sort::Code,
+            View::Function => Sort::Function,
+            _ => Sort::Data,
+        }
+    }
+
+    fn show(&self) -> Result<String, Failure> {
+        self.runtime.show(self.program, self.runtime.result()).map_err(outside_a_run)
+    }
+
+    fn reify(&self) -> Result<Option<Reified>, Failure> {
+        let reify = || self.runtime.reify(self.program, self.runtime.result()).map_err(outside_a_run);
+        (self.sort() == Sort::Code).then(reify).transpose()
+    }
+}
+
+fn outside_a_run(limit: lariat_vm::Limit) -> Failure {
+    Failure { cause: Cause::Limit(limit), stack: Vec::new(), omitted_frames: 0 }
+}
+
+/// Everything about one run but its engine.
+pub(crate) struct Job<'a> {
+    pub context: Context<'a>,
+    pub streams: Streams<'a>,
+    pub settings: Settings,
+    pub timeout: Option<Duration>,
+    pub interrupter: Option<Interrupter>,
+}
+
+impl Job<'_> {
+    /// Runs the program, then the code that it generates. Tells whether there was such code.
+    pub fn run(&mut self, machine: &mut dyn Machine) -> Result<bool, Error> {
+        self.supervise(&machine.stop(), |host| {
+            machine.run(host)?;
+            let generated = machine.sort() == Sort::Code;
+            if generated {
+                machine.run_result(host)?;
+            }
+            Ok(generated)
+        })
+    }
+
+    /// Runs the program, and prints the code that it generates.
+    pub fn generate(&mut self, machine: &mut dyn Machine) -> Result<String, Error> {
+        let context = self.context;
+        require_code_type(context)?;
+        match self.supervise(&machine.stop(), |host| machine.run(host).and_then(|()| machine.reify()))? {
+            Some(code) => closed_source(context, &code),
+            None => Err(context.value_is_not_code(machine.show().ok().as_deref())),
+        }
+    }
+
+    /// Does an engine's work under the job's timeout and interrupter, and flushes what it printed.
+    pub fn supervise<T>(
+        &mut self,
+        stop: &Arc<Stop>,
+        work: impl FnOnce(&mut dyn Host) -> Result<T, Failure>,
+    ) -> Result<T, Error> {
+        if let Some(interrupter) = &self.interrupter {
+            interrupter.attach(stop);
+        }
+        self.streams.longest_line = self.settings.max_heap;
+        let (result, expired) = match self.timeout {
+            Some(timeout) => with_deadline(timeout, &**stop, || work(&mut self.streams))?,
+            None => (work(&mut self.streams), false),
+        };
+        let flushed = self.streams.output.flush();
+        let value = result.map_err(|failure| match self.timeout {
+            Some(timeout) if expired => self.explain(failure).interrupted_by(Limit::Time(timeout)),
+            _ => self.explain(failure),
+        })?;
+        flushed.map(|()| value).map_err(Error::output)
+    }
+
+    pub fn explain(&self, failure: Failure) -> Error {
+        self.context.failure(failure, self.settings.max_heap)
+    }
+}
+
+/// Fails unless the entry's type allows its value to be code.
+pub(crate) fn require_code_type(context: Context<'_>) -> Result<(), Error> {
+    match context.program.symbols.types.get(context.entry.ty) {
+        Type::Code(..) | Type::Unknown => Ok(()),
+        _ => Err(context.type_is_not_code()),
+    }
+}
+
+/// Code as a program. A program's own value has been cast to ε, but code inside another value has not.
+pub(crate) fn closed_source(context: Context<'_>, code: &Reified) -> Result<String, Error> {
+    let tree = &code.tree;
+    let terms = || (0..tree.term_count()).map(|index| tree[TermId::new(index)]);
+    let mut bound = HashSet::new();
+    for term in terms() {
+        match term {
+            Term::Lambda { parameter: variable, .. } | Term::For { variable, .. } => bound.extend([variable]),
+            Term::Let { pattern, .. } => bound.extend(tree.pattern_variables(pattern)),
+            Term::LetRec { bindings, .. } => bound.extend(tree[bindings].iter().map(|binding| binding.variable)),
+            _ => {}
+        }
+    }
+    let free = terms().find_map(|term| match term {
+        Term::Variable(variable) if !bound.contains(&variable) => Some(tree[variable]),
+        _ => None,
+    });
+    match free {
+        Some(variable) => Err(context.code_is_open(variable)),
+        None => print_code(&context.program.symbols, code, MOST_TEXT_BYTES).map_err(|limit| context.limit(limit)),
+    }
+}

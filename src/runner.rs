@@ -1,0 +1,126 @@
+//! Setting up one run.
+
+use std::fmt;
+use std::io::{self, BufReader, Read, Write};
+use std::sync::Arc;
+use std::time::Duration;
+
+use lariat_vm::Settings;
+
+use crate::machine::{Job, Vm};
+use crate::streams::Streams;
+use crate::{Error, Interrupter, Outcome, Program};
+
+/// One run of a [`Program`], on a heap of its own.
+///
+/// By default it has no arguments, no input and no timeout, and it prints to standard output.
+///
+/// ```
+/// let program = lariat::compile(r#"while not (at_eof ()) do print (arg 0 ^ read_line ()) done"#)?;
+/// let mut printed = Vec::new();
+/// program
+///     .runner()
+///     .arguments(["> "])
+///     .input("one\ntwo\n".as_bytes())
+///     .output(&mut printed)
+///     .max_heap(16 << 20)
+///     .timeout(std::time::Duration::from_secs(60))
+///     .run()?;
+/// assert_eq!(printed, b"> one\n> two\n");
+/// # Ok::<(), lariat::Error>(())
+/// ```
+#[must_use = "a runner does nothing until `run` or `generate` is called"]
+pub struct Runner<'a> {
+    program: &'a Program,
+    job: Job<'a>,
+}
+
+impl<'a> Runner<'a> {
+    pub(crate) fn new(program: &'a Program) -> Self {
+        let mut streams = Streams::new(io::empty(), io::stdout());
+        streams.functions = &program.elaborated.functions;
+        let context = program.elaborated.context();
+        Runner {
+            program,
+            job: Job { context, streams, settings: Settings::default(), timeout: None, interrupter: None },
+        }
+    }
+
+    /// What `arg` and `arg_count` see.
+    pub fn arguments(mut self, arguments: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.job.streams.arguments = arguments.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// What `read_line` and `at_eof` read, in UTF-8. It is buffered, so it may be read further than the program gets.
+    pub fn input(mut self, input: impl Read + 'a) -> Self {
+        self.job.streams.input = BufReader::new(Box::new(input));
+        self
+    }
+
+    /// Where `print` writes, as it goes. Pass a `&mut Vec<u8>` to capture the text, even that of a run that fails.
+    ///
+    /// It is flushed before the program waits for input, and when the run ends.
+    pub fn output(mut self, output: impl Write + 'a) -> Self {
+        self.job.streams.output = Box::new(output);
+        self
+    }
+
+    /// The most bytes of live heap and stack. The default is 2 GiB.
+    pub fn max_heap(mut self, bytes: usize) -> Self {
+        self.job.settings.max_heap = bytes;
+        self
+    }
+
+    /// The most nodes of generated code to print or compile, with shared parts unfolded. The default is 20 million.
+    pub fn max_code_size(mut self, nodes: usize) -> Self {
+        self.job.settings.max_code_size = nodes;
+        self
+    }
+
+    /// Stops the run after this long, as an [`Interrupter`] would, but with [`Limit::Time`](crate::Limit::Time).
+    pub fn timeout(mut self, time: Duration) -> Self {
+        self.job.timeout = Some(time);
+        self
+    }
+
+    /// Lets another thread stop the run.
+    pub fn interrupter(mut self, interrupter: &Interrupter) -> Self {
+        self.job.interrupter = Some(interrupter.clone());
+        self
+    }
+
+    /// Runs the program, as `lariat run` does: if its value is code, that runs too and gives the outcome.
+    ///
+    /// # Errors
+    ///
+    /// Blame, a run-time error, a limit, an interrupt, or a failure of the input or output.
+    pub fn run(mut self) -> Result<Outcome, Error> {
+        let mut machine = self.machine();
+        self.job.run(&mut machine)?;
+        Ok(Outcome { elaborated: Arc::clone(&self.program.elaborated), runtime: Box::new(machine.runtime) })
+    }
+
+    /// Runs the program, and gives the code that it generates as a program of its own, as `lariat gen` does.
+    ///
+    /// The code is closed and well typed. It calls registered functions by their names.
+    ///
+    /// # Errors
+    ///
+    /// As for [`run`](Self::run). A value that is not code is [`Kind::Type`](crate::Kind::Type) if its type shows
+    /// that, and otherwise [`Kind::Blame`](crate::Kind::Blame).
+    pub fn generate(mut self) -> Result<String, Error> {
+        let mut machine = self.machine();
+        self.job.generate(&mut machine)
+    }
+
+    fn machine(&self) -> Vm<'a> {
+        Vm::new(&self.program.elaborated.program, &self.program.executable, self.job.settings)
+    }
+}
+
+impl fmt::Debug for Runner<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Runner").field("program", self.program).finish_non_exhaustive()
+    }
+}
