@@ -146,7 +146,7 @@ impl<'a> Analyser<'a> {
                 self.pending.push((value, position));
             }
             Term::Lambda { .. } | Term::ClassifierLambda(..) | Term::Assume { .. } => {
-                drop(self.function(term, None, position)?)
+                self.function(term, None, position)?;
             }
             Term::Apply(..) | Term::Instantiate(..) | Term::Discharge(_) => self.application(term, position)?,
             Term::Cast { term: inner, .. } => {

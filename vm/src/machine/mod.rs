@@ -156,7 +156,7 @@ impl Machine {
                 Exit::Serve => self.serve(host, stager)?,
                 Exit::Trap => return Err(self.trap.take().expect("a trap is set before its exit")),
                 Exit::Halt => {
-                    self.result = self.registers.top;
+                    (self.result, self.registers.ip) = (self.registers.top, self.stubs.halt);
                     return self.sample_at_end();
                 }
             }

@@ -183,7 +183,7 @@ impl<'a> Emitter<'a> {
                 let held = self.boxed(held);
                 self.pushed(held);
             }
-            Want::Float if self.is_bare(held.place) => drop(self.pushed(held)),
+            Want::Float if self.is_bare(held.place) => _ = self.pushed(held),
             Want::Float => {
                 let value = self.operand(held.place);
                 self.emit(Instruction::Unbox { value });
