@@ -85,7 +85,9 @@ impl Checker<'_> {
                 "splice code into a quote with `~`, or evaluate it with `run`"
             }
             (Type::Forall(..), Type::Function(..), _) => "instantiate it with a classifier, as in `f[eps]`",
-            (Type::Tuple(_), _, Demand::Argument(_)) if matches!(self.syntax[source], Expr::Tuple(_)) => {
+            (Type::Tuple(_), parameter, Demand::Argument(_))
+                if matches!(self.syntax[source], Expr::Tuple(_)) && !matches!(parameter, Type::Tuple(_)) =>
+            {
                 "a function with several parameters is called as `f a b`, not `f (a, b)`"
             }
             (Type::Function(..), _, _) if gives(found) => "an argument may be missing",
