@@ -4,9 +4,8 @@
 //!
 //! ```
 //! let program = lariat::compile(
-//!     "let rec power n x = if n = 0 then ``1'' else ``~x * ~(power (n - 1) x)''
-//!      let n = parse_int (arg 0)
-//!      in ``fun (x : Int). ~(power n ``x'')''",
+//!     "let rec power n x : ``Int'' = if n = 0 then ``1'' else ``~x * ~(power (n - 1) x)''
+//!      in ``fun (x : Int). ~(power (parse_int (arg 0)) ``x'')''",
 //! )?;
 //! let cube = program.runner().arguments(["3"]).generate()?;
 //! assert_eq!(cube, "fun (x : Int). x * (x * (x * 1))");

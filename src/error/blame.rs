@@ -30,11 +30,11 @@ impl Context<'_> {
         };
         match &blame.mismatch {
             Mismatch::Type { expected, found, value } => {
-                let explained = blamed(format!("blame: expected `{expected}`, found `{found}`"), BLAMED);
+                let explained = blamed(format!("blame: expected {expected}, found {found}"), BLAMED);
                 self.with_cast(explained.with_note(format!("the value is {}", piece(value))), blame.label)
             }
             Mismatch::CodeType { expected, found, code } => {
-                let message = format!("blame: expected `{expected}` in the type of this code, found `{found}`");
+                let message = format!("blame: expected {expected} in the type of this code, found {found}");
                 self.with_cast(blamed(message, BLAMED).with_note(format!("the code is {}", piece(code))), blame.label)
             }
             Mismatch::Scope { code, from, to } => {
@@ -50,10 +50,10 @@ impl Context<'_> {
                 )
                 .with_label(self.binder_place(*lower), format!("{outer} opens here"))
                 .with_label(self.binder_place(*upper), format!("{inner} opens here"))
-                .with_help("`a <: b` needs `b` to lie inside `a`, so instantiate with a classifier that does")
+                .with_help("the right side of `<:` must lie inside the left: instantiate with classifiers that do")
             }
             Mismatch::Operands { operator, operands } => {
-                let types: Vec<String> = operands.iter().map(|(ty, _)| format!("`{ty}`")).collect();
+                let types: Vec<String> = operands.iter().map(|(ty, _)| ty.clone()).collect();
                 let values: Vec<String> = operands.iter().map(|(_, value)| piece(value)).collect();
                 let message = format!("blame: `{}` cannot take {}", operator.symbol(), types.join(" and "));
                 blamed(message, "this operation is blamed")
@@ -74,7 +74,10 @@ impl Context<'_> {
                 self.binder_place(to),
                 format!("it was headed for {destination}, which is not inside that scope"),
             ),
-            _ => explained.with_note(format!("it was headed for {destination}")),
+            ScopeOrigin::Empty => {
+                explained.with_note(format!("it was headed for {destination}, where no code variable is in scope"))
+            }
+            ScopeOrigin::Rigid => explained.with_note(format!("it was headed for {destination}")),
         };
         let variable = self.binder(from).and_then(|binder| binder.variable);
         let variable = variable.map_or("its variable".to_owned(), |name| format!("`{}`", self.name(name)));
@@ -160,13 +163,13 @@ impl Context<'_> {
     fn scope(self, scope: ScopeOrigin) -> String {
         let Some(binder) = self.binder(scope) else {
             return match scope {
-                ScopeOrigin::Empty => "the empty scope `ε`, outside every binder".to_owned(),
+                ScopeOrigin::Empty => "the top level (eps)".to_owned(),
                 _ => "the scope of a classifier that the cast's `∀` binds".to_owned(),
             };
         };
         match (binder.name.map(|name| self.name(name)), binder.variable.map(|name| self.name(name))) {
-            (Some(classifier), Some(variable)) => format!("the scope `{classifier}` of `{variable}`"),
-            (Some(classifier), None) => format!("the scope `{classifier}`"),
+            (Some(classifier), Some(variable)) => format!("the scope of `{variable}` ({classifier})"),
+            (Some(classifier), None) => format!("the scope {classifier}"),
             (None, Some(variable)) => format!("the scope of `{variable}`"),
             (None, None) => format!("the scope of the binder on line {}", self.sources.locate(binder.span).line),
         }
@@ -177,7 +180,7 @@ impl Context<'_> {
     }
 
     pub(super) fn type_text(self, ty: TypeId) -> String {
-        piece(&type_text(&self.program.symbols, &self.program.tree, ty, LONGEST_VALUE))
+        type_text(&self.program.symbols, &self.program.tree, ty, LONGEST_VALUE)
     }
 }
 
@@ -185,12 +188,11 @@ impl Context<'_> {
 pub(super) fn piece(text: &str) -> String {
     let short = abridged(text, 4 * LONGEST_VALUE);
     let line = abridged(&short.lines().map(str::trim).collect::<Vec<_>>().join(" "), LONGEST_VALUE);
-    // Backquotes around quote marks would be unreadable.
-    if line.contains(['`', '“']) { line } else { format!("`{line}`") }
+    format!("`{line}`")
 }
 
 fn operand_types(operator: Operator, count: usize) -> String {
-    let names: Vec<String> = operator.operand_types().iter().map(|base| format!("`{}`", base.name())).collect();
+    let names: Vec<&str> = operator.operand_types().iter().map(|base| base.name()).collect();
     let choices = match names.split_last() {
         Some((last, others)) if !others.is_empty() => format!("{} or {last}", others.join(", ")),
         _ => names.concat(),

@@ -79,7 +79,7 @@ fn explain_fault(fault: &Fault, frame: Option<&Frame>) -> Diagnostic {
         Fault::ParseInt(text) => error(format!("cannot parse {} as an Int", quoted(text))),
         Fault::ParseFloat(text) => error(format!("cannot parse {} as a Float", quoted(text))),
         Fault::Argument { index, count } => {
-            error(format!("there is no argument {index}: the program was given {count}"))
+            error(format!("there is no argument {index}: the number of arguments is {count}"))
                 .with_help("arguments follow the file's name and count from 0; `arg_count ()` tells how many there are")
         }
         Fault::EndOfInput => {

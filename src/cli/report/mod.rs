@@ -12,7 +12,7 @@ use clap::ValueEnum;
 
 use super::console::{self, Channel};
 use crate::error::{harmless, size_text};
-use crate::{Diagnostic, Error, Limit};
+use crate::{Diagnostic, Error, Kind, Limit};
 
 /// More than this many diagnostics would scroll the first out of sight.
 const MOST_SHOWN: usize = 25;
@@ -48,9 +48,11 @@ impl Reporter {
     pub fn diagnostics(self, diagnostics: &[Diagnostic]) {
         let most = if self.format == ErrorFormat::Human { MOST_SHOWN } else { usize::MAX };
         for (position, diagnostic) in diagnostics.iter().take(most).enumerate() {
+            // A terminal has just echoed `^C`.
+            let follows_text = position > 0 || (diagnostic.kind() == Kind::Interrupted && io::stderr().is_terminal());
             let diagnostic = with_option_to_raise(diagnostic.clone());
             match self.format {
-                ErrorFormat::Human if position == 0 => line(&human::render(&diagnostic, wants_colour())),
+                ErrorFormat::Human if !follows_text => line(&human::render(&diagnostic, wants_colour())),
                 ErrorFormat::Human => line(&format!("\n{}", human::render(&diagnostic, wants_colour()))),
                 ErrorFormat::Json => line(&json::text(&json::diagnostic(&diagnostic))),
             }
