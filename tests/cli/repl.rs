@@ -1,0 +1,72 @@
+//! Sessions, fed from a pipe.
+
+use crate::{Finished, Project};
+
+fn session(options: &str, input: &str) -> Finished {
+    let project = Project::new(&[("square.lrt", "let square (n : Int) = n * n")]);
+    project.lariat(&format!("repl {options}")).input(input).finish()
+}
+
+#[test]
+fn each_value_is_shown_with_its_type() {
+    session("", "let (n, s) = (1, \"a\")\n\n// a comment\ntype T = A | B of Int\nB n\n``1 + 2''eps")
+        .prints("n : Int = 1\ns : String = \"a\"\ntype T = A | B of Int\n- : T = B 1\n- : ``Int''eps = ``1 + 2''\n");
+}
+
+#[test]
+fn an_input_may_span_lines() {
+    let input = "type T = A\n  | B\nlet f (t : T) =\n  match t with\n  | A -> 1\n  | B ->\n    2\n\
+                 let g (n : Int) =\n  if n = 0 then\n    f A\n  else f B\n(g 0,\n\ng 1)\n";
+    session("", input).prints("type T = A | B\nf : T -> Int = <fun>\ng : Int -> Int = <fun>\n- : Int * Int = (1, 2)\n");
+}
+
+#[test]
+fn commands_type_run_and_load() {
+    session("", ":load square.lrt\n:type print (square 2)\n:run lift (square 3)\n``2.5''eps\n:r\n:quit\n1")
+        .prints("square : Int -> Int = <fun>\nUnit\n- : Int = 9\n- : ``Float''eps = ``2.5''\n- : Float = 2.5\n");
+    assert!(session("", ":help").stdout.contains(":load"));
+}
+
+#[test]
+fn no_error_loses_a_definition() {
+    for (mistake, message) in [
+        ("let x = (1 +)", "expected"),
+        ("let x : Bool = 2", "Bool"),
+        ("let x = 1 / 0", "division by zero"),
+        ("let x = ((true : ?) : Int)", "blame"),
+        ("let x = array 4000000000000 0", "--max-heap"),
+        (":type let x = true in y", "`y`"),
+        (":load missing.lrt", "missing.lrt"),
+        (":run 1", "expected code"),
+        (":run", "not code"),
+        (":frobnicate", ":help"),
+    ] {
+        let done = session("", &format!("let x = 21\n{mistake}\nx * 2"));
+        done.fails(0, message);
+        assert_eq!(done.stdout, "x : Int = 21\n- : Int = 42\n", "{mistake}");
+    }
+}
+
+#[test]
+fn a_timeout_is_for_one_input() {
+    let done = session("--timeout 0.05", "while true do () done\n1");
+    done.fails(0, "time limit");
+    assert_eq!(done.stdout, "- : Int = 1\n");
+}
+
+#[test]
+fn an_error_in_a_splice_leaves_no_scope_open() {
+    let input = "let cell = ref (``0'' : ?)\n``fun (x : Int). ~(cell := ``x''; (fail \"stop\" : ``Int''))''\n\
+                 print ``1 + ~(!cell)''";
+    session("", input).fails(0, "scope extrusion");
+}
+
+#[test]
+fn a_program_reads_the_lines_after_its_input() {
+    session("", "let name = read_line ()\nAda\nname").prints("name : String = \"Ada\"\n- : String = \"Ada\"\n");
+}
+
+#[test]
+fn an_unfinished_last_input_is_reported() {
+    session("", "(1 +").fails(0, "<input 1>:1:");
+}

@@ -1,0 +1,123 @@
+//! Pipes, signals and devices. Each test waits for an event, never for a time.
+
+use std::ffi::OsStr;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::os::unix::ffi::OsStrExt;
+use std::process::{Child, ChildStdout, Command};
+
+use crate::{Finished, Project, on_program};
+
+/// A command whose standard input stays open.
+struct Running {
+    child: Child,
+    stdout: BufReader<ChildStdout>,
+    _project: Project,
+}
+
+impl Running {
+    fn start(line: &str, program: &str) -> Running {
+        let project = Project::new(&[("main.lrt", program)]);
+        let mut child = project.lariat(line).command.spawn().unwrap();
+        Running { stdout: BufReader::new(child.stdout.take().unwrap()), child, _project: project }
+    }
+
+    fn send(&mut self, line: &str) {
+        writeln!(self.child.stdin.as_mut().unwrap(), "{line}").unwrap();
+    }
+
+    #[track_caller]
+    fn expect(&mut self, expected: &str) {
+        let mut line = String::new();
+        self.stdout.read_line(&mut line).unwrap();
+        assert_eq!(line.trim_end(), expected);
+    }
+
+    fn press_ctrl_c(&self) {
+        assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", self.child.id())]).status().unwrap().success());
+    }
+
+    /// Waits for the exit before it reads any more output.
+    fn finish(mut self) -> Finished {
+        let _open = self.child.stdin.take();
+        let mut output = self.child.wait_with_output().unwrap();
+        self.stdout.read_to_end(&mut output.stdout).unwrap();
+        output.into()
+    }
+}
+
+#[test]
+fn a_prompt_arrives_before_its_answer_is_read() {
+    let mut running = Running::start("run main.lrt", "print \"name?\"\n\"hello \" ^ read_line ()");
+    running.expect("name?");
+    running.send("you");
+    running.finish().prints("hello you\n");
+}
+
+#[test]
+fn ctrl_c_stops_a_loop_or_a_wait_for_input() {
+    for rest in ["while true do () done", "``while true do () done''", "read_line ()"] {
+        let mut running = Running::start("run main.lrt", &format!("print \"started\"\n{rest}"));
+        running.expect("started");
+        running.press_ctrl_c();
+        running.finish().fails(130, "interrupted");
+    }
+}
+
+#[test]
+fn a_timeout_stops_every_engine() {
+    for engine in ["vm", "sequences", "hyper"] {
+        on_program(&format!("run --engine {engine} --timeout 0.05 main.lrt"), "while true do () done")
+            .fails(5, "--timeout");
+    }
+}
+
+#[test]
+fn a_timeout_stops_a_wait_for_input_or_for_a_reader() {
+    for program in ["read_line ()", "while true do print \"nobody reads this\" done"] {
+        Running::start("run --timeout 0.2 main.lrt", program).finish().fails(5, "--timeout");
+    }
+}
+
+#[test]
+fn ctrl_c_in_a_session_loses_no_definition() {
+    let mut running = Running::start("repl", "");
+    running.send("let x = 21");
+    running.expect("x : Int = 21");
+    running.send("``fun (y : Int). ~(print \"started\"; while true do () done; ``y'')''");
+    running.expect("started");
+    running.press_ctrl_c();
+    running.send("run ``x * 2''\n:quit");
+    running.expect("- : Int = 42");
+    running.finish().fails(0, "interrupted");
+}
+
+#[test]
+fn a_closed_pipe_ends_the_command_quietly() {
+    let mut running = Running::start("run main.lrt", "while true do print \"yes\" done");
+    running.expect("yes");
+    drop(running.stdout);
+    Finished::from(running.child.wait_with_output().unwrap()).prints("");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_is_an_error() {
+    let project = Project::new(&[("main.lrt", "print 1\n``()''")]);
+    for line in ["run main.lrt", "gen main.lrt", "check main.lrt", "dump --cc main.lrt", "trace main.lrt", "--help"] {
+        let mut invocation = project.lariat(line);
+        invocation.command.stdout(std::fs::File::options().write(true).open("/dev/full").unwrap());
+        invocation.finish().fails(2, "cannot write the output");
+    }
+}
+
+#[test]
+fn input_and_arguments_must_be_text() {
+    let project = Project::new(&[("main.lrt", "print (read_line ()); read_line ()")]);
+    let done = project.lariat("run main.lrt").input(*b"fine\ncaf\xe9\n").finish();
+    done.fails(2, "line 2 is not UTF-8");
+    assert_eq!(done.stdout, "fine\n");
+
+    let mut invocation = project.lariat("run main.lrt");
+    invocation.command.arg(OsStr::from_bytes(b"caf\xe9"));
+    invocation.finish().fails(2, "argument 0 is not UTF-8");
+}
