@@ -13,9 +13,9 @@ use super::types::Ground;
 
 const MAX_TEXT_BYTES: usize = 256 << 20;
 /// How much of a value an error message quotes.
-const EXCERPT_BYTES: usize = 200;
+const EXCERPT_BYTES: usize = 120;
 /// Larger code is not worth printing only to quote its start.
-const EXCERPT_CODE_NODES: usize = 10_000;
+const EXCERPT_CODE_NODES: usize = 100_000;
 
 /// What is left to write, last first.
 enum Pending<'a> {
@@ -46,7 +46,7 @@ impl Stepper<'_> {
         }
     }
 
-    /// The start of a value's text, for an error message.
+    /// The start of a value's text, on one line, for an error message.
     pub(super) fn excerpt(&self, value: &Term) -> String {
         let write_code = |code: &Term| match code.unfolded_size {
             ..=EXCERPT_CODE_NODES => self.code_text(code, code.place),
@@ -57,7 +57,7 @@ impl Stepper<'_> {
             out.truncate(out.floor_char_boundary(EXCERPT_BYTES));
             out.push('…');
         }
-        out
+        out.lines().map(str::trim_start).collect::<Vec<_>>().join(" ")
     }
 
     fn code_text(&self, code: &Term, place: Place) -> Result<String, Stop> {

@@ -18,7 +18,9 @@ impl Stepper<'_> {
         let Coercion::Hyper(d) = self.context.frames().last()?.term.coercion()? else { return None };
         let composed = self.with_theta(|theta| c.compose(d, theta, Stage::Meta));
         let redex = self.context.pop()?.plug(self.focus.clone());
-        let contractum = redex.cast(self.focus.uncoerced().clone(), Coercion::Hyper(composed));
+        // Errors point at the first cast that has yet to run.
+        let pending = if self.focus.is_value { &redex } else { &self.focus };
+        let contractum = pending.cast(self.focus.uncoerced().clone(), Coercion::Hyper(composed));
         Some(Step::new("cast-compose", &redex, contractum))
     }
 
@@ -124,11 +126,12 @@ impl Stepper<'_> {
             Ground::Base(base) => base.name().into(),
             Ground::Variant(variant) => symbols.names.text(symbols.variants[variant.index()].name).into(),
             Ground::Function => "? -> ?".into(),
-            Ground::Tuple(width) => vec!["?"; width].join(" * "),
+            Ground::Tuple(width @ ..=8) => vec!["?"; width].join(" * "),
+            Ground::Tuple(width) => format!("? * … * ? ({width} parts)"),
             Ground::Ref => "Ref ?".into(),
             Ground::Array => "Array ?".into(),
             Ground::Code => "``?''?".into(),
-            Ground::Forall(_) => "forall a. ?".into(),
+            Ground::Forall(_) => "forall _. ?".into(),
             Ground::Constraint(..) => CONSTRAINT.into(),
         }
     }

@@ -2,11 +2,11 @@
 
 use lariat_vm::Fault;
 
-use super::{Reduction, blame, fault};
+use super::{Reduction, blame_at, fault};
 use crate::reference::pattern::Matched;
 use crate::reference::stepper::{Rule, Step, Stepper};
 use crate::reference::substitute::Substitution;
-use crate::reference::term::{Binder, Constant, Form, Term};
+use crate::reference::term::{Binder, Constant, Form, Place, Term};
 
 impl Stepper<'_> {
     pub(super) fn reduce_control(&self, redex: &Term) -> Reduction {
@@ -74,7 +74,8 @@ impl Stepper<'_> {
                 }
                 Matched::Blamed(projection, value) => {
                     let mismatch = self.wrong_tag(self.ground_text(projection.to), &value);
-                    return Ok(Step::new("pattern-blame", redex, blame(redex, projection.label, mismatch)));
+                    let place = Place { span: projection.label, ..redex.place };
+                    return Ok(Step::new("pattern-blame", redex, blame_at(place, projection.label, mismatch)));
                 }
                 Matched::No => {}
             }

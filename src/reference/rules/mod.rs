@@ -16,7 +16,7 @@ use lariat_vm::{Blame, Cause, Fault, Host, Mismatch, Span};
 use super::context::Frame;
 use super::notation::Notation;
 use super::stepper::{Change, Rule, Step, Stepper, Stop};
-use super::term::{Form, Stage, Term};
+use super::term::{Form, Place, Stage, Term};
 
 type Reduction = Result<Step, Stop>;
 
@@ -32,7 +32,11 @@ impl Step {
 
 /// `blame ℓ`, in the place of `redex`.
 fn blame(redex: &Term, label: Span, mismatch: Mismatch) -> Term {
-    redex.rewrite(Form::Blame(Rc::new(Blame { label, mismatch })), Vec::new())
+    blame_at(redex.place, label, mismatch)
+}
+
+fn blame_at(place: Place, label: Span, mismatch: Mismatch) -> Term {
+    Term::new(Form::Blame(Rc::new(Blame { label, mismatch })), Vec::new(), Stage::Meta, place)
 }
 
 fn fault(redex: &Term, fault: Fault) -> Stop {
