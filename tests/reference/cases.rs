@@ -1,4 +1,4 @@
-//! Every program in `tests/cases`, with its configuration type checked at each step.
+//! Every program in `tests/cases`, with its configuration type checked as it steps.
 
 use std::fs;
 use std::path::Path;

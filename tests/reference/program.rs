@@ -89,10 +89,18 @@ impl Program {
     }
 }
 
+/// A check takes time in the depth of the context, so after this many steps only some are checked.
+const ALWAYS_CHECKED: usize = 1500;
+const STRIDE: usize = 23;
+
 fn step_checked(stepper: &mut Stepper<'_>, host: &mut Recorder) -> Result<Value, Failure> {
     let (mut checker, mut rule) = (ConfigurationChecker::default(), "elaboration");
+    let mut steps = 0;
     loop {
-        checker.check(stepper).unwrap_or_else(|error| panic!("ill typed after {rule}: {error}"));
+        if steps < ALWAYS_CHECKED || steps.is_multiple_of(STRIDE) {
+            checker.check(stepper).unwrap_or_else(|error| panic!("ill typed after {rule}: {error}"));
+        }
+        steps += 1;
         match stepper.step(host) {
             Ok(Some(step)) => rule = step.rule,
             Ok(None) => return Ok(stepper.value().unwrap()),

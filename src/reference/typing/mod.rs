@@ -4,6 +4,7 @@ mod coercions;
 mod terms;
 
 use std::fmt;
+use std::rc::Rc;
 
 use hashbrown::HashMap;
 use lariat_compiler::cc::{Program, Reified, Tree};
@@ -18,8 +19,11 @@ use super::import::Importer;
 use super::notation::Notation;
 use super::scopes::{Scopes, Subtyping};
 use super::stepper::{Options, Stepper, Stop};
-use super::term::{Node, Stage, Term};
+use super::term::{Declaration, Node, Stage, Term};
 use super::types::{Ground, Structure, Type};
+
+/// Remembered terms stay alive, so past this many they are forgotten.
+const MOST_KNOWN_TERMS: usize = 100_000;
 
 /// Why something is ill typed, as text for whoever maintains the compiler or the stepper.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -82,6 +86,8 @@ struct Known {
     _term: Term,
     ty: Type,
     enclosing: Classifier,
+    /// For the body of a binder that closes it: that binder's variables.
+    under: Option<Rc<[Declaration]>>,
 }
 
 /// `Γ; Σ`.
@@ -107,6 +113,9 @@ impl ConfigurationChecker {
     /// `Â` is the type that elaboration gave the program. So a check before the first step is one of Lemma 7.3, and a
     /// check after each is one of Lemma 7.1.
     pub fn check(&mut self, stepper: &Stepper<'_>) -> Result<(), TypeError> {
+        if self.known.len() > MOST_KNOWN_TERMS {
+            self.known.clear();
+        }
         let mut checker = Checker::new(&stepper.program.symbols, &stepper.scopes, &stepper.heap, &mut self.known);
         checker.configuration(&stepper.context.plug(&stepper.focus), &stepper.ty).map_err(|violation| {
             let types = violation.types.iter().map(|ty| format!("\n  {}", Notation::new(stepper).ty(ty)));

@@ -1,11 +1,13 @@
 //! `Γ; Σ ⊢ M : Â` and `Γ; Σ; e ⊢ M° : T` (Figure 16), for the whole language.
 
+use std::rc::Rc;
+
 use lariat_compiler::stack::with_room;
 use lariat_vm::{Base, Operator};
 
 use super::coercions::is_code_former;
 use super::{Checked, Checker, Entry, Known, Violation, abstracted, require, same, violation};
-use crate::reference::classifier::{Classifier, HasClassifiers};
+use crate::reference::classifier::{Classifier, HasClassifiers, Mentions};
 use crate::reference::pattern::Test;
 use crate::reference::term::{Binder, Declaration, Form, Stage, Term};
 use crate::reference::types::{Ground, NameHint, Type};
@@ -34,16 +36,40 @@ impl Checker<'_> {
         require(term.stage == at.stage, "a term must be at its own stage").map_err(here)?;
         // Finished code is well typed in any scope inside the one where it was checked.
         if let Some(known) = self.known.get(&term.identity())
+            && known.under.is_none()
             && (known.enclosing == at.enclosing || term.is_value && self.theta.holds(known.enclosing, at.enclosing))
         {
             return Ok(known.ty.clone());
         }
         let ty = with_room(|| self.shared_form(term, at)).map_err(here)?;
-        let is_global = !matches!(at.enclosing, Classifier::Rigid(_));
-        if term.outermost_free.is_none() && is_global && !self.theta.has_assumptions() {
-            self.known.insert(term.identity(), Known { _term: term.clone(), ty: ty.clone(), enclosing: at.enclosing });
+        if term.outermost_free.is_none() {
+            self.remember(term, &ty, at, None);
         }
         Ok(ty)
+    }
+
+    /// The type of a binder's body. A frame keeps its bodies for many steps, so they are worth remembering too.
+    fn body(&mut self, binder: &Binder, body: &Term, at: Judgment) -> Checked<Type> {
+        if let Some(Known { ty, enclosing, under: Some(variables), .. }) = self.known.get(&body.identity())
+            && Rc::ptr_eq(variables, &binder.variables)
+            && *enclosing == at.enclosing
+        {
+            return Ok(ty.clone());
+        }
+        let ty = self.under_binder(binder, at, |checker, inner| checker.infer(body, inner))?;
+        let has_closed_types =
+            binder.variables.iter().all(|variable| variable.ty.mentions() > Mentions::Lexical(binder.id));
+        if body.outermost_free == Some(binder.id) && has_closed_types {
+            self.remember(body, &ty, at, Some(binder.variables.clone()));
+        }
+        Ok(ty)
+    }
+
+    fn remember(&mut self, term: &Term, ty: &Type, at: Judgment, under: Option<Rc<[Declaration]>>) {
+        if !matches!(at.enclosing, Classifier::Rigid(_)) && !self.theta.has_assumptions() {
+            let known = Known { _term: term.clone(), ty: ty.clone(), enclosing: at.enclosing, under };
+            self.known.insert(term.identity(), known);
+        }
     }
 
     fn check(&mut self, term: &Term, at: Judgment, expected: &Type) -> Checked<Type> {
@@ -87,7 +113,7 @@ impl Checker<'_> {
                 arguments.iter().try_fold(ty, |ty, argument| self.apply(&ty, argument, at))?
             }
             (Form::Lambda(x), [body]) => {
-                let result = self.under_binder(x, at, |checker, inner| checker.infer(body, inner))?;
+                let result = self.body(x, body, at)?;
                 Type::function(self.resolve(&x.variables[0].ty)?, result)
             }
             (Form::Apply, [function, argument]) => {
@@ -109,7 +135,7 @@ impl Checker<'_> {
             }
             (Form::For(i), [bounds @ .., body]) => {
                 same(&self.check_all(bounds, at, &int)?, &i.variables[0].ty)?;
-                self.under_binder(i, at, |checker, inner| checker.infer(body, inner)).map(|_| unit)?
+                self.body(i, body, at).map(|_| unit)?
             }
             (Form::While, [condition, body]) => {
                 self.check(condition, at, &boolean)?;
@@ -335,7 +361,7 @@ impl Checker<'_> {
             };
             same(&expected, &subject)?;
         }
-        self.under_binder(binder, at, |checker, inner| checker.infer(body, inner))
+        self.body(binder, body, at)
     }
 }
 
