@@ -56,11 +56,7 @@ impl Channel {
     fn buffered(self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
         self.with_buffer(|buffer| {
             write(&mut buffer.writer)?;
-            if buffer.flushes_each_write {
-                return buffer.writer.flush();
-            }
-            start_flusher();
-            Ok(())
+            if buffer.flushes_each_write { buffer.writer.flush() } else { Ok(()) }
         })
     }
 }
@@ -89,7 +85,8 @@ pub(crate) fn flush_all() -> io::Result<()> {
     Channel::Stderr.flush().and(Channel::Stdout.flush())
 }
 
-fn start_flusher() {
+/// Flushes periodically from now on. It has a thread of its own, since a flush can block.
+pub(crate) fn start_flusher() {
     static STARTED: Once = Once::new();
     STARTED.call_once(|| {
         // Without this thread, output is still flushed at every point where it must be.

@@ -93,6 +93,8 @@ impl Shared {
                 thread::park();
             }
             thread::sleep(POLL_PERIOD);
+            // Only now, so that a short run never pays for it.
+            console::start_flusher();
             let work = self.work();
             let expired = work.as_ref().and_then(Work::expired);
             if expired.is_none() && !self.ctrl_c.load(Ordering::Relaxed) {

@@ -90,7 +90,7 @@ fn wants_colour() -> bool {
 fn with_option_to_raise(diagnostic: Diagnostic) -> Diagnostic {
     let option = match diagnostic.limit() {
         None => return diagnostic,
-        Some(Limit::Heap(bytes)) => format!("--max-heap {}", size_text(bytes.saturating_mul(2))),
+        Some(Limit::Heap(bytes)) => format!("--max-heap {}", size_text(bytes.saturating_mul(2).max(1 << 20))),
         Some(Limit::Time(time)) => format!("--timeout {}", time.as_secs_f64() * 2.0),
         Some(Limit::CodeSize(nodes)) => format!("--max-code-size {}", nodes.saturating_mul(2)),
     };
