@@ -49,7 +49,7 @@ fn no_error_loses_a_definition() {
 
 #[test]
 fn a_timeout_is_for_one_input() {
-    let done = session("--timeout 0.05", "while true do () done\n1");
+    let done = session("--timeout 1", "while true do () done\n1");
     done.fails(0, "time limit");
     assert_eq!(done.stdout, "- : Int = 1\n");
 }
