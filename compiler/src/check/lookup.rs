@@ -27,6 +27,9 @@ impl Checker<'_> {
         if let Some(classifier) = self.environment.classifiers.get_mut(name) {
             classifier.namesake.get_or_insert(span);
         }
+        if let Some(namesake) = self.unopened_scopes.get_mut(&name) {
+            namesake.get_or_insert(span);
+        }
         let meaning = self.meaning(name, stage);
         if meaning.is_none() {
             self.report(|this| this.unknown_variable(name, span, stage));

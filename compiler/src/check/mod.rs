@@ -21,6 +21,7 @@ use cast::Demand;
 pub(crate) use chain::Chain;
 pub(crate) use environment::{Environment, Exports, Mark};
 pub(crate) use findings::Findings;
+use hashbrown::HashMap;
 use lariat_vm::{Scalar, Span};
 pub(crate) use predefined::Predefined;
 
@@ -81,6 +82,8 @@ pub(crate) struct Checker<'a> {
     shapes: code::Shapes,
     /// The functions, defined without `rec`, whose bodies are around the current term.
     defining: Vec<Name>,
+    /// The scopes named by the code `let`s whose values are being checked, with any use of a variable of that name.
+    unopened_scopes: HashMap<Name, Option<Span>>,
 }
 
 impl<'a> Checker<'a> {
@@ -100,6 +103,7 @@ impl<'a> Checker<'a> {
             quotes: Vec::new(),
             shapes: code::Shapes::default(),
             defining: Vec::new(),
+            unopened_scopes: HashMap::new(),
         }
     }
 

@@ -70,6 +70,8 @@ fn unknown_names() {
         "let n : Integer = 1",
         "let f [alpha] = ``1''alhpa",
         "``fun (x : Int) y. x + y''",
+        "``let f x = x + 1 in f 2''",
+        "``let x = 1 in let f x = x + 1 in f''",
     ];
     insta::assert_snapshot!(transcript(&programs));
 }

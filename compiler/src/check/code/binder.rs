@@ -106,12 +106,12 @@ impl Checker<'_> {
             return self.code_recursive_definition(definition);
         };
         let head = self.code_function_head(&binding.parameters, binding.annotation);
-        let value = match self.syntax[binding.pattern] {
-            Pattern::Wildcard if head.result.is_none() => self.dropped_code(binding.value),
-            _ => self.while_defining(binding, |this| {
+        let (value, namesake) = self.before_opening(definition.scope, |this| match this.syntax[binding.pattern] {
+            Pattern::Wildcard if head.result.is_none() => this.dropped_code(binding.value),
+            _ => this.while_defining(binding, |this| {
                 this.code_function(&head, binding.value, binding.span.to(this.span(binding.value)))
             }),
-        };
+        });
         if let Pattern::Literal(ref scalar) = self.syntax[binding.pattern] {
             let (_, ty) = self.literal(scalar);
             self.shapes.unify(&self.program.symbols.types, value.shape, ty.into());
@@ -119,7 +119,26 @@ impl Checker<'_> {
         let ty = self.resolve(value.shape);
         let (pattern, variables) = self.pattern(binding.pattern, binding.value, ty, Stage::Code);
         let scope = self.open_scope(definition.scope, &variables, self.definition_head(definition, binding));
+        if let Some(classifier) = definition.scope.and_then(|scope| self.environment.classifiers.get_mut(scope.name)) {
+            classifier.namesake = namesake;
+        }
         Link::Let { pattern, scope: Some(scope), value: value.term }
+    }
+
+    /// Checks a `let`'s value, and finds where it takes the scope's name for a variable, as in `let f x = x + 1`.
+    fn before_opening(
+        &mut self,
+        scope: Option<Identifier>,
+        check: impl FnOnce(&mut Self) -> Code,
+    ) -> (Code, Option<Span>) {
+        let Some(Identifier { name, .. }) = scope else { return (check(self), None) };
+        let outer = self.unopened_scopes.insert(name, None);
+        let value = check(self);
+        let namesake = match outer {
+            Some(outer) => self.unopened_scopes.insert(name, outer),
+            None => self.unopened_scopes.remove(&name),
+        };
+        (value, namesake.flatten())
     }
 
     fn code_recursive_definition(&mut self, definition: &Definition) -> Link {

@@ -117,7 +117,7 @@ impl Checker<'_> {
     pub(in crate::check) fn unknown_variable(&self, name: Name, span: Span, stage: Stage) -> Diagnostic {
         let (text, environment) = (self.text(name), &*self.environment);
         let other_stage = if stage == Stage::Meta { Stage::Code } else { Stage::Meta };
-        let help = if environment.classifiers.get(name).is_some() {
+        let help = if environment.classifiers.get(name).is_some() || self.unopened_scopes.contains_key(&name) {
             Some(format!(
                 "`{text}` is a classifier here: a parameter in code needs a type, as in `({text} : Int)`, and a \
                  quote's classifier must touch its closing mark"
