@@ -30,6 +30,7 @@ fn habits_from_other_languages_get_the_lariat_form() {
             ("let f (x : int) = x", "start with a capital"),
             ("let f (x : Int ref) = x", "`Ref Int`"),
             ("let f (a, b) = a", "one by one"),
+            ("(a : Int, b)", "`((a : Int), b)`"),
             ("a[0]", "`a.(i)`"),
             ("let a = [1, 2]", "`[|1, 2|]`"),
             ("Array.make 3 0", "`array n x`"),

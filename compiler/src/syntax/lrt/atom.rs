@@ -30,7 +30,14 @@ impl Parser<'_> {
         }
         let parts = self.separated(Kind::Comma, Self::expr)?;
         let whole = match parts[..] {
-            [subject] if self.eat(Kind::Colon) => Expr::Annotate(subject, self.type_expr()?),
+            [subject] if self.eat(Kind::Colon) => {
+                let annotation = self.type_expr()?;
+                if self.at(Kind::Comma) {
+                    let help = "in a tuple, an annotation needs its own parentheses: `((a : Int), b)`";
+                    return Err(self.unexpected_because("`)`", help));
+                }
+                Expr::Annotate(subject, annotation)
+            }
             [inner] => return self.close(opener, Kind::CloseParen, "`)`").map(|()| inner),
             _ => Expr::Tuple(parts.into()),
         };
