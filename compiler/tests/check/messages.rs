@@ -56,6 +56,7 @@ fn mismatches() {
         "let c = ``1'' in ``c + 1''",
         "``fun (x : Int). ~(lift x)''",
         "``fun x. x + 1''",
+        "type T = A\nlet old = A\ntype T = A\nmatch old with A -> 1",
     ];
     insta::assert_snapshot!(transcript(&programs));
 }

@@ -47,16 +47,22 @@ impl Checker<'_> {
         ty: TypeId,
         subject: ExprId,
     ) -> Diagnostic {
+        let are_namesakes = self.type_text(tested) == self.type_text(ty);
         let tested = match self.types().get(tested) {
             Type::Tuple(parts) => format!("a tuple of {}", parts.len()),
             _ => format!("a value of type {}", self.type_text(tested)),
         };
         let ty = self.type_text(ty);
-        type_error(
+        let diagnostic = type_error(
             format!("this pattern matches {tested}, but the value has type {ty}"),
             span,
             format!("expected {ty}"),
         )
-        .with_secondary(self.value_span(subject), "the value comes from here")
+        .with_secondary(self.value_span(subject), "the value comes from here");
+        if are_namesakes {
+            diagnostic.with_note(format!("two different types are both named {ty}"))
+        } else {
+            diagnostic
+        }
     }
 }
