@@ -16,8 +16,8 @@ use crate::cc::{Binding, TermId, Variable};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Job {
     Lambda(LambdaId),
-    /// A built-in or registered function that is used as a value, at the place where it first was.
-    Foreign(Foreign),
+    /// A built-in or registered function that is used as a value. Each mention has its own, to be the place of its faults.
+    Foreign(Foreign, TermId),
 }
 
 impl<'a> Emitter<'a> {
@@ -48,7 +48,7 @@ impl<'a> Emitter<'a> {
         self.variables.has_cells = false;
         match job {
             Job::Lambda(lambda) => self.start_lambda(lambda),
-            Job::Foreign(foreign) => {
+            Job::Foreign(foreign, _) => {
                 self.span = self.unit.functions[id.index()].origins[0].span;
                 self.start_foreign(foreign);
             }

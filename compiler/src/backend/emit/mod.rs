@@ -189,8 +189,8 @@ impl<'a> Emitter<'a> {
         match self.tree[term] {
             Term::Literal(literal) => self.literal(literal, want),
             Term::Variable(variable) => self.load(self.usage.variable(variable), want),
-            Term::Builtin(builtin) => self.closed_closure(Job::Foreign(Foreign::Builtin(builtin)), want),
-            Term::Host(function) => self.closed_closure(Job::Foreign(Foreign::Host(function)), want),
+            Term::Builtin(builtin) => self.closed_closure(Job::Foreign(Foreign::Builtin(builtin), term), want),
+            Term::Host(function) => self.closed_closure(Job::Foreign(Foreign::Host(function), term), want),
             Term::Lambda { .. } | Term::ClassifierLambda(..) | Term::Assume { .. } => {
                 self.closure(self.usage.lambda_of[&term], want);
             }
