@@ -1,0 +1,180 @@
+//! Runs a program on the VM or the reference stepper, and records all that can be observed.
+
+use std::io;
+
+use lariat::reference::{Options, Semantics, Step, Stepper, Stop, Value};
+use lariat_compiler::cc::{self, Entry, Reified};
+use lariat_compiler::front::{self, Front, Loosening};
+use lariat_compiler::runtime::{Executable, Runtime};
+use lariat_compiler::source::SourceMap;
+use lariat_vm::{Blame, Cause, Failure, Host, HostFunction, Limit, Mode, Scalar, Settings, Span, View};
+use proptest::test_runner::TestCaseError;
+
+use crate::generate::Dialect;
+use crate::shrink::Source;
+
+/// The most steps that the reference takes for one program.
+const FUEL: usize = 20_000;
+
+/// What a run printed, and how it ended. If its value is code, that is printed and then run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Run {
+    pub output: Vec<String>,
+    pub outcome: Outcome,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Outcome {
+    Value(String),
+    Blame(Blame),
+    /// As text, so that a fault with a NaN equals itself.
+    Fault(String, Span),
+    Limit(Limit),
+}
+
+impl From<Failure> for Outcome {
+    fn from(failure: Failure) -> Outcome {
+        match failure.cause {
+            Cause::Blame(blame) => Outcome::Blame(blame),
+            Cause::Fault(fault) => Outcome::Fault(format!("{fault:?}"), failure.stack[0].span),
+            Cause::Limit(limit) => Outcome::Limit(limit),
+            other => panic!("no run ends in {other:?}"),
+        }
+    }
+}
+
+impl From<Limit> for Outcome {
+    fn from(limit: Limit) -> Outcome {
+        Outcome::Limit(limit)
+    }
+}
+
+/// Has no input, arguments or functions.
+#[derive(Default)]
+struct Output(Vec<String>);
+
+impl Host for Output {
+    fn print(&mut self, text: &str) -> io::Result<()> {
+        self.0.push(text.to_owned());
+        Ok(())
+    }
+
+    fn read_line(&mut self) -> io::Result<Option<String>> {
+        Ok(None)
+    }
+
+    fn at_eof(&mut self) -> io::Result<bool> {
+        Ok(true)
+    }
+
+    fn arguments(&self) -> &[String] {
+        &[]
+    }
+
+    fn call(&mut self, _: HostFunction, _: &[Scalar]) -> Result<Scalar, String> {
+        Err("no function is registered".to_owned())
+    }
+}
+
+/// Is shown each configuration, with the step that led to it, if any.
+pub type Observer<'a> = &'a mut dyn FnMut(&Stepper<'_>, Option<&Step>) -> Result<(), TestCaseError>;
+
+pub struct Program {
+    pub cc: cc::Program,
+    pub entry: Entry,
+    pub sources: SourceMap,
+    pub loosenings: Vec<Loosening>,
+}
+
+impl Program {
+    pub fn check(text: &str, dialect: Dialect) -> Result<Program, TestCaseError> {
+        let (static_only, list_loosenings) = (dialect == Dialect::Static, dialect == Dialect::Explicit);
+        let mut front = Front::new(front::Options { static_only, list_loosenings, interactive: false });
+        let checked = front.add_source(front::Source::text("generated", text), None);
+        let (cc, sources) = front.into_parts();
+        let Some(entry) = checked.entry else {
+            let error = &checked.diagnostics[0];
+            let place = sources.text(error.primary.span);
+            return Err(TestCaseError::fail(format!(
+                "rejected: {} ({}) at {place}",
+                error.message, error.primary.text
+            )));
+        };
+        Ok(Program { cc, entry, sources, loosenings: checked.loosenings })
+    }
+
+    pub fn gradual(source: &Source) -> Result<Program, TestCaseError> {
+        Program::check(&source.0, Dialect::Gradual)
+    }
+
+    /// Rejects the case if it runs out of fuel or room.
+    pub fn reference(&self, semantics: Semantics) -> Result<Run, TestCaseError> {
+        self.observed(semantics, &mut |_, _| Ok(()))
+    }
+
+    pub fn observed(&self, semantics: Semantics, observe: Observer<'_>) -> Result<Run, TestCaseError> {
+        let settings = Settings { max_heap: 4 << 20, max_code_size: 5_000, ..Settings::default() };
+        let options = Options { settings, ..Options::new(semantics) };
+        let mut stepper = Stepper::new(&self.cc, &self.entry, options).expect("a small program fits the limits");
+        let mut output = Output::default();
+        let outcome = loop {
+            let value = evaluate(&mut stepper, &mut output, observe)?;
+            match value.and_then(|value| Ok((stepper.show(&value)?, value))) {
+                Ok((text, value)) if value.is_code() => {
+                    output.0.push(text);
+                    stepper.start_code(&value);
+                }
+                Ok((text, _)) => break Outcome::Value(text),
+                Err(failure) => break failure.into(),
+            }
+        };
+        match outcome {
+            Outcome::Limit(_) => Err(TestCaseError::reject("too large")),
+            _ => Ok(Run { output: output.0, outcome }),
+        }
+    }
+
+    pub fn compile(&self, mode: Mode) -> Executable {
+        Executable::compile(&self.cc, &self.entry, mode).expect("a small program fits the bytecode")
+    }
+
+    /// The program's value on the VM. Rejects the case if there is none, or it is not code.
+    pub fn generated_code(&self) -> Result<Reified, TestCaseError> {
+        self.reference(Semantics::Hyper)?;
+        self.vm(&self.compile(Mode::default()), false).1.ok_or_else(|| TestCaseError::reject("no code is generated"))
+    }
+
+    /// The VM has no fuel, so the reference must have run the program to its end. Also gives the generated code.
+    pub fn vm(&self, executable: &Executable, collect_always: bool) -> (Run, Option<Reified>) {
+        let settings = Settings { max_heap: 64 << 20, collect_always, ..Settings::default() };
+        let (mut runtime, mut output, mut code) = (Runtime::new(executable, settings), Output::default(), None);
+        let mut run = || {
+            runtime.run(&self.cc, executable, &mut output)?;
+            if let View::Code = runtime.result().view() {
+                code = Some(runtime.reify(&self.cc, runtime.result())?);
+                output.0.push(runtime.show(&self.cc, runtime.result())?);
+                runtime.run_result(&self.cc, &mut output)?;
+            }
+            Ok(Outcome::Value(runtime.show(&self.cc, runtime.result())?))
+        };
+        let outcome = run().unwrap_or_else(|failure: Outcome| failure);
+        (Run { output: output.0, outcome }, code)
+    }
+}
+
+fn evaluate(
+    stepper: &mut Stepper<'_>,
+    output: &mut Output,
+    observe: Observer<'_>,
+) -> Result<Result<Value, Failure>, TestCaseError> {
+    observe(stepper, None)?;
+    for _ in 0..FUEL {
+        match stepper.step(output) {
+            Ok(Some(step)) => observe(stepper, Some(&step))?,
+            Ok(None) => return Ok(Ok(stepper.value().expect("only a value takes no step"))),
+            Err(Stop::Failed(failure)) => return Ok(Err(*failure)),
+            Err(Stop::Stuck(term)) => return Err(TestCaseError::fail(format!("stuck on {term}"))),
+        }
+    }
+    Err(TestCaseError::reject("out of fuel"))
+}

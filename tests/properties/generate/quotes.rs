@@ -1,0 +1,99 @@
+//! Quotes, splices, `lift` and `run`.
+
+use super::environment::Stage;
+use super::hierarchy::Evidence;
+use super::terms::Typed;
+use super::types::{Classifier, Former, Tag, Type};
+use super::{Dialect, Generator, atom};
+
+impl Generator {
+    /// Code of the precise type `ty`, for the scope of `tag`.
+    pub(super) fn quote(&mut self, ty: &Type, tag: Tag) -> Typed {
+        if let Former::Base(_) = ty.former()
+            && self.dice.percent(8)
+        {
+            let view = self.view(ty);
+            return Typed::form(format!("lift {}", self.exact(&view).text), Former::code(Classifier::Empty).of([view]));
+        }
+        let scope = tag.classifier;
+        let dynamic = self.dialect == Dialect::Gradual
+            && self.dice.percent(if tag.hidden { 70 } else { 15 })
+            && (self.place.hierarchy.encloses(scope, self.place.here, Evidence::Expected) || self.slips(10));
+        let body = self.scoped(|this| {
+            this.place.stage = Stage::Code { scope, dynamic, under_binder: false };
+            if this.budget == 0 {
+                return this.term(ty).text;
+            }
+            // Scopes nest only if quotes may start deep in a term, so the budget alone limits them.
+            let depth = this.depth;
+            (this.depth, this.budget) = (depth.max(this.style.staging.min(3)), this.budget - 1);
+            let body = if this.dice.percent(35) { this.under_binder(ty) } else { this.term(ty).text };
+            this.depth = depth;
+            body
+        });
+        let ty = Former::Code(Tag { classifier: scope, hidden: dynamic }).of([ty.clone()]);
+        match dynamic {
+            true => Typed { text: atom(format!("``{body}''?")), ty },
+            false if self.dialect != Dialect::Explicit && self.dice.percent(15) => {
+                Typed { text: atom(format!("``{body}''")), ty: ty.clone() }.annotated(ty)
+            }
+            false => Typed { text: atom(format!("``{body}''{scope}")), ty },
+        }
+    }
+
+    /// Code that splices under a binder, which is where scopes can escape.
+    fn under_binder(&mut self, want: &Type) -> String {
+        let base = self.any_base();
+        let (value, scope) = (self.literal(base), self.open_scope());
+        let name = self.variable_pattern(base.into());
+        let body = if self.may_splice() { self.splice(want) } else { self.term(want) };
+        Typed::form(format!("let {name}{scope} = {value} in {}", body.text), body.ty).text
+    }
+
+    /// A statement that builds code with binders, and shows or runs it.
+    pub(super) fn staged_statement(&mut self) -> String {
+        let code = self.code_type(1);
+        let view = self.view(&code);
+        let code = self.introduce(&view).text;
+        if self.dice.percent(33) { format!("print {code}") } else { format!("print (run {code})") }
+    }
+
+    /// A splice under its binder ties a ★ quote to *here*, which may be deeper than the scope that it is meant for.
+    pub(super) fn may_splice(&mut self) -> bool {
+        match self.place.stage {
+            Stage::Meta => false,
+            Stage::Code { scope, dynamic: true, under_binder: true } => {
+                self.place.hierarchy.encloses(self.place.here, scope, Evidence::Expected) || self.slips(10)
+            }
+            Stage::Code { .. } => true,
+        }
+    }
+
+    pub(super) fn splice(&mut self, want: &Type) -> Typed {
+        let Stage::Code { scope, dynamic, under_binder } = self.place.stage else { unreachable!("only code splices") };
+        let code = Former::code(scope).of([want.clone()]);
+        let operand = self.scoped(|this| {
+            this.place.stage = Stage::Meta;
+            if under_binder || !dynamic {
+                this.place.here = scope;
+            }
+            let view = this.view(&code);
+            let operand = if this.dice.percent(40) { this.sequence(&view) } else { this.term(&view) };
+            this.acceptable(operand, &code)
+        });
+        let splice = Typed::form(format!("~{}", operand.text), want.clone());
+        match self.dialect != Dialect::Explicit && operand.ty.part(0) == *want {
+            true => splice,
+            false => Typed::form(format!("~{} : {want}", operand.text), want.clone()),
+        }
+    }
+
+    pub(super) fn run(&mut self, want: &Type) -> Typed {
+        let code = self.view(&Former::code(Classifier::Empty).of([want.clone()]));
+        let operand = self.scoped(|this| {
+            this.place.here = Classifier::Empty;
+            this.exact(&code)
+        });
+        Typed::form(format!("run {}", operand.text), code.part(0))
+    }
+}
