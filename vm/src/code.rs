@@ -2,6 +2,7 @@
 //! Splicing shares the spliced node, so both take constant time.
 
 use std::any::Any;
+use std::marker::PhantomData;
 
 use crate::bytecode::{TemplateId, Unit};
 use crate::heap::{Kind, Object};
@@ -24,13 +25,13 @@ pub trait Stager {
 #[derive(Clone, Copy)]
 pub struct Code<'a> {
     node: Object,
-    machine: ValueRef<'a>,
+    machine: PhantomData<ValueRef<'a>>,
 }
 
 impl<'a> Code<'a> {
     /// `None` if the value is not code.
     pub fn new(value: ValueRef<'a>) -> Option<Self> {
-        Some(Code { node: value.identity().object_of(Kind::Code)?, machine: value })
+        Some(Code { node: value.identity().object_of(Kind::Code)?, machine: PhantomData })
     }
 
     pub fn template(self) -> TemplateId {
@@ -49,6 +50,6 @@ impl<'a> Code<'a> {
 
     /// A part that is a lifted constant.
     pub fn constant(self, part: usize) -> Scalar {
-        self.machine.sibling(self.node.fields_from(0)[part]).scalar().expect("the part has a base type")
+        self.node.fields_from(0)[part].scalar().expect("the part has a base type")
     }
 }

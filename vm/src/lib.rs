@@ -12,6 +12,7 @@ mod id;
 mod interpreter;
 mod machine;
 mod measure;
+pub mod pages;
 mod primitive;
 mod scopes;
 mod settings;

@@ -6,6 +6,7 @@
 //! those climb skew-binary jump pointers, in O(log n) steps.
 
 use crate::failure::{Binder, ScopeOrigin};
+use crate::pages;
 
 /// A run-time classifier. The id of a dead scope is used again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,6 +15,11 @@ pub struct ScopeId(pub(crate) u32);
 impl ScopeId {
     /// ε.
     pub const EMPTY: ScopeId = ScopeId(0);
+
+    /// Ids are small and dense.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -70,7 +76,7 @@ impl Scopes {
         let scope = Scope { parent, jump, depth: above.depth + 1, chain: id, deepest: id, binder: Some(binder) };
         match self.table.get_mut(id.0 as usize) {
             Some(dead) => *dead = scope,
-            None => self.table.push(scope),
+            None => pages::push(&mut self.table, scope),
         }
         let chain = self.find(parent);
         if self.get(chain).deepest == parent {

@@ -48,11 +48,6 @@ impl<'a> ValueRef<'a> {
         self.value.unproxied()
     }
 
-    /// Another value of the same machine.
-    pub(crate) fn sibling(self, value: Value) -> Self {
-        ValueRef::new(value, self.tables)
-    }
-
     pub fn view(self) -> View<'a> {
         let value = self.identity();
         let name = |tag: usize| self.tables.constructors[tag].name.as_str();
@@ -68,7 +63,7 @@ impl<'a> ValueRef<'a> {
         match object.kind() {
             Kind::Variant if !self.inline_tuple => {
                 let field = match object.len() {
-                    1 => self.sibling(object.field(0)),
+                    1 => ValueRef::new(object.field(0), self.tables),
                     _ => ValueRef { inline_tuple: true, ..self },
                 };
                 View::Variant(name(object.header().detail()), Some(field))
@@ -82,16 +77,17 @@ impl<'a> ValueRef<'a> {
             _ => View::Function,
         }
     }
+}
 
+impl Value {
     /// The value, if it has a base type.
-    pub fn scalar(self) -> Option<Scalar> {
-        Some(match self.view() {
-            View::Int(number) => Scalar::Int(number),
-            View::Float(number) => Scalar::Float(number),
-            View::Bool(truth) => Scalar::Bool(truth),
-            View::Unit => Scalar::Unit,
-            View::String(text) => Scalar::String(text.into()),
-            _ => return None,
+    pub(crate) fn scalar(self) -> Option<Scalar> {
+        Some(match (self.as_bool(), self.as_float(), self.object_of(Kind::String)) {
+            _ if self.is_int() => Scalar::Int(self.as_int()),
+            (Some(truth), ..) => Scalar::Bool(truth),
+            (_, Some(number), _) => Scalar::Float(number),
+            (.., Some(string)) => Scalar::String(string.text().into()),
+            _ => return (self == Value::UNIT).then_some(Scalar::Unit),
         })
     }
 }

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use lariat_vm::bytecode::{Abstraction, MOST_OF_A_KIND, TemplateId};
 use lariat_vm::coercion::{Descriptor, Descriptors};
-use lariat_vm::{Limit, Mode};
+use lariat_vm::{Limit, Mode, pages};
 
 use super::coerce::coerce;
 use super::spine::{Argument, Spine, steps_inward, through_casts, under_casts};
@@ -36,7 +36,7 @@ pub struct Analyser<'a> {
     outer_uses: Vec<(Local, LambdaId)>,
     /// For each variable that is called, the most arguments that one call gives it.
     most_arguments: HashMap<Variable, usize>,
-    scope_of_code_variable: HashMap<Variable, ClassifierId>,
+    scope_of_code_variable: HashMap<Variable, (ClassifierId, u32)>,
 }
 
 impl<'a> Analyser<'a> {
@@ -48,7 +48,7 @@ impl<'a> Analyser<'a> {
         templates: &'a mut Vec<Template>,
     ) -> Self {
         let variable_count = tree.variable_count();
-        let locals = vec![LocalInfo::default(); variable_count + tree.classifier_count()];
+        let locals = pages::filled(LocalInfo::default(), variable_count + tree.classifier_count());
         let usage = Usage { locals, variable_count, ..Usage::default() };
         let (pending, outer_uses, most_arguments, scope_of_code_variable) = Default::default();
         Analyser {
@@ -154,17 +154,17 @@ impl<'a> Analyser<'a> {
                 self.pending.push((inner, position));
             }
             Term::Let { pattern, value, body, .. } => {
-                self.declare_pattern(pattern, position);
                 self.pending.push((body, position));
-                match tree[pattern] {
-                    Pattern::Variable(variable) => self.binding(variable, value, position)?,
-                    _ => self.pending.push((value, position)),
+                if let Pattern::Variable(variable) = tree[pattern] {
+                    self.binding(variable, value, position)?;
+                } else {
+                    self.declare_pattern(pattern, position);
+                    self.pending.push((value, position));
                 }
             }
             Term::LetRec { bindings, body, .. } => {
                 self.pending.push((body, position));
                 for binding in &tree[bindings] {
-                    self.declare(self.usage.variable(binding.variable), position);
                     self.binding(binding.variable, binding.value, position)?;
                 }
             }
@@ -198,6 +198,7 @@ impl<'a> Analyser<'a> {
     }
 
     fn binding(&mut self, variable: Variable, value: TermId, position: Position) -> Result<(), Limit> {
+        self.declare(self.usage.variable(variable), position);
         let tree = self.tree;
         let (function, cast) =
             if let Term::Cast { term, .. } = tree[value] { (term, Some(value)) } else { (value, None) };
@@ -210,7 +211,7 @@ impl<'a> Analyser<'a> {
             self.pending.push((value, position));
             match tree[value] {
                 Term::Literal(Literal::String(_)) => Role::Plain,
-                Term::Literal(literal) => Role::Constant(literal),
+                Term::Literal(_) => Role::Constant(value),
                 Term::Ref(..) => Role::Cell,
                 _ => Role::Plain,
             }

@@ -1,35 +1,35 @@
 //! `reify` of §7: from a code value, whose variables are told apart by scope, to a term with lexical binders.
 
+use std::hash::{BuildHasherDefault, Hasher};
+
 use hashbrown::HashMap;
 use lariat_vm::bytecode::TemplateId;
 use lariat_vm::code::Code;
-use lariat_vm::{Limit, Scalar, ScopeId, Span, with_stack};
+use lariat_vm::{Limit, Scalar, ScopeId, Span, pages, with_stack};
 
-use super::template::{Piece, Template, binder};
+use super::template::{Piece, Template};
 use crate::cc::{Binding, Literal, Pattern, PatternId, Reified, Term, TermId, Tree, Variable};
 
 /// Refuses code that unfolds to more than `most_nodes`, before building any of it.
 pub fn reify(source: &Tree, templates: &[Template], code: Code<'_>, most_nodes: usize) -> Result<Reified, Limit> {
     check_size(templates, code, most_nodes)?;
-    let mut reifier = Reifier { source, tree: Tree::default(), variables: HashMap::new(), built: Vec::new() };
-    let start = |code: Code<'_>| templates[code.template().index()].pieces.iter();
-    // Each entry also has the place of the quote that it is spliced into, which is the best place for a `lift`.
-    let mut pending = vec![(code, start(code), Span::default())];
-    while let Some((code, pieces, span)) = pending.last_mut() {
-        let code = *code;
-        match pieces.next() {
-            Some(&Piece::Splice(part)) => {
-                let outer = pieces.as_slice().first().map_or(*span, |piece| reifier.span(piece).unwrap_or(*span));
-                let spliced = code.splice(part as usize);
-                pending.push((spliced, start(spliced), outer));
+    let (tree, binders, free, uses, built) = Default::default();
+    let mut reifier = Reifier { source, tree, binders, free, uses, built };
+    // The nodes being copied, each with the index of its next piece.
+    let mut pending = vec![(code, 0)];
+    'nodes: while let Some((code, next)) = pending.pop() {
+        let template = &templates[code.template().index()];
+        for (index, &piece) in template.pieces.iter().enumerate().skip(next) {
+            if let Piece::Splice(part) = piece {
+                pages::push(&mut pending, (code, index + 1));
+                pages::push(&mut pending, (code.splice(part as usize), 0));
+                continue 'nodes;
             }
-            Some(piece) => reifier.build(piece, code),
-            None => {
-                if code.template() == TemplateId::LIFTED {
-                    reifier.constant(code.constant(0), *span);
-                }
-                pending.pop();
-            }
+            reifier.build(piece, template, code);
+        }
+        if code.template() == TemplateId::LIFTED {
+            // No error can be at a constant, so it needs no place.
+            reifier.constant(code.constant(0), Span::default());
         }
     }
     Ok(Reified { root: reifier.built[0], tree: reifier.tree })
@@ -48,48 +48,81 @@ fn check_size(templates: &[Template], code: Code<'_>, most_nodes: usize) -> Resu
     Ok(())
 }
 
+/// Scopes that are made together have nearby ids. Keeping that order keeps a table of millions in the cache.
+#[derive(Default)]
+struct OrderedHasher(u64);
+
+impl Hasher for OrderedHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = bytes.iter().fold(self.0, |hash, &byte| hash << 8 | u64::from(byte));
+    }
+
+    fn write_u32(&mut self, id: u32) {
+        self.0 = u64::from(id);
+    }
+
+    /// The table takes its bucket from the low bits, and a tag from the high ones.
+    fn finish(&self) -> u64 {
+        self.0 | self.0.wrapping_mul(0x9e37_79b9_7f4a_7c15) & (u64::MAX << 32)
+    }
+}
+
 struct Reifier<'a> {
     source: &'a Tree,
     tree: Tree,
-    /// The lexical variable for each evaluation of a source variable, and the term that all its uses share.
-    variables: HashMap<(ScopeId, Variable), (Variable, TermId)>,
+    /// The first lexical variable of each binder that is being copied. The rest follow it.
+    binders: HashMap<ScopeId, Variable, BuildHasherDefault<OrderedHasher>>,
+    /// The variables of open code that no binder in it has.
+    free: HashMap<(ScopeId, Variable), Variable>,
+    /// For each lexical variable, the term that all its uses share.
+    uses: Vec<TermId>,
     built: Vec<TermId>,
 }
 
 impl Reifier<'_> {
-    fn span(&self, piece: &Piece) -> Option<Span> {
-        match *piece {
-            Piece::Bind(term, _) | Piece::Constant(term, _) | Piece::Copy(term, _) => Some(self.source.span(term)),
-            Piece::Variable(..) | Piece::Splice(_) => None,
-        }
-    }
-
-    fn build(&mut self, piece: &Piece, code: Code<'_>) {
-        match *piece {
+    #[inline]
+    fn build(&mut self, piece: Piece, template: &Template, code: Code<'_>) {
+        let term = match piece {
             // A binder that is spliced twice gets fresh variables each time. It never lies inside itself.
-            Piece::Bind(term, part) => {
-                for variable in binder(self.source, term).unwrap_or_default().0 {
-                    self.variables.remove(&(code.scope(part as usize), variable));
-                }
+            Piece::Bind { first, count, scope } => {
+                self.binders.insert(code.scope(scope as usize), Variable::new(self.uses.len()));
+                return template.variables[first as usize..][..count as usize]
+                    .iter()
+                    .for_each(|&old| _ = self.fresh(old));
             }
-            Piece::Variable(variable, part) => {
-                let (_, term) = self.variable(code.scope(part as usize), variable);
-                self.built.push(term);
+            Piece::Variable { variable, index, scope } => {
+                let scope = code.scope(scope as usize);
+                let bound = self.binders.get(&scope).map(|first| Variable::new(first.index() + index as usize));
+                let lexical = bound.unwrap_or_else(|| self.free_variable(scope, variable));
+                self.uses[lexical.index()]
             }
-            Piece::Constant(term, part) => self.constant(code.constant(part as usize), self.source.span(term)),
-            Piece::Copy(term, part) => {
-                let copy = self.copy(term, part.map_or(ScopeId::EMPTY, |part| code.scope(part as usize)));
-                self.built.push(self.tree.add(copy, self.source.span(term)));
+            Piece::Constant(term, part) => return self.constant(code.constant(part as usize), self.source.span(term)),
+            Piece::Copy(term) => {
+                let copy = self.copy(term);
+                self.tree.add(copy, self.source.span(term))
+            }
+            Piece::CopyBinder(term, scope) => {
+                let first =
+                    self.binders.remove(&code.scope(scope as usize)).expect("a binder is bound before it is copied");
+                let copy = self.copy_binder(term, &mut (first.index()..).map(Variable::new));
+                self.tree.add(copy, self.source.span(term))
             }
             Piece::Splice(_) => unreachable!("a splice is followed, not built"),
-        }
+        };
+        self.built.push(term);
     }
 
-    fn variable(&mut self, scope: ScopeId, variable: Variable) -> (Variable, TermId) {
-        *self.variables.entry((scope, variable)).or_insert_with(|| {
-            let fresh = self.tree.add_variable(self.source[variable]);
-            (fresh, self.tree.add(Term::Variable(fresh), self.source[variable].span))
-        })
+    fn fresh(&mut self, old: Variable) -> Variable {
+        let fresh = self.tree.add_variable(self.source[old]);
+        pages::push(&mut self.uses, self.tree.add(Term::Variable(fresh), self.source[old].span));
+        fresh
+    }
+
+    #[cold]
+    fn free_variable(&mut self, scope: ScopeId, old: Variable) -> Variable {
+        let lexical = self.free.get(&(scope, old)).copied().unwrap_or_else(|| self.fresh(old));
+        self.free.insert((scope, old), lexical);
+        lexical
     }
 
     fn constant(&mut self, constant: Scalar, span: Span) {
@@ -122,8 +155,8 @@ impl Reifier<'_> {
         self.built.split_off(self.built.len() - count)
     }
 
-    /// `term` over the last terms built. If it is a binder, `scope` is that of this evaluation.
-    fn copy(&mut self, term: TermId, scope: ScopeId) -> Term {
+    /// `term` over the last terms built.
+    fn copy(&mut self, term: TermId) -> Term {
         use Term::*;
         let source = self.source;
         let one = |this: &mut Self, make: &dyn Fn(TermId) -> Term| make(this.take::<1>()[0]);
@@ -162,40 +195,42 @@ impl Reifier<'_> {
                 let items = self.tree.add_list(items);
                 if let Array(element, _) = source[term] { Array(element, items) } else { Tuple(items) }
             }
-            Lambda { parameter, .. } => {
-                let (parameter, _) = self.variable(scope, parameter);
-                one(self, &|body| Lambda { parameter, scope: None, body })
+            other => unreachable!("{other:?} is a binder, or not code"),
+        }
+    }
+
+    /// As `copy`. `variables` are the binder's own, in order.
+    fn copy_binder(&mut self, term: TermId, variables: &mut impl Iterator<Item = Variable>) -> Term {
+        let (source, scope) = (self.source, None);
+        let mut next = || variables.next().expect("the supply is endless");
+        match source[term] {
+            Term::Lambda { .. } => Term::Lambda { parameter: next(), scope, body: self.take::<1>()[0] },
+            Term::Let { pattern, .. } => {
+                let [value, body] = self.take();
+                Term::Let { pattern: self.pattern(pattern, &mut next), scope, value, body }
             }
-            Let { pattern, .. } => {
-                let pattern = self.pattern(pattern, scope);
-                two(self, &|value, body| Let { pattern, scope: None, value, body })
+            Term::For { .. } => {
+                let [from, to, body] = self.take();
+                Term::For { variable: next(), scope, from, to, body }
             }
-            For { variable, .. } => {
-                let ([from, to, body], (variable, _)) = (self.take(), self.variable(scope, variable));
-                For { variable, scope: None, from, to, body }
-            }
-            LetRec { bindings, .. } => {
+            Term::LetRec { bindings, .. } => {
                 let ([body], values) = (self.take(), self.take_many(source[bindings].len()));
-                let rebind = |(old, value): (&Binding, TermId)| Binding {
-                    variable: self.variable(scope, old.variable).0,
-                    value,
-                };
-                let bindings: Vec<Binding> = source[bindings].iter().zip(values).map(rebind).collect();
-                LetRec { bindings: self.tree.add_list(bindings), scope: None, body }
+                let bindings = self.tree.add_list(values.into_iter().map(|value| Binding { variable: next(), value }));
+                Term::LetRec { bindings, scope, body }
             }
-            meta => unreachable!("{meta:?} in code"),
+            other => unreachable!("{other:?} is not a binder"),
         }
     }
 
     /// This recursion is over a pattern as the source wrote it, which the nesting limit bounds.
-    fn pattern(&mut self, pattern: PatternId, scope: ScopeId) -> PatternId {
+    fn pattern(&mut self, pattern: PatternId, next: &mut dyn FnMut() -> Variable) -> PatternId {
         let source = self.source;
         let copy = match source[pattern] {
-            Pattern::Variable(variable) => Pattern::Variable(self.variable(scope, variable).0),
+            Pattern::Variable(_) => Pattern::Variable(next()),
             Pattern::Literal(literal) => Pattern::Literal(self.literal(literal)),
             Pattern::Tuple(parts) => {
                 let parts: Vec<PatternId> =
-                    source[parts].iter().map(|&part| with_stack(|| self.pattern(part, scope))).collect();
+                    source[parts].iter().map(|&part| with_stack(|| self.pattern(part, next))).collect();
                 Pattern::Tuple(self.tree.add_list(parts))
             }
             other => other,

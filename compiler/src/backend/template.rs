@@ -8,20 +8,31 @@ use crate::types::{Classifier, ClassifierId};
 /// A template is a program in postfix order that rebuilds the quote's term. A number is that of a node's part.
 #[derive(Clone, Copy, Debug)]
 pub enum Piece {
-    /// Gives fresh variables to this binder.
-    Bind(TermId, u32),
-    /// A use of a variable, which its binder's scope tells apart from other evaluations of that binder.
-    Variable(Variable, u32),
+    /// Gives fresh variables to a binder, whose own are `count` of the template's from `first` on.
+    Bind {
+        first: u32,
+        count: u32,
+        scope: u32,
+    },
+    /// A use of the `index`-th variable of a binder. The scope tells that binder's evaluations apart.
+    Variable {
+        variable: Variable,
+        index: u32,
+        scope: u32,
+    },
     Splice(u32),
     /// A lifted meta value.
     Constant(TermId, u32),
-    /// This term, over the last terms built. A binder comes with the part that is its scope.
-    Copy(TermId, Option<u32>),
+    /// This term, over the last terms built.
+    Copy(TermId),
+    /// As `Copy`, for the binder whose scope is this part.
+    CopyBinder(TermId, u32),
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Template {
     pub pieces: Box<[Piece]>,
+    pub variables: Box<[Variable]>,
     /// The parts that are code.
     pub splices: Box<[u32]>,
     /// The terms in it, apart from its splices.
@@ -46,7 +57,7 @@ pub enum Action {
 }
 
 /// The variables that a term binds, and the scope that they are in if it is in a quote.
-pub fn binder(tree: &Tree, term: TermId) -> Option<(smallvec::SmallVec<[Variable; 4]>, Option<ClassifierId>)> {
+fn binder(tree: &Tree, term: TermId) -> Option<(smallvec::SmallVec<[Variable; 4]>, Option<ClassifierId>)> {
     Some(match tree[term] {
         Term::Lambda { parameter: variable, scope, .. } | Term::For { variable, scope, .. } => {
             ([variable][..].into(), scope)
@@ -65,15 +76,15 @@ enum Visit {
     Copy(TermId, Option<ClassifierId>),
 }
 
-/// Splits the body of a quote. `scopes` has the scope of each code variable, and gains those that the quote binds.
+/// Splits the body of a quote. `scopes` has the scope of each code variable and its index there, and gains those that the quote binds.
 /// `lifted` says whether a spliced term is only a `lift`, and of what.
 pub fn split(
     tree: &Tree,
     (classifier, body): (Classifier, TermId),
-    scopes: &mut HashMap<Variable, ClassifierId>,
+    scopes: &mut HashMap<Variable, (ClassifierId, u32)>,
     lifted: &dyn Fn(TermId) -> Option<TermId>,
 ) -> (Template, Vec<Action>) {
-    let (mut pieces, mut splices, mut actions) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut pieces, mut variables, mut splices, mut actions) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     let (mut parts, mut part_of_scope) = (0, HashMap::new());
     let mut add_part = |actions: &mut Vec<Action>, action: Action| {
         actions.push(action);
@@ -86,18 +97,21 @@ pub fn split(
             Visit::Open(term, scope, parent) => {
                 let part = add_part(&mut actions, Action::Open { scope, parent });
                 part_of_scope.insert(scope, part);
-                pieces.push(Piece::Bind(term, part));
+                let (bound, _) = binder(tree, term).unwrap_or_default();
+                scopes.extend(bound.iter().zip(0..).map(|(&variable, index)| (variable, (scope, index))));
+                pieces.push(Piece::Bind { first: variables.len() as u32, count: bound.len() as u32, scope: part });
+                variables.extend(bound);
             }
             Visit::Copy(term, scope) => {
                 actions.extend(scope.map(|_| Action::Close));
-                pieces.push(Piece::Copy(term, scope.map(|scope| part_of_scope[&scope])));
+                pieces.push(scope.map_or(Piece::Copy(term), |scope| Piece::CopyBinder(term, part_of_scope[&scope])));
             }
             Visit::Term(term, here) => match tree[term] {
                 Term::Variable(variable) => {
-                    let scope = scopes[&variable];
+                    let (scope, index) = scopes[&variable];
                     let part =
                         part_of_scope.entry(scope).or_insert_with(|| add_part(&mut actions, Action::Mention(scope)));
-                    pieces.push(Piece::Variable(variable, *part));
+                    pieces.push(Piece::Variable { variable, index, scope: *part });
                 }
                 Term::Splice(code) => {
                     let constant = lifted(code);
@@ -106,8 +120,7 @@ pub fn split(
                     pieces.push(constant.map_or(Piece::Splice(part), |_| Piece::Constant(term, part)));
                 }
                 _ => {
-                    let (variables, scope) = binder(tree, term).unwrap_or_default();
-                    scopes.extend(variables.into_iter().zip(scope.into_iter().cycle()));
+                    let (_, scope) = binder(tree, term).unwrap_or_default();
                     let children = tree.children(term);
                     // A `let` value and the bounds of a `for` lie outside the new scope.
                     let outside =
@@ -121,6 +134,6 @@ pub fn split(
             },
         }
     }
-    let size = pieces.iter().filter(|piece| !matches!(piece, Piece::Bind(..) | Piece::Splice(_))).count();
-    (Template { pieces: pieces.into(), splices: splices.into(), size }, actions)
+    let size = pieces.iter().filter(|piece| !matches!(piece, Piece::Bind { .. } | Piece::Splice(_))).count();
+    (Template { pieces: pieces.into(), variables: variables.into(), splices: splices.into(), size }, actions)
 }

@@ -6,7 +6,7 @@ use lariat_vm::id_type;
 
 use super::coerce::Coercion;
 use super::template::Action;
-use crate::cc::{Literal, TermId, Variable};
+use crate::cc::{TermId, Variable};
 use crate::types::{Classifier, ClassifierId};
 
 id_type! {
@@ -32,15 +32,12 @@ impl LambdaId {
 pub enum Role {
     #[default]
     Plain,
-    Constant(Literal),
+    /// This literal, which is not a string.
+    Constant(TermId),
     /// `ref M`.
     Cell,
     /// A function under the cast, if any. If `bare`, the cast leaves it as it is.
-    Function {
-        lambda: LambdaId,
-        cast: Option<CoercionId>,
-        bare: bool,
-    },
+    Function { lambda: LambdaId, cast: Option<CoercionId>, bare: bool },
 }
 
 #[derive(Clone, Copy, Debug, Default)]

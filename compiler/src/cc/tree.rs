@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::Index;
 
-use lariat_vm::Span;
+use lariat_vm::{Span, pages};
 
 use super::{Arm, Binding, Pattern, PatternId, StringId, Term, TermId, Variable};
 use crate::symbols::Name;
@@ -52,9 +52,10 @@ pub struct Tree {
 }
 
 impl Tree {
+    #[inline]
     pub fn add(&mut self, term: Term, span: Span) -> TermId {
-        self.terms.push(term);
-        self.term_spans.push(span);
+        pages::push(&mut self.terms, term);
+        pages::push(&mut self.term_spans, span);
         TermId::new(self.terms.len() - 1)
     }
 
@@ -64,13 +65,13 @@ impl Tree {
     }
 
     pub fn add_pattern(&mut self, pattern: Pattern, span: Span) -> PatternId {
-        self.patterns.push(pattern);
-        self.pattern_spans.push(span);
+        pages::push(&mut self.patterns, pattern);
+        pages::push(&mut self.pattern_spans, span);
         PatternId::new(self.patterns.len() - 1)
     }
 
     pub fn add_variable(&mut self, info: VariableInfo) -> Variable {
-        self.variables.push(info);
+        pages::push(&mut self.variables, info);
         Variable::new(self.variables.len() - 1)
     }
 

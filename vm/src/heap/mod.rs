@@ -14,7 +14,7 @@ pub(crate) use collect::Collection;
 pub(crate) use header::{Header, Kind};
 pub(crate) use object::Object;
 pub(crate) use space::LARGE_WORDS;
-use space::{BLOCK_WORDS, Blank, Block, Space};
+use space::{Blank, Block, Space};
 
 use crate::signal::Signal;
 use crate::value::Value;
@@ -103,7 +103,7 @@ impl Heap {
     fn room_alone(&mut self, words: usize) -> *mut Value {
         let reserved = self.reserved.take().filter(|(size, _)| *size == words).map(|(_, block)| block);
         let block = reserved.or_else(|| Block::new(words + 1));
-        let mut block = block.unwrap_or_else(|| std::alloc::handle_alloc_error(std::alloc::Layout::new::<Value>()));
+        let mut block = block.unwrap_or_else(|| space::out_of_memory(words));
         // SAFETY: the block has one word more than the object needs.
         unsafe { block.start.write(LARGE_UNMARKED) };
         let room = block.start.wrapping_add(1);
@@ -170,8 +170,13 @@ impl Heap {
     /// Sets how much may be allocated before the next collection, and frees the spare blocks that this cannot use.
     pub fn set_budget(&mut self, budget: usize) {
         self.budget = budget;
-        let useful = (budget + self.space.used_bytes()) / (BLOCK_WORDS * size_of::<Value>()) + 2;
-        self.spare.drain(..self.spare.len().saturating_sub(useful));
+        let useful = (budget + self.space.used_bytes()) / size_of::<Value>();
+        let mut kept = 0;
+        let last_useless = self.spare.iter().rposition(|block| {
+            kept += block.words;
+            kept > useful + 3 * block.words
+        });
+        self.spare.drain(..last_useless.map_or(0, |index| index + 1));
     }
 
     pub fn release_spare_blocks(&mut self) {

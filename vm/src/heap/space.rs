@@ -11,7 +11,9 @@ use super::object::Object;
 use crate::value::Value;
 
 /// Leaves room for the arena's own footer within 256 KiB.
-pub(super) const BLOCK_WORDS: usize = (256 << 7) - 16;
+const SMALL_BLOCK_WORDS: usize = (256 << 7) - 16;
+/// A space that outgrows this many words goes on in blocks of this size, which huge pages can back.
+const BIG_BLOCK_WORDS: usize = (4 << 17) + SMALL_BLOCK_WORDS;
 /// An object of this many words has an arena to itself, and is never copied.
 pub(crate) const LARGE_WORDS: usize = 4096;
 
@@ -19,6 +21,7 @@ pub(crate) const LARGE_WORDS: usize = 4096;
 pub(super) struct Block {
     _arena: Bump,
     pub start: *mut Value,
+    pub words: usize,
     /// The end of the objects in it, once it is no longer the current block.
     pub filled: *mut Value,
 }
@@ -28,8 +31,9 @@ impl Block {
     pub fn new(words: usize) -> Option<Block> {
         let layout = Layout::array::<Value>(words).ok()?;
         let arena = Bump::try_with_capacity(layout.size()).ok()?;
-        let start = arena.try_alloc_layout(layout).ok()?.as_ptr().cast();
-        Some(Block { _arena: arena, start, filled: start })
+        let start = arena.try_alloc_layout(layout).ok()?.as_ptr();
+        crate::pages::prefer_huge_pages(start, layout.size());
+        Some(Block { _arena: arena, start: start.cast(), words, filled: start.cast() })
     }
 
     pub fn used_words(&self) -> usize {
@@ -41,6 +45,11 @@ impl Block {
         // SAFETY: `filled` lies within the block.
         unsafe { self.start.write_bytes(0xf1, self.used_words()) }
     }
+}
+
+/// The system has less memory than the heap's limit allows, and a small allocation has no way to refuse.
+pub(super) fn out_of_memory(words: usize) -> ! {
+    std::alloc::handle_alloc_error(Layout::array::<Value>(words).unwrap_or(Layout::new::<Value>()))
 }
 
 /// The blocks that small objects are allocated in. The last is the current one.
@@ -80,9 +89,9 @@ impl Space {
     pub fn add_block(&mut self, spare: &mut Vec<Block>) {
         self.seal();
         self.retired_words += self.blocks.last().map_or(0, Block::used_words);
-        let block = spare.pop().or_else(|| Block::new(BLOCK_WORDS));
-        let block = block.unwrap_or_else(|| std::alloc::handle_alloc_error(Layout::new::<[Value; BLOCK_WORDS]>()));
-        (self.cursor, self.limit) = (block.start, block.start.wrapping_add(BLOCK_WORDS));
+        let words = if self.retired_words < BIG_BLOCK_WORDS { SMALL_BLOCK_WORDS } else { BIG_BLOCK_WORDS };
+        let block = spare.pop().unwrap_or_else(|| Block::new(words).unwrap_or_else(|| out_of_memory(words)));
+        (self.cursor, self.limit) = (block.start, block.start.wrapping_add(block.words));
         self.blocks.push(block);
     }
 
@@ -138,7 +147,7 @@ mod tests {
 
     #[test]
     fn a_block_takes_no_more_than_its_share() {
-        let block = Block::new(BLOCK_WORDS).expect("memory");
+        let block = Block::new(SMALL_BLOCK_WORDS).expect("memory");
         assert!(block._arena.allocated_bytes_including_metadata() <= 256 << 10);
     }
 }

@@ -164,6 +164,7 @@ impl Writer {
     pub fn write<O: Operation>(&mut self, operation: O) {
         const { assert!(align_of::<O>() <= align_of::<u64>()) };
         let start = self.words.len();
+        crate::pages::reserve(&mut self.words, O::WORDS);
         self.words.resize(start + O::WORDS, std::mem::MaybeUninit::new(0));
         self.set_handler(start, handler::<O>);
         // SAFETY: `WORDS` leaves room for an `O` after the handler, and a word is aligned enough.

@@ -248,7 +248,7 @@ impl<'a> Linker<'a> {
         let (offset, origin) = (self.output.writer.len() as u32, self.function.origins[self.next]);
         self.output.origins.pop_if(|(start, _)| *start == offset);
         if self.output.origins.last().is_none_or(|&(_, last)| last != origin) {
-            self.output.origins.push((offset, origin));
+            crate::pages::push(&mut self.output.origins, (offset, origin));
         }
     }
 

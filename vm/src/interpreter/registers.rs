@@ -160,6 +160,7 @@ impl Stack {
         unsafe { self.slots.set_len(self.slots.capacity()) };
         let grown = self.slots.try_reserve_exact(capacity.saturating_sub(self.slots.len())).is_ok();
         self.slots.clear();
+        crate::pages::prefer_huge_pages(self.slots.as_ptr().cast(), self.capacity() * size_of::<Value>());
         self.limit = Frame(self.bottom().0.wrapping_add(self.capacity() - Stack::SLACK));
         grown
     }

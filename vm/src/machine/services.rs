@@ -41,8 +41,7 @@ impl Machine {
                 self.link(&unit)
             }
             Primitive::Host(function) => {
-                let scalars: Vec<Scalar> =
-                    arguments.iter().filter_map(|&value| ValueRef::new(value, &self.tables).scalar()).collect();
+                let scalars: Vec<Scalar> = arguments.iter().filter_map(|value| value.scalar()).collect();
                 self.import(host.call(function, &scalars).map_err(Fault::Host)?)?
             }
             Primitive::Builtin(builtin) => self.import(ask_host(host, builtin, arguments[0])?)?,

@@ -2,6 +2,8 @@
 
 use lariat_vm::bytecode::{Function, Instruction, Operand, Origin, Slot, StackShape, Target};
 
+use lariat_vm::pages;
+
 use super::Emitter;
 
 #[derive(Default)]
@@ -33,8 +35,8 @@ impl Emitter<'_> {
                 *count += more
             }
             _ => {
-                function.code.push(instruction);
-                function.origins.push(origin);
+                pages::push(&mut function.code, instruction);
+                pages::push(&mut function.origins, origin);
             }
         }
     }

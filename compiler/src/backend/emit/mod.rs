@@ -20,7 +20,7 @@ use hashbrown::HashMap;
 use lariat_vm::bytecode::{ActivationId, Constant, FunctionId, GlobalId, Instruction, StaticId, Target};
 use lariat_vm::bytecode::{Slot, Unit};
 use lariat_vm::coercion::Descriptors;
-use lariat_vm::{Limit, Mode, Span};
+use lariat_vm::{Limit, Mode, Span, pages};
 
 use self::assembler::Assembler;
 use self::builtins::Foreign;
@@ -28,7 +28,7 @@ use self::functions::Job;
 use self::operands::Held;
 use self::variables::Variables;
 use super::coerce::Coercion;
-use super::usage::{CoercionId, LambdaId, Usage};
+use super::usage::{CoercionId, LambdaId, Local, Usage};
 use crate::cc::{Term, TermId, Tree, Variable};
 use crate::symbols::Symbols;
 
@@ -79,6 +79,10 @@ enum Task<'a> {
     Evaluate(TermId, Want),
     /// The operation of a term whose operands are held.
     Finish(TermId, Want),
+    /// Gives the last held operand to a variable.
+    Bind(Local),
+    /// Drops the locals from this slot up, and does what is wanted with the value.
+    EndScope(Slot, Want),
     Then(Span, Box<dyn FnOnce(&mut Emitter<'a>) + 'a>),
 }
 
@@ -156,7 +160,9 @@ impl<'a> Emitter<'a> {
 
     fn run_agenda(&mut self) {
         loop {
-            self.agenda.extend(self.planned.drain(..).rev());
+            while let Some(task) = self.planned.pop() {
+                pages::push(&mut self.agenda, task);
+            }
             match self.agenda.pop() {
                 Some(Task::Evaluate(term, want)) => {
                     self.span = self.tree.span(term);
@@ -166,6 +172,11 @@ impl<'a> Emitter<'a> {
                     self.span = self.tree.span(term);
                     self.finish(term, want);
                 }
+                Some(Task::Bind(local)) => {
+                    let held = self.take_held();
+                    self.bind(local, held);
+                }
+                Some(Task::EndScope(base, want)) => self.end_scope(base, want),
                 Some(Task::Then(span, step)) => {
                     self.span = span;
                     step(self);

@@ -5,7 +5,7 @@ use lariat_vm::bytecode::{Compared, Constant, ConstantId, Content, Instruction, 
 use lariat_vm::coercion::Ground;
 use lariat_vm::{Base, Operator};
 
-use super::{Bare, Emitter, Hold, Want};
+use super::{Bare, Emitter, Hold, Task, Want};
 use crate::backend::usage::Local;
 use crate::cc::{Term, TermId};
 
@@ -56,6 +56,14 @@ impl Want {
     pub const OPERAND: Want = Want::Operand(Hold { bare: Bare::Never, lasting: false });
     /// A value that is kept, in whichever form it comes.
     pub const KEPT: Want = Want::Operand(Hold { bare: Bare::Allowed, lasting: true });
+
+    fn within_scope(self) -> Want {
+        match self {
+            Want::Operand(Hold { bare: Bare::Preferred, .. }) => Want::Float,
+            Want::Operand(_) => Want::Value,
+            other => other,
+        }
+    }
 
     pub fn pushes(self) -> bool {
         matches!(self, Want::Value | Want::Float)
@@ -222,21 +230,22 @@ impl<'a> Emitter<'a> {
     /// Plans a term that has locals of its own, or more than one way out. `plan` is given a want that is never for an
     /// operand, and the locals that it leaves from `base` up are dropped after it.
     pub(super) fn in_scope(&mut self, base: Slot, want: Want, plan: impl FnOnce(&mut Self, Want)) {
-        let inner = match want {
-            Want::Operand(Hold { bare: Bare::Preferred, .. }) => Want::Float,
-            Want::Operand(_) => Want::Value,
-            other => other,
-        };
-        plan(self, inner);
-        self.then(move |this| {
-            if inner.pushes() {
-                this.slide_to(base)
-            } else {
-                this.drop_from(base)
-            }
-            if inner != want {
-                this.deliver(this.top(), want);
-            }
-        });
+        plan(self, want.within_scope());
+        // The end of a scope that comes next drops these locals too, so a chain of `let`s keeps the agenda short.
+        let is_covered = matches!(self.agenda.last(), Some(Task::EndScope(_, outer)) if outer.within_scope() == want);
+        if !is_covered {
+            self.planned.push(Task::EndScope(base, want));
+        }
+    }
+
+    pub(super) fn end_scope(&mut self, base: Slot, want: Want) {
+        if want.within_scope().pushes() {
+            self.slide_to(base)
+        } else {
+            self.drop_from(base)
+        }
+        if want.within_scope() != want {
+            self.deliver(self.top(), want);
+        }
     }
 }

@@ -1,12 +1,12 @@
 //! Where each variable is, and what is known of its value.
 
-use lariat_vm::Base;
 use lariat_vm::bytecode::{Constant, Instruction, Operand, Slot, Static, StaticId};
 use lariat_vm::coercion::Ground;
+use lariat_vm::{Base, pages};
 
 use super::functions::Job;
 use super::operands::{Held, Place};
-use super::{Bare, Emitter, Hold, Want};
+use super::{Bare, Emitter, Hold, Task, Want};
 use crate::backend::usage::{LambdaId, Local, Role, Usage};
 use crate::cc::{Literal, Pattern, PatternId, Term, TermId, Variable};
 use crate::types::{Classifier, Type};
@@ -43,7 +43,7 @@ pub struct Knowledge(usize);
 
 impl Variables {
     pub fn new(usage: &Usage) -> Variables {
-        Variables { states: vec![State::default(); usage.locals.len()], learned: Vec::new(), has_cells: false }
+        Variables { states: pages::filled(State::default(), usage.locals.len()), learned: Vec::new(), has_cells: false }
     }
 
     pub fn knowledge(&self) -> Knowledge {
@@ -127,7 +127,7 @@ impl Emitter<'_> {
     pub(super) fn load(&mut self, local: Local, want: Want) {
         let info = self.usage.info(local);
         if let Role::Constant(literal) = info.role {
-            return self.literal(literal, want);
+            return self.term(literal, want);
         }
         if let Some(lambda) = self.usage.closed_function(local) {
             return self.closed_closure(Job::Lambda(lambda), want);
@@ -206,10 +206,7 @@ impl Emitter<'_> {
             _ => {
                 let bare = if self.is_float(self.tree[variable].ty) { Bare::Preferred } else { Bare::Allowed };
                 self.evaluate(value, Want::Operand(Hold { bare, lasting: true }));
-                self.then(move |this| {
-                    let held = this.take_held();
-                    this.bind(local, held);
-                });
+                self.planned.push(Task::Bind(local));
             }
         }
     }
