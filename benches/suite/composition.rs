@@ -42,7 +42,9 @@ pub fn composition(criterion: &mut Criterion) {
                 trip(&mut scopes, scope);
                 scopes.close();
             }
-            group.bench_function(BenchmarkId::new(name, earlier), |timer| timer.iter(|| trip(&mut scopes, black_box(scope))));
+            group.bench_function(BenchmarkId::new(name, earlier), |timer| {
+                timer.iter(|| trip(&mut scopes, black_box(scope)))
+            });
         }
     }
 }

@@ -84,7 +84,8 @@ pub fn compile_time(criterion: &mut Criterion) {
         group.bench_function(name, |timer| timer.iter(|| compile(&text)));
     }
     for count in [1000, 10_000] {
-        let definition = |index: u64| format!("let f{} x (y : Int) = if y > 0 then f{index} x (y - 1) else x + y\n", index + 1);
+        let definition =
+            |index: u64| format!("let f{} x (y : Int) = if y > 0 then f{index} x (y - 1) else x + y\n", index + 1);
         let text = "let f0 x y = x\n".to_owned() + &(0..count).map(definition).collect::<String>();
         group.throughput(Throughput::Elements(count));
         group.bench_function(BenchmarkId::new("definitions", count), |timer| timer.iter(|| compile(&text)));

@@ -15,11 +15,6 @@ pub struct ScopeId(pub(crate) u32);
 impl ScopeId {
     /// ε.
     pub const EMPTY: ScopeId = ScopeId(0);
-
-    /// Ids are small and dense.
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -169,6 +164,9 @@ impl Scopes {
     pub(crate) fn sweep(&mut self) {
         let length = self.marked.iter().rposition(|&live| live).map_or(1, |last| last + 1);
         self.table.truncate(length);
+        if self.table.capacity() > (8 * length).max(1 << 20) {
+            self.table.shrink_to(2 * length);
+        }
         self.free.clear();
         // Low ids are used first, so that the table can shrink.
         self.free.extend((0..length).rev().filter(|&id| !self.marked[id]).map(|id| ScopeId(id as u32)));

@@ -1,7 +1,7 @@
 //! One pass over a term, before any code is emitted: who binds and who uses each variable.
 
 use hashbrown::HashMap;
-use lariat_vm::bytecode::{Abstraction, MOST_OF_A_KIND, TemplateId};
+use lariat_vm::bytecode::{Abstraction, GlobalId, MOST_OF_A_KIND, TemplateId};
 use lariat_vm::coercion::{Descriptor, Descriptors};
 use lariat_vm::{Limit, Mode, pages};
 
@@ -47,9 +47,7 @@ impl<'a> Analyser<'a> {
         table: &'a mut Descriptors,
         templates: &'a mut Vec<Template>,
     ) -> Self {
-        let variable_count = tree.variable_count();
-        let locals = pages::filled(LocalInfo::default(), variable_count + tree.classifier_count());
-        let usage = Usage { locals, variable_count, ..Usage::default() };
+        let usage = Usage::default();
         let (pending, outer_uses, most_arguments, scope_of_code_variable) = Default::default();
         Analyser {
             symbols,
@@ -65,11 +63,25 @@ impl<'a> Analyser<'a> {
         }
     }
 
-    pub fn analyse(mut self, root: TermId, exports: &[Variable]) -> Result<Usage, Limit> {
-        self.count_arguments();
-        for &variable in exports {
-            self.info_mut(self.usage.variable(variable)).exported = true;
+    /// The entry is all of the tree after `start`. `globals` has its `exports`, and those of earlier entries.
+    pub fn analyse(
+        mut self,
+        entry: (TermId, &[Variable]),
+        start: Extent,
+        globals: &HashMap<Variable, GlobalId>,
+    ) -> Result<Usage, Limit> {
+        let ((root, exports), end) = (entry, Extent::of(self.tree));
+        (self.usage.start, self.usage.variable_count) = (start, end.variables - start.variables);
+        self.usage.locals =
+            pages::filled(LocalInfo::default(), self.usage.variable_count + end.classifiers - start.classifiers);
+        for term in (start.terms..end.terms).map(TermId::new) {
+            match self.tree[term] {
+                Term::Variable(variable) if variable.index() < start.variables => self.share(variable, globals),
+                Term::Apply(..) | Term::Instantiate(..) | Term::Discharge(_) => self.count_arguments(term),
+                _ => {}
+            }
         }
+        exports.iter().for_each(|&variable| self.share(variable, globals));
         self.add_lambda(root, root, None, vec![None]);
         self.pending.push((root, Position { lambda: LambdaId::MAIN, once: true }));
         while let Some((term, position)) = self.pending.pop() {
@@ -80,15 +92,22 @@ impl<'a> Analyser<'a> {
         Ok(self.usage)
     }
 
-    fn count_arguments(&mut self) {
-        for term in (0..self.tree.term_count()).map(TermId::new) {
-            let steps = steps_inward(self.tree, term).take(MANY_ARGUMENTS).enumerate().last();
-            if let Some((before, first)) = steps
-                && let Term::Variable(head) = self.tree[under_casts(self.tree, first.function)]
-            {
-                let most = self.most_arguments.entry(head).or_default();
-                *most = (*most).max(before + 1);
-            }
+    fn share(&mut self, variable: Variable, globals: &HashMap<Variable, GlobalId>) {
+        if variable.index() < self.usage.start.variables {
+            self.usage.earlier.entry(variable).or_insert_with(|| {
+                self.usage.locals.push(LocalInfo::default());
+                Local::new(self.usage.locals.len() - 1)
+            });
+        }
+        self.info_mut(self.usage.variable(variable)).global = globals.get(&variable).copied();
+    }
+
+    fn count_arguments(&mut self, call: TermId) {
+        if let Some((before, first)) = steps_inward(self.tree, call).take(MANY_ARGUMENTS).enumerate().last()
+            && let Term::Variable(head) = self.tree[under_casts(self.tree, first.function)]
+        {
+            let most = self.most_arguments.entry(head).or_default();
+            *most = (*most).max(before + 1);
         }
     }
 
@@ -147,6 +166,10 @@ impl<'a> Analyser<'a> {
             }
             Term::Lambda { .. } | Term::ClassifierLambda(..) | Term::Assume { .. } => {
                 self.function(term, None, position)?;
+            }
+            Term::Apply(function, value) if let Term::Lambda { parameter, body, .. } = tree[function] => {
+                self.pending.push((body, position));
+                self.binding(parameter, value, position)?;
             }
             Term::Apply(..) | Term::Instantiate(..) | Term::Discharge(_) => self.application(term, position)?,
             Term::Cast { term: inner, .. } => {
@@ -281,9 +304,11 @@ impl<'a> Analyser<'a> {
     fn application(&mut self, term: TermId, position: Position) -> Result<(), Limit> {
         let spine = Spine::of(self.tree, term);
         let (bindings, head) = spine.redex(self.tree);
-        bindings.iter().for_each(|&(parameter, _)| self.declare(self.usage.variable(parameter), position));
         self.pending.push((head, position));
-        for step in &spine.steps {
+        for &(parameter, argument) in &bindings {
+            self.binding(parameter, argument, position)?;
+        }
+        for step in &spine.steps[bindings.len()..] {
             for cast in step.casts(self.tree) {
                 self.cast(cast, position)?;
             }

@@ -20,6 +20,7 @@ use lariat_vm::{ConstructorInfo, Limit, Mode, Tables};
 
 use self::analyse::Analyser;
 use self::template::Template;
+use self::usage::Extent;
 use crate::cc::{Entry, Program, Reified, Variable};
 use crate::print::print_code;
 
@@ -32,11 +33,19 @@ pub struct Backend {
     /// Indexed by `TemplateId`.
     templates: Vec<Template>,
     globals: HashMap<Variable, GlobalId>,
+    /// The part of the tree that earlier entries took up.
+    compiled: Extent,
 }
 
 impl Backend {
     pub fn new(mode: Mode, interactive: bool) -> Backend {
-        Backend { mode, interactive, templates: vec![Template::default()], globals: HashMap::new() }
+        Backend {
+            mode,
+            interactive,
+            templates: vec![Template::default()],
+            globals: HashMap::new(),
+            compiled: Extent::default(),
+        }
     }
 
     pub fn compile(&mut self, program: &Program, entry: &Entry, tables: &mut Tables) -> Result<Unit, Limit> {
@@ -52,13 +61,17 @@ impl Backend {
             });
         }
         for &variable in &entry.exports {
-            self.globals.insert(variable, GlobalId::new(self.globals.len()));
+            let fresh = GlobalId::new(self.globals.len());
+            self.globals.entry(variable).or_insert(fresh);
         }
-        let table = &mut tables.descriptors;
-        let mut usage =
-            Analyser::new(symbols, tree, self.mode, table, &mut self.templates).analyse(entry.root, &entry.exports)?;
+        let (table, start) = (&mut tables.descriptors, std::mem::replace(&mut self.compiled, Extent::of(tree)));
+        let mut usage = Analyser::new(symbols, tree, self.mode, table, &mut self.templates).analyse(
+            (entry.root, &entry.exports),
+            start,
+            &self.globals,
+        )?;
         usage.reads_here |= self.interactive;
-        emit::emit(emit::Input { symbols, tree, usage: &usage, mode: self.mode, globals: &self.globals }, table)
+        emit::emit(emit::Input { symbols, tree, usage: &usage, mode: self.mode }, table)
     }
 
     pub fn global(&self, variable: Variable) -> Option<GlobalId> {
@@ -99,8 +112,12 @@ impl code::Stager for Stager<'_> {
         let (Reified { tree, root }, symbols, mode) = (&own(code), &self.program.symbols, self.backend.mode);
         // Code holds no cast and no quote, so it adds nothing to these.
         let (table, templates) = (&mut Descriptors::default(), &mut Vec::new());
-        let usage = Analyser::new(symbols, tree, mode, table, templates).analyse(*root, &[])?;
-        let unit = emit::emit(emit::Input { symbols, tree, usage: &usage, mode, globals: &HashMap::new() }, table)?;
+        let usage = Analyser::new(symbols, tree, mode, table, templates).analyse(
+            (*root, &[]),
+            Extent::default(),
+            &HashMap::new(),
+        )?;
+        let unit = emit::emit(emit::Input { symbols, tree, usage: &usage, mode }, table)?;
         Ok(Unit { generated: true, ..unit })
     }
 }

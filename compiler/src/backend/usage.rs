@@ -1,12 +1,12 @@
 //! What `analyse` finds out about a term's variables, functions, casts and quotes.
 
 use hashbrown::HashMap;
-use lariat_vm::bytecode::{Abstraction, TemplateId};
+use lariat_vm::bytecode::{Abstraction, GlobalId, TemplateId};
 use lariat_vm::id_type;
 
 use super::coerce::Coercion;
 use super::template::Action;
-use crate::cc::{TermId, Variable};
+use crate::cc::{TermId, Tree, Variable};
 use crate::types::{Classifier, ClassifierId};
 
 id_type! {
@@ -52,7 +52,8 @@ pub struct LocalInfo {
     pub captured: bool,
     /// Used other than as in `!x` and `x := M`.
     pub escapes: bool,
-    pub exported: bool,
+    /// Its place, if it is shared with other entries.
+    pub global: Option<GlobalId>,
 }
 
 impl LocalInfo {
@@ -63,7 +64,7 @@ impl LocalInfo {
 
     /// Whether it is a cell that needs no place in the heap.
     pub fn is_unboxed_cell(&self) -> bool {
-        matches!(self.role, Role::Cell) && !self.escapes && !self.exported && (self.once || !self.captured)
+        matches!(self.role, Role::Cell) && !self.escapes && self.global.is_none() && (self.once || !self.captured)
     }
 }
 
@@ -105,11 +106,27 @@ pub struct Quote {
     pub actions: Vec<Action>,
 }
 
+/// How much of a tree there is, or was when an entry began.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Extent {
+    pub terms: usize,
+    pub variables: usize,
+    pub classifiers: usize,
+}
+
+impl Extent {
+    pub fn of(tree: &Tree) -> Extent {
+        Extent { terms: tree.term_count(), variables: tree.variable_count(), classifiers: tree.classifier_count() }
+    }
+}
+
 #[derive(Default)]
 pub struct Usage {
-    /// The variables, then the classifiers.
+    /// The entry's own variables, then its classifiers, then the variables of earlier entries that it uses.
     pub locals: Vec<LocalInfo>,
+    pub start: Extent,
     pub variable_count: usize,
+    pub earlier: HashMap<Variable, Local>,
     pub lambdas: Vec<Lambda>,
     pub lambda_of: HashMap<TermId, LambdaId>,
     /// The coercion of each cast, unless that is the identity.
@@ -121,12 +138,13 @@ pub struct Usage {
 }
 
 impl Usage {
+    #[inline]
     pub fn variable(&self, variable: Variable) -> Local {
-        Local::new(variable.index())
+        variable.index().checked_sub(self.start.variables).map_or_else(|| self.earlier[&variable], Local::new)
     }
 
     pub fn classifier(&self, classifier: ClassifierId) -> Local {
-        Local::new(self.variable_count + classifier.index())
+        Local::new(self.variable_count + classifier.index() - self.start.classifiers)
     }
 
     pub fn info(&self, local: Local) -> &LocalInfo {

@@ -17,15 +17,18 @@ impl StackShape {
         StackShape { slots }
     }
 
+    #[inline]
     pub fn height(&self) -> usize {
         self.slots.len()
     }
 
     /// The slot that the next push fills.
+    #[inline]
     pub fn next(&self) -> Slot {
         Slot(self.slots.len() as u32)
     }
 
+    #[inline]
     pub fn slots(&self) -> &[Content] {
         &self.slots
     }

@@ -9,6 +9,8 @@
 //! means no head. `open` says that the coercion mentions a constraint, or a classifier other than ε. The
 //! identity is the word 0.
 
+use crate::primitive::Base;
+
 /// Declares an index that fits a field of the descriptor.
 macro_rules! field {
     ($(#[$doc:meta])* $name:ident: $bits:literal at $shift:literal) => {
@@ -46,6 +48,19 @@ field! {
 field! {
     /// An interned `Ground`.
     GroundId: 18 at 4
+}
+
+impl GroundId {
+    /// Every table starts with these, so their ids are constants.
+    pub const FUNCTION: GroundId = GroundId(Base::ALL.len() as u32 + 1);
+
+    pub const fn base(base: Base) -> GroundId {
+        GroundId(base as u32 + 1)
+    }
+
+    pub fn as_base(self) -> Option<Base> {
+        Base::ALL.get(self.index().wrapping_sub(1)).copied()
+    }
 }
 
 const MIDDLE: u64 = 0b11;

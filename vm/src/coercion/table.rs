@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 
 use super::{ClassifierRef, Descriptor, Ground, GroundId, Label, Middle, Shape, ShapeId};
 use crate::failure::Limit;
+use crate::primitive::Base;
 use crate::span::Span;
 
 #[derive(Clone, Debug)]
@@ -16,7 +17,7 @@ struct Entry {
 }
 
 /// What descriptors index. Its size is bounded by the program's types and labels, however long the program runs.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Descriptors {
     entries: Vec<Entry>,
     shape_ids: HashMap<Shape, Descriptor>,
@@ -24,6 +25,15 @@ pub struct Descriptors {
     ground_ids: HashMap<Ground, GroundId>,
     labels: Vec<Span>,
     label_ids: HashMap<Span, Label>,
+}
+
+impl Default for Descriptors {
+    fn default() -> Self {
+        let grounds: Vec<Ground> = Base::ALL.into_iter().map(Ground::Base).chain([Ground::Function]).collect();
+        let ground_ids = grounds.iter().copied().zip((1..).map(GroundId)).collect();
+        let (entries, shape_ids, labels, label_ids) = Default::default();
+        Descriptors { entries, shape_ids, grounds, ground_ids, labels, label_ids }
+    }
 }
 
 /// Ids of labels and grounds start at 1, since 0 in their field means none.
@@ -50,7 +60,7 @@ impl Descriptors {
         self.labels[label.index() - 1]
     }
 
-    fn ground_id(&mut self, ground: Ground) -> Result<GroundId, Limit> {
+    pub fn ground_id(&mut self, ground: Ground) -> Result<GroundId, Limit> {
         if let Some(&id) = self.ground_ids.get(&ground) {
             return Ok(id);
         }
@@ -63,7 +73,12 @@ impl Descriptors {
     /// `None` for the identity, and for a ⊥ with no head.
     #[inline]
     pub fn ground(&self, descriptor: Descriptor) -> Option<Ground> {
-        self.grounds.get(descriptor.ground().index().wrapping_sub(1)).copied()
+        self.ground_of(descriptor.ground())
+    }
+
+    #[inline]
+    pub fn ground_of(&self, id: GroundId) -> Option<Ground> {
+        self.grounds.get(id.index().wrapping_sub(1)).copied()
     }
 
     /// `None` if the middle is the identity.

@@ -61,7 +61,9 @@ impl<'a> Emitter<'a> {
     /// Casts a held value. It is pushed first, unless it is a temporary or `keeps_value` holds of a plain local.
     pub(super) fn coerced(&mut self, mut held: Held, cast: CoercionId) -> Held {
         let descriptor = self.descriptor(cast);
-        let ground = self.table.ground(descriptor).filter(|ground| !matches!(ground, Ground::Constraint(..)));
+        // A constraint's ground type depends on the scopes that travel with the descriptor.
+        let is_fixed = |ground: Ground| !matches!(ground, Ground::Constraint(..));
+        let ground = self.table.ground(descriptor).is_some_and(is_fixed).then(|| descriptor.ground());
         let keeps_value = self.keeps_value(cast);
         let passes = descriptor.head().is_none() || (ground.is_some() && held.ground == ground);
         if !(keeps_value && passes && self.mode.removes_casts()) {

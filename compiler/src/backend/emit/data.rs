@@ -47,8 +47,8 @@ impl Emitter<'_> {
         self.evaluate_components(components);
         self.then(move |this| {
             this.build(Aggregate::Tuple, count, Want::OPERAND);
-            let tuple = this.take_held();
-            this.deliver(Held { ground: Some(Ground::Tuple(count as u32)), ..tuple }, want);
+            let (tuple, ground) = (this.take_held(), this.table.ground_id(Ground::Tuple(count as u32)).ok());
+            this.deliver(Held { ground, ..tuple }, want);
         });
     }
 
@@ -101,7 +101,7 @@ impl Emitter<'_> {
             Term::CloseResult(value) => self.primitive(Primitive::CheckClosed, &[value], want),
             _ => {
                 self.evaluate_operands(&self.tree.children(term), Bare::Never);
-                self.planned.push(Task::Finish(term, want));
+                self.soon(Task::Finish(term, want));
             }
         }
     }

@@ -98,7 +98,7 @@ impl<'a> Emitter<'a> {
         self.functions.insert(job, (id, Some(variable)));
         self.emit(Instruction::Static { variable });
         let is_term = !matches!(job, Job::Lambda(id) if self.usage.lambda(id).abstraction != Default::default());
-        let ground = is_term.then_some(lariat_vm::coercion::Ground::Function);
+        let ground = is_term.then_some(lariat_vm::coercion::GroundId::FUNCTION);
         self.deliver(Held { ground, ..self.top() }, want);
     }
 

@@ -17,7 +17,7 @@ mod quotes;
 mod variables;
 
 use hashbrown::HashMap;
-use lariat_vm::bytecode::{ActivationId, Constant, FunctionId, GlobalId, Instruction, StaticId, Target};
+use lariat_vm::bytecode::{ActivationId, Constant, FunctionId, Instruction, StaticId, Target};
 use lariat_vm::bytecode::{Slot, Unit};
 use lariat_vm::coercion::Descriptors;
 use lariat_vm::{Limit, Mode, Span, pages};
@@ -29,7 +29,7 @@ use self::operands::Held;
 use self::variables::Variables;
 use super::coerce::Coercion;
 use super::usage::{CoercionId, LambdaId, Local, Usage};
-use crate::cc::{Term, TermId, Tree, Variable};
+use crate::cc::{Term, TermId, Tree};
 use crate::symbols::Symbols;
 
 #[derive(Clone, Copy)]
@@ -38,7 +38,6 @@ pub struct Input<'a> {
     pub tree: &'a Tree,
     pub usage: &'a Usage,
     pub mode: Mode,
-    pub globals: &'a HashMap<Variable, GlobalId>,
 }
 
 /// What is to become of a term's value.
@@ -91,7 +90,6 @@ struct Emitter<'a> {
     tree: &'a Tree,
     usage: &'a Usage,
     mode: Mode,
-    globals: &'a HashMap<Variable, GlobalId>,
     table: &'a mut Descriptors,
     /// Those of `usage`, then the ones composed here.
     coercions: Vec<Coercion>,
@@ -115,13 +113,12 @@ struct Emitter<'a> {
 }
 
 pub fn emit(input: Input<'_>, table: &mut Descriptors) -> Result<Unit, Limit> {
-    let Input { symbols, tree, usage, mode, globals } = input;
+    let Input { symbols, tree, usage, mode } = input;
     let mut emitter = Emitter {
         symbols,
         tree,
         usage,
         mode,
-        globals,
         table,
         coercions: usage.coercions.clone(),
         failure: None,
@@ -147,7 +144,16 @@ pub fn emit(input: Input<'_>, table: &mut Descriptors) -> Result<Unit, Limit> {
 
 impl<'a> Emitter<'a> {
     fn evaluate(&mut self, term: TermId, want: Want) {
-        self.planned.push(Task::Evaluate(term, want));
+        match self.tree[term] {
+            // Most terms are variables, and one that nothing is planned before needs no turn on the agenda.
+            Term::Variable(variable) if self.planned.is_empty() => self.load(self.usage.variable(variable), want),
+            _ => self.planned.push(Task::Evaluate(term, want)),
+        }
+    }
+
+    /// Does a task now if nothing is planned before it.
+    fn soon(&mut self, task: Task<'a>) {
+        if self.planned.is_empty() { self.perform_task(task) } else { self.planned.push(task) }
     }
 
     fn then(&mut self, step: impl FnOnce(&mut Emitter<'a>) + 'a) {
@@ -163,25 +169,30 @@ impl<'a> Emitter<'a> {
             while let Some(task) = self.planned.pop() {
                 pages::push(&mut self.agenda, task);
             }
-            match self.agenda.pop() {
-                Some(Task::Evaluate(term, want)) => {
-                    self.span = self.tree.span(term);
-                    self.term(term, want);
-                }
-                Some(Task::Finish(term, want)) => {
-                    self.span = self.tree.span(term);
-                    self.finish(term, want);
-                }
-                Some(Task::Bind(local)) => {
-                    let held = self.take_held();
-                    self.bind(local, held);
-                }
-                Some(Task::EndScope(base, want)) => self.end_scope(base, want),
-                Some(Task::Then(span, step)) => {
-                    self.span = span;
-                    step(self);
-                }
-                None => return,
+            let Some(task) = self.agenda.pop() else { return };
+            self.perform_task(task);
+        }
+    }
+
+    #[inline(always)]
+    fn perform_task(&mut self, task: Task<'a>) {
+        match task {
+            Task::Evaluate(term, want) => {
+                self.span = self.tree.span(term);
+                self.term(term, want);
+            }
+            Task::Finish(term, want) => {
+                self.span = self.tree.span(term);
+                self.finish(term, want);
+            }
+            Task::Bind(local) => {
+                let held = self.take_held();
+                self.bind(local, held);
+            }
+            Task::EndScope(base, want) => self.end_scope(base, want),
+            Task::Then(span, step) => {
+                self.span = span;
+                step(self);
             }
         }
     }
@@ -204,6 +215,9 @@ impl<'a> Emitter<'a> {
             Term::Host(function) => self.closed_closure(Job::Foreign(Foreign::Host(function), term), want),
             Term::Lambda { .. } | Term::ClassifierLambda(..) | Term::Assume { .. } => {
                 self.closure(self.usage.lambda_of[&term], want);
+            }
+            Term::Apply(function, value) if let Term::Lambda { parameter, body, .. } = self.tree[function] => {
+                self.variable_binding(parameter, value, body, want);
             }
             Term::Apply(..) | Term::Instantiate(..) | Term::Discharge(_) => self.application(term, want),
             Term::DynamicDischarge(subject) => self.dynamic_discharge(subject, want),

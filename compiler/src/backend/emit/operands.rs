@@ -2,7 +2,7 @@
 //! instruction.
 
 use lariat_vm::bytecode::{Compared, Constant, ConstantId, Content, Instruction, Operand, Slot};
-use lariat_vm::coercion::Ground;
+use lariat_vm::coercion::GroundId;
 use lariat_vm::{Base, Operator};
 
 use super::{Bare, Emitter, Hold, Task, Want};
@@ -19,28 +19,31 @@ pub enum Place {
     Local(Slot),
     /// A local that may be assigned.
     Cell(Slot),
-    Constant(Constant),
+    Constant(ConstantId),
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Held {
     pub place: Place,
     /// Its ground type, if that is known.
-    pub ground: Option<Ground>,
+    pub ground: Option<GroundId>,
     /// The variable that it is the value of, which a check then says something about.
     pub variable: Option<Local>,
 }
 
+impl Place {
+    pub fn operand(self) -> Operand {
+        match self {
+            Place::Stack(_) => Operand::Stack,
+            Place::Local(slot) | Place::Cell(slot) => Operand::Local(slot),
+            Place::Constant(id) => Operand::Constant(id),
+        }
+    }
+}
+
 impl Held {
     pub fn at(place: Place) -> Held {
-        let base = match place {
-            Place::Constant(Constant::Int(_)) => Some(Base::Int),
-            Place::Constant(Constant::Float(_)) => Some(Base::Float),
-            Place::Constant(Constant::Bool(_)) => Some(Base::Bool),
-            Place::Constant(Constant::Unit) => Some(Base::Unit),
-            _ => None,
-        };
-        Held { place, ground: base.map(Ground::Base), variable: None }
+        Held { place, ground: None, variable: None }
     }
 
     pub fn slot(self) -> Option<Slot> {
@@ -71,19 +74,15 @@ impl Want {
 }
 
 impl<'a> Emitter<'a> {
-    pub(super) fn operand(&mut self, place: Place) -> Operand {
-        match place {
-            Place::Stack(_) => Operand::Stack,
-            Place::Local(slot) | Place::Cell(slot) => Operand::Local(slot),
-            Place::Constant(constant) => Operand::Constant(*self.constants.entry(constant).or_insert_with(|| {
-                self.unit.constants.push(constant);
-                ConstantId::new(self.unit.constants.len() - 1)
-            })),
-        }
+    fn constant_id(&mut self, constant: Constant) -> ConstantId {
+        *self.constants.entry(constant).or_insert_with(|| {
+            self.unit.constants.push(constant);
+            ConstantId::new(self.unit.constants.len() - 1)
+        })
     }
 
     pub(super) fn constant(&mut self, constant: Constant) -> Operand {
-        self.operand(Place::Constant(constant))
+        Operand::Constant(self.constant_id(constant))
     }
 
     pub(super) fn top(&self) -> Held {
@@ -92,7 +91,7 @@ impl<'a> Emitter<'a> {
 
     pub(super) fn is_bare(&self, place: Place) -> bool {
         match place {
-            Place::Constant(constant) => !constant.is_immediate(),
+            Place::Constant(id) => !self.unit.constants[id.index()].is_immediate(),
             Place::Stack(slot) | Place::Local(slot) | Place::Cell(slot) => {
                 self.assembler.shape.slots()[slot.index()] == Content::Float
             }
@@ -106,14 +105,13 @@ impl<'a> Emitter<'a> {
     /// The last `N` held operands, in order.
     pub(super) fn take<const N: usize>(&mut self) -> [Operand; N] {
         let start = self.held.len() - N;
-        let operands = std::array::from_fn(|index| self.operand(self.held[start + index].place));
+        let operands = std::array::from_fn(|index| self.held[start + index].place.operand());
         self.held.truncate(start);
         operands
     }
 
     pub(super) fn take_many(&mut self, count: usize) -> Box<[Operand]> {
-        let held = self.held.split_off(self.held.len() - count);
-        held.into_iter().map(|held| self.operand(held.place)).collect()
+        self.held.drain(self.held.len() - count..).map(|held| held.place.operand()).collect()
     }
 
     /// Plans the operands of one instruction.
@@ -149,7 +147,16 @@ impl<'a> Emitter<'a> {
     }
 
     pub(super) fn deliver_constant(&mut self, constant: Constant, want: Want) {
-        self.deliver(Held::at(Place::Constant(constant)), want);
+        let base = match constant {
+            _ if want == Want::Nothing => return,
+            Constant::Int(_) => Some(Base::Int),
+            Constant::Float(_) => Some(Base::Float),
+            Constant::Bool(_) => Some(Base::Bool),
+            Constant::Unit => Some(Base::Unit),
+            Constant::Constructor(_) | Constant::EmptyScope => None,
+        };
+        let place = Place::Constant(self.constant_id(constant));
+        self.deliver(Held { place, ground: base.map(GroundId::base), variable: None }, want);
     }
 
     /// Emits an instruction that pushes nothing, for a term whose value is `()`.
@@ -163,7 +170,7 @@ impl<'a> Emitter<'a> {
         if matches!(held.place, Place::Stack(_)) {
             return held;
         }
-        let value = self.operand(held.place);
+        let value = held.place.operand();
         let needs_form = matches!(held.place, Place::Constant(_)) && self.is_bare(held.place);
         self.emit(if needs_form { Instruction::Unbox { value } } else { Instruction::Push { value } });
         Held { place: self.top().place, ..held }
@@ -174,13 +181,19 @@ impl<'a> Emitter<'a> {
         if !self.is_bare(held.place) {
             return held;
         }
-        let value = self.operand(held.place);
+        let value = held.place.operand();
         self.emit(Instruction::Box { value });
-        Held { place: self.top().place, ground: Some(Ground::Base(Base::Float)), ..held }
+        Held { place: self.top().place, ground: Some(GroundId::base(Base::Float)), ..held }
     }
 
     /// Does with a value what is wanted. This emits at once, and plans nothing.
+    #[inline]
     pub(super) fn deliver(&mut self, held: Held, want: Want) {
+        let is_ready = matches!(held.place, Place::Stack(_) | Place::Local(_)) && !self.is_bare(held.place);
+        if is_ready && matches!(want, Want::Operand(_)) { self.held.push(held) } else { self.convert(held, want) }
+    }
+
+    fn convert(&mut self, held: Held, want: Want) {
         match want {
             Want::Nothing => {
                 if let Place::Stack(slot) = held.place {
@@ -193,7 +206,7 @@ impl<'a> Emitter<'a> {
             }
             Want::Float if self.is_bare(held.place) => _ = self.pushed(held),
             Want::Float => {
-                let value = self.operand(held.place);
+                let value = held.place.operand();
                 self.emit(Instruction::Unbox { value });
             }
             Want::Operand(Hold { bare, lasting }) => {
@@ -204,16 +217,16 @@ impl<'a> Emitter<'a> {
             Want::Return(cast) => {
                 let held = cast.map_or(held, |cast| self.coerced(held, cast));
                 let held = self.boxed(held);
-                let value = self.operand(held.place);
+                let value = held.place.operand();
                 self.emit(Instruction::Return { value });
             }
             Want::Branch { when, target } => match self.boxed(held).place {
-                Place::Constant(constant) if constant == Constant::Bool(when) => {
+                Place::Constant(id) if self.unit.constants[id.index()] == Constant::Bool(when) => {
                     self.emit(Instruction::Jump { target })
                 }
                 Place::Constant(_) => {}
                 place => {
-                    let (left, right) = (self.operand(place), self.constant(Constant::Bool(true)));
+                    let (left, right) = (place.operand(), self.constant(Constant::Bool(true)));
                     self.emit(Instruction::Branch {
                         operands: Compared::Words,
                         operator: Operator::Equal,

@@ -1,7 +1,7 @@
 //! Arithmetic and comparisons.
 
 use lariat_vm::bytecode::{Compared, Constant, FloatFunction, Instruction, Primitive};
-use lariat_vm::coercion::Ground;
+use lariat_vm::coercion::GroundId;
 use lariat_vm::{Base, Operator};
 
 use super::control::Outcome;
@@ -27,7 +27,7 @@ impl Emitter<'_> {
             Term::Negate(base, operand) => self.evaluate_operands(&[operand], bare(base)),
             other => unreachable!("{other:?} is not an operator"),
         }
-        self.planned.push(Task::Finish(term, want));
+        self.soon(Task::Finish(term, want));
     }
 
     pub(super) fn finish_operator(&mut self, term: TermId, want: Want) {
@@ -48,15 +48,11 @@ impl Emitter<'_> {
     /// Once the operator has run, both operands and an arithmetic result have the type of whichever was known.
     fn dynamic_binary(&mut self, operator: Operator, want: Want) {
         let operands = [self.held[self.held.len() - 2], self.held[self.held.len() - 1]];
-        let known = |held: Held| match held.ground {
-            Some(Ground::Base(base)) if self.mode.removes_casts() && operator.operand_types().contains(&base) => {
-                Some(base)
-            }
-            _ => None,
-        };
+        let fits = |base: &Base| self.mode.removes_casts() && operator.operand_types().contains(base);
+        let known = |held: Held| held.ground.and_then(GroundId::as_base).filter(fits);
         let (left, right) = (known(operands[0]), known(operands[1]));
         let only = Some(operator.operand_types()).filter(|types| types.len() == 1).map(|types| types[0]);
-        let (both, ground) = (left.filter(|_| left == right), left.or(right).or(only).map(Ground::Base));
+        let (both, ground) = (left.filter(|_| left == right), left.or(right).or(only).map(GroundId::base));
         for (variable, ground) in operands.iter().filter_map(|held| held.variable.zip(ground)) {
             self.variables.learn(variable, ground);
         }

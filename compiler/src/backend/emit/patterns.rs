@@ -94,7 +94,8 @@ impl Emitter<'_> {
             Pattern::Cast { pattern, .. } if self.mode.removes_casts() => {
                 self.root_constructor(pattern, subject).filter(|&(constructor, _)| {
                     let variant = self.symbols.constructors[constructor.index()].variant;
-                    subject.ground == Some(Ground::Variant(variant_of(self.symbols, variant)))
+                    subject.ground.and_then(|id| self.table.ground_of(id))
+                        == Some(Ground::Variant(variant_of(self.symbols, variant)))
                 })
             }
             _ => None,
@@ -122,7 +123,7 @@ impl Emitter<'_> {
         let targets = siblings
             .iter()
             .map(|&sibling| *cases.entries.entry(key(sibling, &listed)).or_insert_with(|| self.new_target()));
-        let (targets, value) = (targets.collect(), self.operand(subject.place));
+        let (targets, value) = (targets.collect(), subject.place.operand());
         self.emit(Instruction::Switch { value, first: tag(siblings[0]), targets });
     }
 
@@ -142,7 +143,7 @@ impl Emitter<'_> {
         let subjects = match (self.tree[arm.pattern], root) {
             (_, Some((constructor, field))) => {
                 if cases.settled.len() + 1 < self.siblings(constructor).len() || cases.settled.contains(&constructor) {
-                    let value = self.operand(subject.place);
+                    let value = subject.place.operand();
                     self.emit(Instruction::BranchUnless { value, constructor: tag(constructor), target: next });
                     may_fail = true;
                 }
@@ -250,7 +251,7 @@ impl Emitter<'_> {
                 (Pattern::Constructor(constructor, field), _) => {
                     let held = self.fetch(subject);
                     if self.siblings(constructor).len() > 1 {
-                        let value = self.operand(held.place);
+                        let value = held.place.operand();
                         self.emit(Instruction::BranchUnless { value, constructor: tag(constructor), target: mismatch });
                         may_fail = true;
                     }

@@ -1,7 +1,7 @@
 //! Where each variable is, and what is known of its value.
 
 use lariat_vm::bytecode::{Constant, Instruction, Operand, Slot, Static, StaticId};
-use lariat_vm::coercion::Ground;
+use lariat_vm::coercion::GroundId;
 use lariat_vm::{Base, pages};
 
 use super::functions::Job;
@@ -26,7 +26,7 @@ struct State {
     /// An earlier variable with the same value, under which facts are kept.
     same_as: Option<Local>,
     /// What its definition, or a check that has run on every way here, shows.
-    ground: Option<Ground>,
+    ground: Option<GroundId>,
 }
 
 pub struct Variables {
@@ -50,7 +50,7 @@ impl Variables {
         Knowledge(self.learned.len())
     }
 
-    pub fn learn(&mut self, local: Local, ground: Ground) {
+    pub fn learn(&mut self, local: Local, ground: GroundId) {
         // A check against what is known already either adds nothing or fails.
         if self.states[local.index()].ground.is_none() {
             self.states[local.index()].ground = Some(ground);
@@ -116,9 +116,9 @@ impl Emitter<'_> {
     }
 
     pub(super) fn export(&mut self, local: Local) {
-        if self.usage.info(local).exported {
+        if let Some(variable) = self.usage.info(local).global {
             self.load(local, Want::OPERAND);
-            let (variable, [value]) = (self.globals[&Variable::new(local.index())], self.take());
+            let [value] = self.take();
             self.emit(Instruction::SetGlobal { variable, value });
         }
     }
@@ -139,7 +139,7 @@ impl Emitter<'_> {
                 let fetch = match elsewhere {
                     Some(Home::Field(object, index)) => Instruction::Field { object: Operand::Local(object), index },
                     _ if info.owner.is_some() => Instruction::Static { variable: self.static_of(local) },
-                    _ => Instruction::Global { variable: self.globals[&Variable::new(local.index())] },
+                    _ => Instruction::Global { variable: info.global.expect("a free variable is an earlier export") },
                 };
                 self.emit(fetch);
                 self.top().place
@@ -206,17 +206,21 @@ impl Emitter<'_> {
             _ => {
                 let bare = if self.is_float(self.tree[variable].ty) { Bare::Preferred } else { Bare::Allowed };
                 self.evaluate(value, Want::Operand(Hold { bare, lasting: true }));
-                self.planned.push(Task::Bind(local));
+                self.soon(Task::Bind(local));
             }
         }
     }
 
+    pub(super) fn variable_binding(&mut self, variable: Variable, value: TermId, body: TermId, want: Want) {
+        self.in_scope(self.next_slot(), want, |this, want| {
+            this.define(variable, value);
+            this.evaluate(body, want);
+        });
+    }
+
     pub(super) fn binding(&mut self, pattern: PatternId, value: TermId, body: TermId, want: Want) {
         match self.tree[pattern] {
-            Pattern::Variable(variable) => self.in_scope(self.next_slot(), want, |this, want| {
-                this.define(variable, value);
-                this.evaluate(body, want);
-            }),
+            Pattern::Variable(variable) => self.variable_binding(variable, value, body, want),
             Pattern::Wildcard | Pattern::Literal(Literal::Unit) => {
                 self.evaluate(value, Want::Nothing);
                 self.evaluate(body, want);
