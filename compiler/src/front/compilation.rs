@@ -13,7 +13,7 @@ use crate::check::{Chain, Checker, Context, Environment, Exports, Findings, Type
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::source::{DecodeError, Undecodable, decode};
 use crate::stack::with_room;
-use crate::syntax::{self, Item, Module, Notation, TypeExprId};
+use crate::syntax::{self, Item, Module, Notation};
 
 /// The most files that the message for an import cycle lists.
 const CYCLE_FILES_SHOWN: usize = 20;
@@ -29,6 +29,7 @@ pub(super) struct Compilation<'a, 'l> {
     chain: Chain,
     /// The top-level variables of all the files, if the session is interactive.
     variables: Vec<Variable>,
+    loosenings: Vec<Loosening>,
     /// The files being checked, each importing the next.
     open: Vec<Origin>,
     positions_in_open: HashMap<PathBuf, usize>,
@@ -40,7 +41,6 @@ struct File {
     result: Option<Typed>,
     /// Empty if nothing can use them.
     exports: Exports,
-    annotations: Vec<TypeExprId>,
 }
 
 impl<'a, 'l> Compilation<'a, 'l> {
@@ -52,6 +52,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
             findings: Findings::default(),
             chain: Chain::default(),
             variables: Vec::new(),
+            loosenings: Vec::new(),
             open: Vec::new(),
             positions_in_open: HashMap::new(),
         };
@@ -71,26 +72,22 @@ impl<'a, 'l> Compilation<'a, 'l> {
     fn main(&mut self, source: Source<'_>, environment: &mut Environment) -> Result<Checked, Abandoned> {
         let origin = Origin { key: source.key.map(Path::to_owned).unwrap_or_default(), name: source.name.to_owned() };
         let module = self.parse(source.name, source.bytes, source.notation)?;
-        let File { result, exports, annotations } = self.check(origin, &module, environment)?;
+        let File { result, exports } = self.check(origin, &module, environment)?;
         if self.findings.error_count() > 0 {
             return Err(Abandoned);
         }
         let tree = &mut self.front.program.tree;
         let last = result.unwrap_or_else(|| Typed::unit(tree, Span { start: module.span.end, ..module.span }));
         let root = mem::take(&mut self.chain).around(tree, last.term);
-        let mut loosenings = Vec::new();
-        if self.front.options.list_loosenings {
-            loosenings.extend(annotations.iter().filter_map(|&ty| Loosening::of(ty, &module, &self.front.sources)));
-            loosenings.sort_by_key(|loosening| loosening.span);
-            loosenings.dedup();
-        }
+        self.loosenings.sort_by_key(|loosening| loosening.span);
+        self.loosenings.dedup();
         Ok(Checked {
             entry: Some(Entry { root, ty: last.ty, exports: mem::take(&mut self.variables) }),
             diagnostics: Vec::new(),
             variables: exports.variables().collect(),
             variants: exports.variants().collect(),
             ends_in_expression: result.is_some(),
-            loosenings,
+            loosenings: mem::take(&mut self.loosenings),
         })
     }
 
@@ -137,7 +134,8 @@ impl<'a, 'l> Compilation<'a, 'l> {
         let (is_main, options) = (self.open.is_empty(), self.front.options);
         self.positions_in_open.insert(origin.key.clone(), self.open.len());
         self.open.push(origin);
-        let mut file = File { result: None, exports: Exports::default(), annotations: Vec::new() };
+        let mut file = File { result: None, exports: Exports::default() };
+        let mut annotations = Vec::new();
         for (position, item) in module.items.iter().enumerate() {
             if let Item::Import { path, span } = item {
                 environment.import(&*with_room(|| self.import(path, *span))?);
@@ -151,7 +149,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
                 predefined: &self.front.predefined,
                 static_only: options.static_only,
                 findings: &mut self.findings,
-                annotations: &mut file.annotations,
+                annotations: &mut annotations,
             });
             match item {
                 Item::Expr(expr) if is_main && position + 1 == module.items.len() => {
@@ -168,6 +166,9 @@ impl<'a, 'l> Compilation<'a, 'l> {
         }
         if options.interactive {
             self.variables.extend(file.exports.variables());
+        }
+        if options.list_loosenings {
+            self.loosenings.extend(annotations.iter().filter_map(|&ty| Loosening::of(ty, module, &self.front.sources)));
         }
         if let Some(origin) = self.open.pop() {
             self.positions_in_open.remove(&origin.key);

@@ -1,6 +1,6 @@
 //! Makes annotations less precise, for sampling the programs between typed and untyped.
 
-use lariat_vm::Span;
+use lariat_vm::{Base, Span};
 
 use crate::source::SourceMap;
 use crate::stack::with_room;
@@ -16,8 +16,11 @@ pub struct Loosening {
 }
 
 impl Loosening {
-    /// `None` if the annotation is as loose as it can be.
+    /// `None` if the annotation is as loose as it can be, or is not in the text.
     pub(super) fn of(annotation: TypeExprId, module: &Module, sources: &SourceMap) -> Option<Loosening> {
+        if is_implied(annotation, module, sources) {
+            return None;
+        }
         let mut parts = Vec::new();
         find_precise_parts(&module.tree, annotation, &mut parts);
         parts.sort();
@@ -35,6 +38,13 @@ impl Loosening {
         replacement.push_str(sources.text(Span { start, end: span.end }));
         (!parts.is_empty()).then_some(Loosening { span, replacement })
     }
+}
+
+/// A `.lar` constant such as `'+` annotates its operands with `Int`, under the span of the constant or its application.
+fn is_implied(annotation: TypeExprId, module: &Module, sources: &SourceMap) -> bool {
+    module.notation == Notation::Lar
+        && matches!(module.tree[annotation], TypeExpr::Base(Base::Int))
+        && sources.text(module.tree.type_span(annotation)) != "Int"
 }
 
 /// Adds the spans that become ★, and says whether the type holds a code type.

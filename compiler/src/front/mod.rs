@@ -62,7 +62,7 @@ pub struct Checked {
     pub variants: Vec<VariantId>,
     /// Whether its last item is an expression.
     pub ends_in_expression: bool,
-    /// Its meta-stage annotations that can be made less precise, in order. They never overlap.
+    /// The meta-stage annotations that can be made less precise, imported ones too, in order. They never overlap.
     pub loosenings: Vec<Loosening>,
 }
 
