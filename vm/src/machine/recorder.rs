@@ -4,6 +4,8 @@ use hashbrown::HashMap;
 
 use super::{Machine, Trap, Trapped};
 use crate::coercion::Descriptor;
+use crate::heap::LARGE_WORDS;
+use crate::value::Value;
 use crate::{Category, Cause, Limit, Profile, Sample, Span, Stats};
 
 /// Past this many, every other sample is dropped.
@@ -108,16 +110,39 @@ impl Machine {
         samples.push(sample);
     }
 
+    /// Whether an object of this size gets a sample of its own, since it may be dead by the next safe point. If so, asks
+    /// for a collection before it is made, which makes that sample exact.
+    pub(super) fn prepare_to_sample(&mut self, words: usize) -> bool {
+        let notable = |bytes: usize| words >= LARGE_WORDS && words >= bytes / 8 / size_of::<Value>();
+        let sampled = self.settings.profile && notable(self.heap.used_bytes() + self.stack_bytes());
+        if sampled {
+            self.heap.request_collection();
+        }
+        sampled
+    }
+
+    /// Counts what was allocated since the last collection as live.
+    pub(super) fn sample_in_place(&mut self) {
+        let stack_bytes = self.stack_bytes();
+        self.sample(stack_bytes);
+    }
+
     pub(super) fn sample_at_end(&mut self) -> Trapped<()> {
-        if self.settings.profile { self.collect() } else { Ok(()) }
+        if !self.settings.profile {
+            return Ok(());
+        }
+        // A run too short for any collection would otherwise show nothing but its value.
+        if self.recorder.samples.is_empty() {
+            self.sample_in_place();
+        }
+        self.collect()
     }
 
     /// A failure is not at a safe point, so this sample counts what was allocated since the last collection as live.
     pub(super) fn sample_after_failure(&mut self, trap: &Trap) {
         let at_limit = matches!(trap, Trap::Stop(Cause::Limit(Limit::Heap(_))));
         if self.settings.profile && (at_limit || self.recorder.samples.is_empty()) {
-            let stack_bytes = self.stack_bytes();
-            self.sample(stack_bytes);
+            self.sample_in_place();
         }
     }
 }

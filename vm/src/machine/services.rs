@@ -26,7 +26,9 @@ impl Machine {
         let Request { primitive, first, count, safe_point } =
             self.request.take().expect("a request is set before its exit");
         let next = std::mem::replace(&mut self.registers.ip, safe_point);
-        self.make_room(size_of_result(primitive, self.registers.frame.values(first, count)))?;
+        let words = size_of_result(primitive, self.registers.frame.values(first, count));
+        let sampled = self.prepare_to_sample(words);
+        self.make_room(words)?;
         let arguments = self.registers.frame.values(first, count);
         let result = match primitive {
             Primitive::Print => {
@@ -49,6 +51,9 @@ impl Machine {
         };
         self.registers.ip = next;
         self.registers.put(first, result);
+        if sampled {
+            self.sample_in_place();
+        }
         Ok(())
     }
 
