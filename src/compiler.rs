@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use lariat_compiler::front::{Front, Loader, Options, Source};
+use lariat_compiler::front::{Front, Loader, Loosening, Options, Source};
 use lariat_compiler::syntax::Notation;
 use lariat_vm::Mode;
 
@@ -106,6 +106,15 @@ impl Compiler {
     }
 
     pub(crate) fn elaborate(&self, source: Source<'_>) -> Result<Elaborated, Error> {
+        self.elaborate_with(source, &mut FileSystem).map(|(elaborated, _)| elaborated)
+    }
+
+    /// Reads imports from `files`. The loosenings are empty unless the options ask for them.
+    pub(crate) fn elaborate_with(
+        &self,
+        source: Source<'_>,
+        files: &mut dyn Loader,
+    ) -> Result<(Elaborated, Vec<Loosening>), Error> {
         let mut front = Front::new(self.options);
         for function in &self.functions {
             front.register_host_function(&function.name, &function.parameters, function.result);
@@ -115,14 +124,14 @@ impl Compiler {
             Some(Syntax::Lar) => Notation::Lar,
             None => source.notation,
         };
-        let mut files = FileSystem;
-        let loader = self.imports.then_some(&mut files as &mut dyn Loader);
+        let loader = self.imports.then_some(files);
         let checked = front.add_source(Source { notation, ..source }, loader);
         let (program, sources) = front.into_parts();
         let diagnostics = Diagnostic::all_from_compiler(&sources, checked.diagnostics);
         match checked.entry {
             Some(entry) => {
-                Ok(Elaborated { sources, program, entry, warnings: diagnostics, functions: self.functions.clone() })
+                let functions = self.functions.clone();
+                Ok((Elaborated { sources, program, entry, warnings: diagnostics, functions }, checked.loosenings))
             }
             None => Err(Error::rejection(diagnostics)),
         }

@@ -42,6 +42,8 @@ mod program;
 pub mod reference;
 mod runner;
 mod streams;
+#[cfg(feature = "cli")]
+mod tools;
 mod value;
 
 pub use compiler::{Compiler, Syntax, compile};

@@ -18,7 +18,7 @@ use crate::{Diagnostic, Error, Interrupter};
 
 pub(crate) struct Invocation {
     pub interrupter: Interrupter,
-    warnings: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Invocation {

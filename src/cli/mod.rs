@@ -8,6 +8,8 @@ mod engine;
 mod invocation;
 mod options;
 mod output_file;
+mod picture;
+mod progress;
 mod quantity;
 mod repl;
 mod report;

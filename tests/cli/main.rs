@@ -6,6 +6,7 @@ mod command;
 mod commands;
 mod errors;
 mod files;
+mod measuring;
 mod repl;
 #[cfg(unix)]
 mod streams;

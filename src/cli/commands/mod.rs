@@ -4,8 +4,11 @@ mod check;
 mod completions;
 mod dump;
 mod generate;
+mod lattice;
+mod profile;
 mod repl;
 mod run;
+mod study;
 mod trace;
 
 use std::process::ExitCode;
@@ -22,6 +25,9 @@ pub(crate) enum Command {
     Repl(repl::Repl),
     Trace(trace::Trace),
     Dump(dump::Dump),
+    Lattice(lattice::Lattice),
+    Profile(profile::Profile),
+    Study(study::Study),
     Completions(completions::Completions),
 }
 
@@ -34,6 +40,9 @@ impl Command {
             Command::Repl(command) => command.execute(reporter),
             Command::Trace(command) => command.execute(reporter),
             Command::Dump(command) => command.execute(reporter),
+            Command::Lattice(command) => command.execute(reporter),
+            Command::Profile(command) => command.execute(reporter),
+            Command::Study(command) => command.execute(reporter),
             Command::Completions(command) => command.execute(reporter),
         }
     }
