@@ -13,8 +13,8 @@ impl Emitter<'_> {
     pub(super) fn operator(&mut self, term: TermId, want: Want) {
         let bare = |base: Base| if base == Base::Float { Bare::Preferred } else { Bare::Never };
         match self.tree[term] {
-            Term::Binary(Operator::Concatenate, _, left, right)
-            | Term::DynamicBinary(Operator::Concatenate, left, right) => {
+            Term::Binary(Operator::Concatenate, ..) => return self.concatenation(term, want),
+            Term::DynamicBinary(Operator::Concatenate, left, right) => {
                 return self.primitive(Primitive::Concatenate, &[left, right], want);
             }
             Term::Binary(operator, ..) | Term::DynamicBinary(operator, ..)
@@ -28,6 +28,27 @@ impl Emitter<'_> {
             other => unreachable!("{other:?} is not an operator"),
         }
         self.soon(Task::Finish(term, want));
+    }
+
+    /// Evaluates the pieces of a chain of `^` in order, but joins them as a balanced tree, so that a long chain does
+    /// not copy its start again for each piece.
+    fn concatenation(&mut self, chain: TermId, want: Want) {
+        let (mut pending, mut pieces) = (vec![chain], 0_u32);
+        while let Some(term) = pending.pop() {
+            if let Term::Binary(Operator::Concatenate, _, left, right) = self.tree[term] {
+                pending.extend([right, left]);
+                continue;
+            }
+            self.evaluate(term, Want::Value);
+            // The stack holds one string for each set bit of `pieces`.
+            let joins = if pending.is_empty() { pieces.count_ones() } else { pieces.trailing_ones() };
+            for join in 1..=joins {
+                let want = if pending.is_empty() && join == joins { want } else { Want::Value };
+                let join = Instruction::Primitive { primitive: Primitive::Concatenate, arguments: 2 };
+                self.then(move |this| this.produce(join, want));
+            }
+            pieces += 1;
+        }
     }
 
     pub(super) fn finish_operator(&mut self, term: TermId, want: Want) {
