@@ -4,7 +4,6 @@ use hashbrown::HashMap;
 
 use super::{Classifier, ClassifierId, Facts, Type, TypeId, Types};
 use crate::stack::with_room;
-use crate::symbols::Name;
 
 impl Types {
     /// `A[α := classifier]`, where `body` is the `A` of `∀ α. A`.
@@ -14,21 +13,24 @@ impl Types {
         Rewrite::run(self, body, affects, replace)
     }
 
-    /// `∀ variable. body`.
-    pub fn close(&mut self, name: Name, variable: ClassifierId, body: TypeId) -> TypeId {
-        let body = self.replace_free(body, variable, Classifier::Bound);
-        self.intern(Type::Forall(name, body))
+    /// `ty` as the body of a `∀` for each of `variables`, which run from the outermost and so from the oldest.
+    /// Binding them one at a time would rebuild the body for each.
+    pub fn close(&mut self, variables: &[ClassifierId], ty: TypeId) -> TypeId {
+        let Some(&oldest) = variables.first() else { return ty };
+        let affects = |facts: Facts, _: u32| facts.newest_free >= Some(oldest);
+        let replace = |old: Classifier, binders: u32| match old {
+            Classifier::Free(id) if let Ok(level) = variables.binary_search(&id) => {
+                Classifier::Bound(binders + (variables.len() - 1 - level) as u32)
+            }
+            _ => old,
+        };
+        Rewrite::run(self, ty, affects, replace)
     }
 
     /// `ty[variable := classifier]`.
     pub fn substitute(&mut self, ty: TypeId, variable: ClassifierId, classifier: Classifier) -> TypeId {
-        self.replace_free(ty, variable, |_| classifier)
-    }
-
-    fn replace_free(&mut self, ty: TypeId, variable: ClassifierId, new: impl Fn(u32) -> Classifier) -> TypeId {
         let affects = |facts: Facts, _: u32| facts.newest_free >= Some(variable);
-        let replace =
-            |old: Classifier, binders: u32| if old == Classifier::Free(variable) { new(binders) } else { old };
+        let replace = |old: Classifier, _: u32| if old == Classifier::Free(variable) { classifier } else { old };
         Rewrite::run(self, ty, affects, replace)
     }
 }

@@ -1,11 +1,13 @@
 //! What is known of each type without walking it. Types share their parts, so a walk can take exponential time.
 
 use super::{Classifier, ClassifierId, Type};
+use crate::syntax::MAX_NESTING;
 
 /// The most nodes, with shared parts unfolded, in a type that is cast or compared with a different one.
 pub const MAX_TYPE_SIZE: u32 = 1_000_000;
-/// The deepest that a type may nest.
-pub const MAX_TYPE_DEPTH: u32 = 25_000;
+/// The deepest that a type may nest. One level of source can make three, as a bounded `∀` does, so this lets through
+/// all that the parsers accept.
+pub const MAX_TYPE_DEPTH: u32 = 4 * MAX_NESTING as u32;
 /// The most distinct types in one program.
 pub const MAX_TYPE_COUNT: usize = 5_000_000;
 

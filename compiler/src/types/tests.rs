@@ -32,7 +32,8 @@ fn a_bound_name_does_not_capture_a_free_one() {
     let name = symbols.names.intern("a");
     let code = symbols.types.code(TypeId::INT, Some(free(1)));
     let body = symbols.types.intern(Type::Constraint(free(0), free(1), code));
-    let ty = symbols.types.close(name, ClassifierId::new(1), body);
+    let body = symbols.types.close(&[ClassifierId::new(1)], body);
+    let ty = symbols.types.intern(Type::Forall(name, body));
     assert_eq!(text(&symbols, ty, 100), "forall a1. a <: a1 => ``Int''a1");
 }
 
@@ -43,8 +44,8 @@ fn doubled_types_are_never_unfolded() {
     let types = &mut symbols.types;
     let leaf = types.code(TypeId::INT, Some(free(0)));
     let ty = doubled(types, leaf);
-    let closed = types.close(name, ClassifierId::new(0), ty);
-    let &Type::Forall(_, body) = types.get(closed) else { panic!("closing gives a forall") };
+    let body = types.close(&[ClassifierId::new(0)], ty);
+    let closed = types.intern(Type::Forall(name, body));
     assert_eq!(types.open(body, free(0)), ty);
     let hierarchy = &mut Hierarchy::default();
     assert_eq!(types.consistent_subtype(hierarchy, ty, ty), Ok(()));

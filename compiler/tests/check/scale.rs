@@ -1,6 +1,7 @@
 //! Long, deep and exponentially large programs.
 
 use lariat_compiler::diagnostic::DiagnosticKind;
+use lariat_compiler::types::MAX_TYPE_DEPTH;
 
 use crate::Outcome;
 
@@ -66,7 +67,7 @@ fn shared_parts_of_types_are_compared_once() {
 
 #[test]
 fn a_type_cannot_grow_deeper_without_end() {
-    let program = format!("let r = 1\n{}", "let r = ref r\n".repeat(LONG));
+    let program = format!("let r = 1\n{}", "let r = ref r\n".repeat(MAX_TYPE_DEPTH as usize));
     assert_eq!(Outcome::of(&program).fault(), (DiagnosticKind::Limit, "ref r"));
 }
 

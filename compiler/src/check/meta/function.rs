@@ -8,13 +8,19 @@ use crate::cc::{ClassifierInfo, Term, Variable};
 use crate::check::cast::Demand;
 use crate::check::explain::UnknownCause;
 use crate::check::{Checker, Stage, Typed};
-use crate::syntax::{ExprId, Identifier, Parameter, ParameterKind, TypeExprId};
+use crate::syntax::{Expr, ExprId, Identifier, Parameter, ParameterKind, TypeExprId};
 use crate::types::{Classifier, ClassifierId, Type, TypeId};
 
 #[derive(Clone, Copy)]
 enum Binder {
     Value(Variable),
     Classifier(Identifier, ClassifierId),
+}
+
+impl Binder {
+    fn classifier(&self) -> Option<ClassifierId> {
+        if let Binder::Classifier(_, id) = *self { Some(id) } else { None }
+    }
 }
 
 /// A function's parameters and stated result. A `let rec` needs all its heads before any of its bodies.
@@ -35,10 +41,34 @@ impl Checker<'_> {
 
     /// The type of a function with this head and result.
     pub(super) fn function_type(&mut self, head: &FunctionHead, result: TypeId, span: Span) -> TypeId {
+        let mut classifiers: Vec<ClassifierId> = head.binders.iter().filter_map(Binder::classifier).collect();
+        let result = self.build_type(span, |types| types.close(&classifiers, result));
         head.binders.iter().rfold(result, |result, &binder| match binder {
-            Binder::Value(parameter) => self.intern(Type::Function(self.program.tree[parameter].ty, result), span),
-            Binder::Classifier(name, id) => self.build_type(span, |types| types.close(name.name, id, result)),
+            Binder::Value(parameter) => {
+                let parameter = self.program.tree[parameter].ty;
+                let parameter = self.build_type(span, |types| types.close(&classifiers, parameter));
+                self.intern(Type::Function(parameter, result), span)
+            }
+            Binder::Classifier(name, _) => {
+                classifiers.pop();
+                self.intern(Type::Forall(name.name, result), span)
+            }
         })
+    }
+
+    /// `Λ α. Λ β. M` is checked as `Λ α β. M`, so that the type of `M` is closed once.
+    pub(super) fn lambda(&mut self, parameters: &[Parameter], mut body: ExprId, expected: TypeId, span: Span) -> Typed {
+        let are_classifiers =
+            |parameters: &[Parameter]| parameters.iter().all(|each| matches!(each.kind, ParameterKind::Classifier(_)));
+        let mut all: SmallVec<[Parameter; 4]> = parameters.into();
+        while let Expr::Lambda { parameters: ref next, body: inner } = self.syntax[body]
+            && are_classifiers(next)
+        {
+            all.extend_from_slice(next);
+            body = inner;
+        }
+        let head = self.function_head(&all, None);
+        self.function(&head, body, expected, span)
     }
 
     /// With no parameters, this is just the body.

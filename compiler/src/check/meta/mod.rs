@@ -64,10 +64,7 @@ impl Checker<'_> {
             }
             Expr::Variable(name) => self.variable(name, expr, spine),
             Expr::Constructor(name) => self.construct(name, expr, spine),
-            Expr::Lambda { ref parameters, body } => {
-                let head = self.function_head(parameters, None);
-                self.function(&head, body, expected, self.span(expr))
-            }
+            Expr::Lambda { ref parameters, body } => self.lambda(parameters, body, expected, self.span(expr)),
             Expr::Let { .. } | Expr::Sequence(_) => self.chain(expr, expected),
             Expr::If { .. } => self.conditional(expr, expected),
             Expr::Match { subject, ref arms } => self.match_arms(subject, arms, expected, expr),
