@@ -18,6 +18,8 @@ use super::types::{Ground, NameHint, Structure, Type};
 
 /// Roughly what a coercion takes for each node of its types.
 const COERCION_NODE_BYTES: usize = 512;
+/// Past this, a larger heap would not help. The paper's `Ref c d` holds two coercions for one part of a type.
+const MOST_COERCION_NODES: usize = 100_000_000;
 
 /// A type, and the most nodes that a coercion on it has. Types share their parts, but coercions do not.
 #[derive(Clone)]
@@ -147,6 +149,10 @@ impl<'a> Importer<'a> {
     fn coercion(&mut self, from: TypeId, to: TypeId, place: Place) -> Result<Coercion, Stop> {
         let (from, to) = (self.sized_type(from)?, self.sized_type(to)?);
         self.coercion_nodes = self.coercion_nodes.saturating_add(from.coercion_nodes.max(to.coercion_nodes));
+        if self.coercion_nodes > MOST_COERCION_NODES {
+            let what = "coercion nodes, which only the reference stepper unfolds; each `Ref` or `Array` doubles them";
+            return Err(Stop::at(place, Cause::Limit(Limit::Capacity { what, most: MOST_COERCION_NODES })));
+        }
         let most = self.options.settings.max_heap;
         if self.coercion_nodes.saturating_mul(COERCION_NODE_BYTES) > most {
             return Err(Stop::at(place, Cause::Limit(Limit::Heap(most))));

@@ -55,6 +55,15 @@ fn the_heap_limit_covers_frames_cells_strings_and_coercions() {
 }
 
 #[test]
+fn a_coercion_that_no_heap_could_hold_is_refused_as_such() {
+    let text = format!("({}1{} : ?)", "ref (".repeat(60), ")".repeat(60));
+    for semantics in BOTH {
+        let cause = Program::new(&text).run(Options::new(semantics)).unwrap_err().cause;
+        assert!(matches!(cause, Cause::Limit(Limit::Capacity { .. })), "{cause:?}");
+    }
+}
+
+#[test]
 fn doubled_code_is_refused() {
     let text = "let c = ref ``1''ε\nfor _ = 1 to 80 do c := ``~(!c) + ~(!c)''ε done;\n";
     let limit = Limit::CodeSize(Settings::default().max_code_size);
