@@ -34,6 +34,17 @@ impl<'a> Streams<'a> {
     }
 }
 
+fn not_utf8(line: usize, bytes: &[u8]) -> io::Error {
+    let encoding = match bytes {
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] if line == 1 => "UTF-16",
+        _ => "a legacy code page, such as Windows-1252",
+    };
+    io::Error::new(
+        ErrorKind::InvalidData,
+        format!("line {line} is not UTF-8, but seems to be in {encoding}; save it as UTF-8"),
+    )
+}
+
 impl Host for Streams<'_> {
     fn print(&mut self, text: &str) -> io::Result<()> {
         writeln!(self.output, "{text}")
@@ -51,8 +62,7 @@ impl Host for Streams<'_> {
         }
         bytes.pop_if(|byte| *byte == b'\n');
         bytes.pop_if(|byte| *byte == b'\r');
-        let mut line = String::from_utf8(bytes)
-            .map_err(|_| io::Error::new(ErrorKind::InvalidData, format!("line {} is not UTF-8", self.lines_read)))?;
+        let mut line = String::from_utf8(bytes).map_err(|error| not_utf8(self.lines_read, error.as_bytes()))?;
         // Spreadsheets begin a CSV file with a byte-order mark.
         if self.lines_read == 1 && line.starts_with('\u{feff}') {
             line.remove(0);

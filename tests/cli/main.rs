@@ -8,6 +8,7 @@ mod errors;
 mod files;
 mod measuring;
 mod repl;
+mod saved_files;
 #[cfg(unix)]
 mod streams;
 

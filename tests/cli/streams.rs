@@ -117,6 +117,8 @@ fn input_and_arguments_must_be_text() {
     done.fails(2, "line 2 is not UTF-8");
     assert_eq!(done.stdout, "fine\n");
 
+    project.lariat("run main.lrt").input(*b"\xff\xfe1\0\n\0").finish().fails(2, "UTF-16");
+
     let mut invocation = project.lariat("run main.lrt");
     invocation.command.arg(OsStr::from_bytes(b"caf\xe9"));
     invocation.finish().fails(2, "argument 0 is not UTF-8");
