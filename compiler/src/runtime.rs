@@ -82,6 +82,10 @@ impl Runtime {
         self.machine.show(value, &self.backend.stager(program))
     }
 
+    pub fn show_start(&self, program: &Program, value: ValueRef<'_>, most_bytes: usize) -> String {
+        value.show_start(&self.backend.stager(program), most_bytes)
+    }
+
     /// The value must be code.
     pub fn reify(&self, program: &Program, code: ValueRef<'_>) -> Result<Reified, Limit> {
         let code = Code::new(code).expect("only code is reified");

@@ -70,3 +70,11 @@ fn a_program_reads_the_lines_after_its_input() {
 fn an_unfinished_last_input_is_reported() {
     session("", "(1 +").fails(0, "<input 1>:1:");
 }
+
+#[test]
+fn an_answer_writes_out_only_the_start_of_a_huge_value() {
+    let doubling = "let rec double n v = if n = 0 then v else double (n - 1) (v, v)\ndouble 60 1\n";
+    let done = crate::lariat(&["repl"]).input(doubling).finish();
+    let answer = done.stdout.lines().last().unwrap();
+    assert!(answer.starts_with("- : ? = ((((") && answer.ends_with('…') && answer.len() < 21_000, "{answer:.80}");
+}

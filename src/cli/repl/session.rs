@@ -9,19 +9,18 @@ use lariat_compiler::front::{Checked, Front, Options, Source};
 use lariat_compiler::runtime::Runtime;
 use lariat_compiler::symbols::VariantId;
 use lariat_compiler::types::{Type, TypeId};
-use lariat_vm::text::push_quoted;
 use lariat_vm::{Failure, Host, Settings, ValueRef, View};
 
 use super::lines::Lines;
 use crate::cli::console::Channel;
-use crate::error::{Context, abridged};
+use crate::error::Context;
 use crate::files::{FileSystem, SourceText};
 use crate::interrupt::Stop;
 use crate::machine::{Job, require_code_type};
 use crate::streams::Streams;
 use crate::{Diagnostic, Error, Interrupter, Kind};
 
-/// The most characters of one value or type in an answer. `print` has no such bound.
+/// The most bytes of one value or type in an answer. `print` has no such bound.
 const LONGEST_ANSWER: usize = 20_000;
 
 /// The lines to print in reply to one input.
@@ -167,17 +166,8 @@ impl Session {
 
     /// A value as one would type it, so strings and code have their marks.
     fn show(&self, value: ValueRef<'_>) -> String {
-        let Ok(text) = self.runtime.show(self.front.program(), value) else { return "<too large to show>".to_owned() };
-        let text = abridged(&text, LONGEST_ANSWER);
-        match value.view() {
-            View::Code => format!("``{text}''"),
-            View::String(_) => {
-                let mut literal = String::new();
-                push_quoted(&mut literal, &text);
-                literal
-            }
-            _ => text,
-        }
+        let text = self.runtime.show_start(self.front.program(), value, LONGEST_ANSWER);
+        if let View::Code = value.view() { format!("``{text}''") } else { text }
     }
 
     fn type_text(&self, ty: TypeId) -> String {

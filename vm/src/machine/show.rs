@@ -46,10 +46,20 @@ impl Machine {
 
     /// The start of a value's text, on one line, for an error message.
     pub(super) fn preview(&self, value: Value, stager: &dyn Stager) -> String {
-        let mut writer = Writer::new(stager, PREVIEW_BYTES, PREVIEW_CODE_SIZE);
-        let whole = writer.write(ValueRef::new(value, &self.tables)).is_ok();
-        let start = &writer.out[..writer.out.floor_char_boundary(PREVIEW_BYTES)];
-        start.lines().map(str::trim_start).collect::<Vec<_>>().join(" ") + if whole { "" } else { "…" }
+        let start = ValueRef::new(value, &self.tables).show_start(stager, PREVIEW_BYTES);
+        start.lines().map(str::trim_start).collect::<Vec<_>>().join(" ")
+    }
+}
+
+impl ValueRef<'_> {
+    /// At most `most_bytes` of the value's text, then `…` if there is more. It never writes out the rest.
+    pub fn show_start(self, stager: &dyn Stager, most_bytes: usize) -> String {
+        let mut writer = Writer::new(stager, most_bytes, PREVIEW_CODE_SIZE);
+        if writer.write(self).is_err() {
+            writer.out.truncate(writer.out.floor_char_boundary(most_bytes));
+            writer.out.push('…');
+        }
+        writer.out
     }
 }
 
