@@ -1,4 +1,4 @@
-//! `lattice`, `profile` and `study`. Times differ from run to run, so nothing here depends on one.
+//! Naive casts, `lattice`, `profile` and `study`. Times differ from run to run, so nothing here depends on one.
 
 use crate::{Finished, Project, on_program};
 
@@ -16,6 +16,24 @@ fn assert_reports(done: &Finished, status: i32, phrases: &[&str]) {
 fn row<'a>(done: &'a Finished, first: &str) -> Vec<&'a str> {
     let line = done.stdout.lines().find(|line| line.trim_start().starts_with(first));
     line.unwrap_or_else(|| panic!("no {first:?} in {done:#?}")).split_whitespace().collect()
+}
+
+#[test]
+fn long_naive_chains_are_followed_and_counted() {
+    let program = "let pass (v : ?) : ? = v\nlet f = ref (fun (x : Int). x + 1)\nlet cell = ref (ref 0)\n\
+                   for _ = 1 to 100000 do f := pass !f; cell := pass !cell done\n!cell := 1\n!f !(!cell)";
+    let done = on_program("run --casts naive --stats main.lrt", program);
+    assert!(done.stdout == "2\n" && done.stderr.contains("longest-proxy-chain: 200000\n"), "{done:#?}");
+}
+
+#[test]
+fn the_peak_counts_the_frames_of_naive_return_casts() {
+    let peak = |mode: &str| -> u64 {
+        let program = include_str!("../../benches/programs/tail-casts.lrt");
+        let done = on_program(&format!("run --casts {mode} --stats main.lrt 100000"), program);
+        done.stderr.lines().find_map(|line| line.strip_prefix("peak-heap-bytes: ")).unwrap().parse().unwrap()
+    };
+    assert!(peak("efficient") < 100_000 && peak("naive") > 1_000_000);
 }
 
 #[test]

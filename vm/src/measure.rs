@@ -17,6 +17,7 @@ pub struct Stats {
     pub scope_checks: u64,
     pub collections: u64,
     pub allocated_bytes: u64,
+    /// With the stack as of its last growth, since `Settings::max_heap` bounds the two together.
     pub peak_heap_bytes: u64,
     /// How often the casts at each place ran, most first.
     pub busiest_casts: Vec<(Span, u64)>,

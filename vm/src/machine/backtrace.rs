@@ -8,12 +8,14 @@ const MOST_FRAMES: usize = 16;
 
 impl Machine {
     /// The end of the running operation, then the return addresses, without those that belong to no function.
-    fn active_addresses(&self) -> impl Iterator<Item = Address> {
+    /// It looks through at most `depth` frames.
+    fn active_addresses(&self, depth: usize) -> impl Iterator<Item = Address> {
         let halt = self.stubs.halt;
         let start = (self.registers.ip != halt).then(|| self.registers.frame.caller());
         let callers = std::iter::successors(start, move |&(address, frame)| (address != halt).then(|| frame.caller()));
         let is_stub = move |address: Address| (halt..=self.stubs.through_cast.after(1)).contains(&address);
-        let mut callers = callers.map(|(address, _)| address).filter(move |&address| !is_stub(address)).peekable();
+        let mut callers =
+            callers.take(depth).map(|(address, _)| address).filter(move |&address| !is_stub(address)).peekable();
         // A call that fails on its way into a proxy has pushed its frame already.
         if self.entering {
             callers.next_if_eq(&self.place);
@@ -22,13 +24,18 @@ impl Machine {
     }
 
     pub(super) fn current_span(&self) -> Span {
+        self.span_within(usize::MAX).unwrap_or_default()
+    }
+
+    /// `None` if the innermost `depth` frames all belong to no function.
+    pub(super) fn span_within(&self, depth: usize) -> Option<Span> {
         let origin = |address: Address| self.images.containing(address).origin_before(address);
-        self.active_addresses().next().and_then(origin).map_or_else(Span::default, |origin| origin.span)
+        self.active_addresses(depth).next().and_then(origin).map(|origin| origin.span)
     }
 
     /// The innermost frames, and how many more there are.
     pub(super) fn backtrace(&self) -> (Vec<StackFrame>, usize) {
-        let (mut frames, mut addresses) = (Vec::new(), self.active_addresses());
+        let (mut frames, mut addresses) = (Vec::new(), self.active_addresses(usize::MAX));
         while frames.len() < MOST_FRAMES
             && let Some(address) = addresses.next()
         {

@@ -10,6 +10,9 @@ use crate::{Category, Cause, Limit, Profile, Sample, Span, Stats};
 
 /// Past this many, every other sample is dropped.
 const MOST_SAMPLES: usize = 2000;
+/// A naive chain of function proxies has a frame for each, and searching them all for each cast would be quadratic.
+/// A cast that is deeper in than this is counted with the one before it.
+const FRAMES_SEARCHED: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Recorder {
@@ -17,6 +20,7 @@ pub(super) struct Recorder {
     pub proxies: u64,
     pub longest_proxy_chain: u64,
     casts: HashMap<Span, u64>,
+    latest_cast: Span,
     collections: u64,
     deepest_stack: usize,
     samples: Vec<Sample>,
@@ -44,7 +48,7 @@ impl Machine {
             scope_checks: self.scopes.checks,
             collections: recorder.collections,
             allocated_bytes: self.heap.allocated_bytes(),
-            peak_heap_bytes: self.heap.peak_bytes() as u64,
+            peak_heap_bytes: (self.heap.peak_bytes() + recorder.deepest_stack) as u64,
             busiest_casts: most_first(&recorder.casts),
         }
     }
@@ -61,7 +65,11 @@ impl Machine {
     #[inline]
     pub(super) fn count_cast(&mut self, coercion: Descriptor) {
         if self.mode.count_casts && coercion != Descriptor::IDENTITY {
-            let span = coercion.head().map_or_else(|| self.current_span(), |label| self.tables.descriptors.span(label));
+            let span = match coercion.head() {
+                Some(label) => self.tables.descriptors.span(label),
+                None => self.span_within(FRAMES_SEARCHED).unwrap_or(self.recorder.latest_cast),
+            };
+            self.recorder.latest_cast = span;
             *self.recorder.casts.entry(span).or_default() += 1;
         }
     }
