@@ -9,7 +9,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 pub(super) use self::axis::Axis;
 
-/// Okabe and Ito's colours, which stay distinct under colour blindness, and a grey.
+/// Okabe and Ito's colours, which stay distinct under colour blindness, with a grey and an indigo.
 pub(super) mod colour {
     pub use plotters::style::RGBColor as Colour;
 
@@ -17,6 +17,7 @@ pub(super) mod colour {
     pub const BLUE: Colour = Colour(0x00, 0x72, 0xb2);
     pub const GREEN: Colour = Colour(0x00, 0x9e, 0x73);
     pub const GREY: Colour = Colour(0xaa, 0xaa, 0xaa);
+    pub const INDIGO: Colour = Colour(0x44, 0x2a, 0x7a);
     pub const ORANGE: Colour = Colour(0xe6, 0x9f, 0x00);
     pub const PINK: Colour = Colour(0xcc, 0x79, 0xa7);
     pub const RED: Colour = Colour(0xd5, 0x5e, 0x00);

@@ -128,7 +128,7 @@ fn look(kind: Category) -> (Colour, &'static str) {
         Category::Proxies => (colour::RED, "casts on functions, references, arrays and polymorphic values"),
         Category::Code => (colour::PINK, "code values, and the bytecode compiled from them"),
         Category::Scopes => (colour::YELLOW, "the run-time classifiers of code binders"),
-        Category::Descriptors => (colour::BLACK, "the table of coercions, and the memo of their compositions"),
+        Category::Descriptors => (colour::INDIGO, "the table of coercions, and the memo of their compositions"),
         Category::Stack => (colour::GREY, "call frames, with their pending return casts"),
     }
 }
