@@ -11,10 +11,33 @@ use crate::generate::{Dialect, Ending};
 use crate::settings::holds;
 use crate::shrink::Programs;
 
+/// In steps of the reference.
 const LONG_RUN: usize = 100;
 
-/// The least share of programs, in percent, that must show each of these. Those with a dash are reduction rules.
-const SHARES: &[(&str, usize)] = &[("success", 35)];
+/// The least share of programs, in percent, that must show each outcome or use each reduction rule.
+const SHARES: &[(&str, usize)] = &[
+    ("success", 50),
+    ("type blame", 8),
+    ("scope blame", 3),
+    ("fault", 3),
+    ("a long run", 55),
+    ("β-cast", 50),
+    ("β-ec-cast", 8),
+    ("β-sub-cast", 8),
+    ("sub-cast-success", 2),
+    ("sub-cast-sub-fail", 1),
+    ("assign-cast", 30),
+    ("set-index-cast", 2),
+    ("cast-tuple", 40),
+    ("rec-unfold", 20),
+    ("δ-★", 8),
+    ("code-λ", 30),
+    ("code-for", 3),
+    ("code-let-rec", 2),
+    ("here", 3),
+    ("innermost", 15),
+    ("run", 30),
+];
 
 fn kind(outcome: &Outcome) -> &'static str {
     match outcome {
@@ -48,7 +71,7 @@ fn programs_type_check_and_reach_every_outcome() {
         run.map(drop)
     });
     let counts = counts.into_inner();
-    println!("{counts:#?}");
+    println!("{counts:?}");
     for &(feature, least) in SHARES {
         let share = 100 * counts.get(feature).unwrap_or(&0) / counts["all"];
         assert!(share >= least, "only {share}% of programs show {feature}");

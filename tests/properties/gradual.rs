@@ -46,3 +46,26 @@ fn loosening_annotations_keeps_a_successful_result() {
         Ok(())
     });
 }
+
+/// The program must succeed with `precise` in place of its `#`, and be blamed with `loose`.
+fn assert_loosening_blames(template: &str, precise: &str, loose: &str) {
+    let outcome = |annotation: &str| {
+        let program = Program::check(&template.replace('#', annotation), Dialect::Gradual).unwrap();
+        program.reference(Semantics::Hyper).unwrap().outcome
+    };
+    assert!(matches!(outcome(precise), Outcome::Value(_)));
+    assert!(matches!(outcome(loose), Outcome::Blame(_)));
+}
+
+/// With nothing expected of it, the inner quote is built at *here*, and so is not closed.
+#[test]
+fn an_annotation_may_be_what_gives_a_quote_its_classifier() {
+    let template = "``fun (x : Int). ~(let c : # = ``fun (y : Int). ~``y'' '' in lift (run c 1))''";
+    assert_loosening_blames(template, "``Int -> Int''eps", "``Int -> Int''?");
+}
+
+/// With nothing known of it, the operand is taken to be an `Int`.
+#[test]
+fn an_annotation_may_be_what_gives_a_splice_its_type() {
+    assert_loosening_blames("let c : # = ``1.5''eps in ``~c + ~c''eps", "``Float''eps", "?");
+}

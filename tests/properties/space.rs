@@ -1,6 +1,6 @@
 //! Space efficiency (§8).
 
-use lariat::reference::{Measures, Semantics};
+use lariat::reference::{Measures, Semantics, Stepper};
 use proptest::prelude::*;
 
 use crate::engines::Program;
@@ -46,10 +46,12 @@ fn size_stays_within_a_constant_of_ideal_size() {
 fn casts_in_tail_position_pile_up_only_with_sequences() {
     let peak_size = |semantics: Semantics, calls: usize| {
         let text = format!(
-            "let rec even (n : Int) : ? = if n = 0 then true else odd (n - 1)\nand odd (n : Int) : Bool = if n = 0 then false else even (n - 1)\neven {calls}"
+            "let rec even (n : Int) : ? = if n = 0 then true else odd (n - 1)\n\
+             and odd (n : Int) : Bool = if n = 0 then false else even (n - 1)\n\
+             even {calls}"
         );
         let (program, mut peak) = (Program::gradual(&Source(text)).unwrap(), 0);
-        let mut measure = |stepper: &lariat::reference::Stepper<'_>, _: Option<&_>| {
+        let mut measure = |stepper: &Stepper<'_>, _: Option<&_>| {
             peak = stepper.measures().size.max(peak);
             Ok(())
         };

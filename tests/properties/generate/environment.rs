@@ -46,6 +46,8 @@ pub struct Place {
     pub stage: Stage,
     /// What *here* should be. In the body of a function that is only a guess.
     pub here: Classifier,
+    /// A scope whose code is being let out.
+    pub leaking: Option<Classifier>,
     /// ε, and the classifiers that have a name.
     pub classifiers: Vec<Classifier>,
     pub hierarchy: Hierarchy,
@@ -54,7 +56,7 @@ pub struct Place {
 impl Default for Place {
     fn default() -> Place {
         let here = Classifier::Empty;
-        Place { stage: Stage::Meta, here, classifiers: vec![here], hierarchy: Hierarchy::default() }
+        Place { stage: Stage::Meta, here, leaking: None, classifiers: vec![here], hierarchy: Hierarchy::default() }
     }
 }
 

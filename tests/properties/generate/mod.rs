@@ -2,9 +2,7 @@
 //!
 //! The generator knows the precise type that each ★ hides, so a program fails only where it *slips*, by hiding a value
 //! of another type or scope, or *takes a risk*, as with an unchecked index. Both are rare. Loops and recursion count
-//! down; a program that still runs long, as by a function that calls itself through a cell, is cut off by `FUEL`.
-//!
-//! [`FUEL`]: crate::engines::FUEL
+//! down; a program that still runs long, as by a function that calls itself through a cell, runs out of fuel.
 
 mod dice;
 mod eliminate;
@@ -56,6 +54,8 @@ struct Style {
     favourite: Base,
     /// The chance in 1000 of a slip.
     slip: usize,
+    /// The chance in 100 that a splice lets its scope out.
+    leak: usize,
     /// The chance in 1000 of a risk.
     risk: usize,
 }
@@ -115,9 +115,10 @@ impl Generator {
         let mut dice = Dice(rng);
         let style = Style {
             blur: if dialect == Dialect::Static { 0 } else { dice.pick(&[3, 10, 20, 20, 35, 50, 90]) },
-            staging: dice.pick(&[0, 0, 1, 2, 4, 4]),
+            staging: dice.pick(&[0, 0, 1, 2, 3, 4, 4]),
             favourite: dice.weighted(&[(6, Base::Int), (3, Base::Float), (1, Base::String)]),
             slip: 0,
+            leak: 0,
             risk: 0,
         };
         let (variants, variables, place) = Default::default();
@@ -145,7 +146,9 @@ impl Generator {
             self.item(&mut items);
         }
         // Mistakes wait until the program has done some work.
-        self.style.slip = if self.dialect == Dialect::Gradual { self.dice.pick(&[0, 5, 15, 30]) } else { 0 };
+        if self.dialect == Dialect::Gradual {
+            (self.style.slip, self.style.leak) = self.dice.pick(&[(0, 0), (0, 30), (0, 70), (5, 30), (15, 0), (30, 0)]);
+        }
         if self.dice.percent(20) {
             self.style.risk = 60;
             let partial = self.dice.pick(&[Assert, Truncate, Substring, ParseInt, ParseFloat]);

@@ -4,7 +4,7 @@ use super::environment::Stage;
 use super::hierarchy::Evidence;
 use super::terms::Typed;
 use super::types::{Classifier, Former, Tag, Type};
-use super::{Dialect, Generator, atom};
+use super::{Dialect, Generator, atom, form};
 
 impl Generator {
     /// Code of the precise type `ty`, for the scope of `tag`.
@@ -15,7 +15,7 @@ impl Generator {
             let view = self.view(ty);
             return Typed::form(format!("lift {}", self.exact(&view).text), Former::code(Classifier::Empty).of([view]));
         }
-        let scope = tag.classifier;
+        let scope = self.place.leaking.filter(|_| self.dice.percent(60)).unwrap_or(tag.classifier);
         let dynamic = self.dialect == Dialect::Gradual
             && self.dice.percent(if tag.hidden { 70 } else { 15 })
             && (self.place.hierarchy.encloses(scope, self.place.here, Evidence::Expected) || self.slips(10));
@@ -78,13 +78,39 @@ impl Generator {
                 this.place.here = scope;
             }
             let view = this.view(&code);
-            let operand = if this.dice.percent(40) { this.sequence(&view) } else { this.term(&view) };
+            let operand = match this.dice.percent(this.style.leak) && scope != Classifier::Empty {
+                true => {
+                    let (leak, rest) = (this.scoped(|this| this.leak(scope)), this.term(&view));
+                    Typed::form(format!("{leak}; {}", rest.text), rest.ty)
+                }
+                false if this.dice.percent(40) => this.sequence(&view),
+                false => this.term(&view),
+            };
             this.acceptable(operand, &code)
         });
         let splice = Typed::form(format!("~{}", operand.text), want.clone());
         match self.dialect != Dialect::Explicit && operand.ty.part(0) == *want {
             true => splice,
             false => Typed::form(format!("~{} : {want}", operand.text), want.clone()),
+        }
+    }
+
+    /// A statement that is generated in the false belief that code of `scope` may be used further out.
+    fn leak(&mut self, scope: Classifier) -> String {
+        let outer = self.dice.pick(&self.place.classifiers);
+        self.place.hierarchy.add(scope, outer, Evidence::Expected);
+        self.place.leaking = Some(scope);
+        let base: Type = self.style.favourite.into();
+        let code = self.view(&Former::code(outer).of([base.clone()]));
+        match self.dice.below(8) {
+            0 => self.run(&base).text,
+            1 => form(format!("print {}", self.exact(&code).text)),
+            2 => form(format!("print {}", self.wrapped_and_unwrapped(&code).text)),
+            3 => {
+                let guarded = self.exact(&Former::Constraint(scope, outer).of([base]));
+                self.use_up(guarded).text
+            }
+            _ => self.assignment().map_or_else(|| self.statement(), form),
         }
     }
 

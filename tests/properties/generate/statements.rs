@@ -47,7 +47,7 @@ impl Generator {
         (!shown.is_empty()).then(|| format!("print {}", form(shown.join(", "))))
     }
 
-    fn assignment(&mut self) -> Option<String> {
+    pub(super) fn assignment(&mut self) -> Option<String> {
         // Under a code binder, cells that can carry its scope away matter most.
         let escapes = self.is_meta() && self.place.here != Classifier::Empty && self.dice.percent(70);
         let is_target = |_: &Self, ty: &Type| {
@@ -58,7 +58,7 @@ impl Generator {
         let Typed { text: target, ty } = self.perhaps_cast(target);
         let place =
             if ty.former() == Former::Ref { format!("{target} :=") } else { format!("{target}.({}) <-", self.index()) };
-        let value = match self.is_meta() && self.slips(if escapes { 60 } else { 6 }) {
+        let value = match self.is_meta() && self.slips(8) {
             true => self.impostor(&ty.part(0)).text,
             false => self.checked(&ty.part(0)),
         };
