@@ -160,7 +160,7 @@ impl<'a> Checker<'a> {
             require(is_earlier || scope.parent == Classifier::Empty, "a scope's parent must be in Γ before it")?;
         }
         for allocation in self.heap.allocations() {
-            require(allocation.ty.mentions() == Mentions::Nothing, "Σ must mention only global classifiers")?;
+            require(allocation.ty.mentions() >= Mentions::Bound, "the free classifiers in Σ must be global")?;
             for value in &allocation.values {
                 require(value.is_value, "the heap must hold only values")?;
                 same(allocation.ty.part(0), &self.meta(value)?)?;
