@@ -7,7 +7,7 @@ use lariat_compiler::cc::{self, Entry, Reified};
 use lariat_compiler::front::{self, Front, Loosening};
 use lariat_compiler::runtime::{Executable, Runtime};
 use lariat_compiler::source::SourceMap;
-use lariat_vm::{Blame, Cause, Failure, Host, HostFunction, Limit, Mode, Scalar, Settings, Span, View};
+use lariat_vm::{Blame, Cause, Failure, Fault, Host, HostFunction, Limit, Mode, Scalar, Settings, Span, View};
 use proptest::test_runner::TestCaseError;
 
 use crate::generate::Dialect;
@@ -36,6 +36,10 @@ impl From<Failure> for Outcome {
     fn from(failure: Failure) -> Outcome {
         match failure.cause {
             Cause::Blame(blame) => Outcome::Blame(blame),
+            // The engines may cut a long value short at different places.
+            Cause::Fault(Fault::NoMatch(value)) => {
+                Outcome::Fault(format!("no match for {value:.24}"), failure.stack[0].span)
+            }
             Cause::Fault(fault) => Outcome::Fault(format!("{fault:?}"), failure.stack[0].span),
             Cause::Limit(limit) => Outcome::Limit(limit),
             other => panic!("no run ends in {other:?}"),

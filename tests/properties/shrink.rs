@@ -55,7 +55,7 @@ pub struct Shrinker {
 }
 
 fn unmarked(text: &str) -> String {
-    text.replace([OPEN, CLOSE], "")
+    text.replace([OPEN, CLOSE], "").lines().filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
 /// Each marked part, with how many others are around it. Outer parts come first, and then later ones, since those use

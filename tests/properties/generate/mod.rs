@@ -149,6 +149,7 @@ impl Generator {
         if self.dialect == Dialect::Gradual {
             (self.style.slip, self.style.leak) = self.dice.pick(&[(0, 0), (0, 30), (0, 70), (5, 30), (15, 0), (30, 0)]);
         }
+        self.style.staging = self.style.staging.max(self.style.leak / 30);
         if self.dice.percent(20) {
             self.style.risk = 60;
             let partial = self.dice.pick(&[Assert, Truncate, Substring, ParseInt, ParseFloat]);
@@ -166,13 +167,13 @@ impl Generator {
             }
             false => self.any_term(),
         };
-        items.into_iter().map(|item| atom(item + "\n")).collect::<String>() + &last.text
+        items.into_iter().map(|item| atom(item) + "\n").collect::<String>() + &last.text
     }
 
     /// Adds a definition and a use of it, or a statement.
     fn item(&mut self, items: &mut Vec<String>) {
         (self.depth, self.budget) = (self.dice.within(2..=5), self.dice.within(8..=40));
-        if self.dice.percent(10 * self.style.staging) {
+        if self.dice.percent(10 * self.style.staging + self.style.leak / 3) {
             return items.push(self.staged_statement());
         }
         if self.dice.percent(30) {

@@ -27,7 +27,8 @@ impl Generator {
             // Scopes nest only if quotes may start deep in a term, so the budget alone limits them.
             let depth = this.depth;
             (this.depth, this.budget) = (depth.max(this.style.staging.min(3)), this.budget - 1);
-            let body = if this.dice.percent(35) { this.under_binder(ty) } else { this.term(ty).text };
+            let body =
+                if this.dice.percent(35 + this.style.leak / 2) { this.under_binder(ty) } else { this.term(ty).text };
             this.depth = depth;
             body
         });
