@@ -66,7 +66,10 @@ impl Stepper<'_> {
             Primitive::Builtin(builtin) => call_builtin(builtin, &constants, host).ok_or_else(|| self.stuck(redex))?,
             Primitive::Host(function) => call_host(function, &constants, host).map_err(Cause::Fault),
         };
-        Ok(Step::new("δ", redex, redex.constant(result.map_err(|cause| Stop::at(redex.place, cause))?)))
+        // As on the VM, one that was passed here as a value fails where it was named.
+        let (call, name) = (redex.place.span, function.place.span);
+        let place = if call.start <= name.start && name.end <= call.end { redex.place } else { function.place };
+        Ok(Step::new("δ", redex, redex.constant(result.map_err(|cause| Stop::at(place, cause))?)))
     }
 }
 
