@@ -90,6 +90,13 @@ impl<'a> Runner<'a> {
         self
     }
 
+    /// Collects garbage at every allocation, to test the VM.
+    #[doc(hidden)]
+    pub fn collect_always(mut self) -> Self {
+        self.job.settings.collect_always = true;
+        self
+    }
+
     /// Runs the program, as `lariat run` does: if its value is code, that runs too and gives the outcome.
     ///
     /// # Errors

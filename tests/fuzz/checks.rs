@@ -41,32 +41,43 @@ pub fn pipeline(bytes: &[u8]) {
         let compiler = Compiler::new().imports(false).syntax(syntax);
         match compiler.compile("input", &text) {
             Ok(program) => exercise(&program, compiler.fully_static(true).compile("input", &text).is_ok()),
-            Err(error) => assert_kind(&error, &[Kind::Syntax, Kind::Type, Kind::Io, Kind::Limit]),
+            Err(error) => {
+                assert!(matches!(kind_of(&error), Kind::Syntax | Kind::Type | Kind::Io | Kind::Limit), "{error}")
+            }
         }
     }
 }
 
 fn exercise(program: &Program, fully_static: bool) {
     assert!(!program.type_text().is_empty());
-    let shown = run(program);
-    match &shown {
-        Err(error) if error.kind() == Kind::Limit => return,
-        Err(error) if fully_static => assert_kind(error, &[Kind::Runtime]),
-        Err(error) => assert_kind(error, &[Kind::Runtime, Kind::Blame]),
-        Ok(_) => {}
+    let ending = run(limited(program));
+    match ending {
+        Err(Kind::Limit) => return,
+        Ok(_) | Err(Kind::Runtime) => {}
+        Err(kind) => assert!(kind == Kind::Blame && !fully_static, "{kind:?}"),
     }
+    assert_ends_alike(limited(program).collect_always(), &ending);
+
     let Ok(code) = limited(program).generate() else { return };
     let reread = Compiler::new().imports(false).fully_static(true).compile("generated", &code);
-    match (shown, run(&reread.unwrap_or_else(|error| panic!("{error}\nin the generated code\n{code}")))) {
-        (_, Err(error)) if error.kind() == Kind::Limit => {}
-        // The generator may have taken input that the code then missed.
-        _ if code.contains("read_line") || code.contains("at_eof") => {}
-        (first, second) => assert_eq!(first.map_err(|error| error.kind()), second.map_err(|error| error.kind())),
+    let reread = reread.unwrap_or_else(|error| panic!("{error}\nin the generated code\n{code}"));
+    // The generator may have taken input that the code would now get.
+    if !code.contains("read_line") && !code.contains("at_eof") {
+        assert_ends_alike(limited(&reread), &ending);
     }
 }
 
-fn run(program: &Program) -> Result<String, Error> {
-    limited(program).run()?.show()
+/// The shown value, or the kind of error.
+type Ending = Result<String, Kind>;
+
+fn run(runner: Runner<'_>) -> Ending {
+    runner.run().and_then(|outcome| outcome.show()).map_err(|error| kind_of(&error))
+}
+
+#[track_caller]
+fn assert_ends_alike(runner: Runner<'_>, expected: &Ending) {
+    let ending = run(runner);
+    assert!(ending == *expected || ending == Err(Kind::Limit), "{ending:?}, but earlier {expected:?}");
 }
 
 fn limited(program: &Program) -> Runner<'_> {
@@ -74,8 +85,8 @@ fn limited(program: &Program) -> Runner<'_> {
     runner.max_heap(MAX_HEAP).max_code_size(MAX_CODE_SIZE).timeout(TIMEOUT)
 }
 
-#[track_caller]
-fn assert_kind(error: &Error, kinds: &[Kind]) {
-    let text = error.to_string();
-    assert!(kinds.contains(&error.kind()) && !text.is_empty(), "{:?}: {text}", error.kind());
+/// Words the error too, since that can fail as well.
+fn kind_of(error: &Error) -> Kind {
+    assert!(!error.to_string().is_empty());
+    error.kind()
 }

@@ -23,6 +23,7 @@ fn check_all_under(path: &Path) -> usize {
 }
 
 #[test]
-fn the_seeds_pass() {
-    assert!(check_all_under(Path::new("tests/cases")) > 0);
+fn the_seeds_and_any_findings_pass() {
+    let directories = ["tests/cases", "tests/fuzz/findings"].map(Path::new);
+    assert!(directories.into_iter().filter(|path| path.exists()).map(check_all_under).sum::<usize>() > 0);
 }
