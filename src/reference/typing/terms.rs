@@ -314,7 +314,8 @@ impl Checker<'_> {
         let check = |(variable, function): (&Declaration, &Term)| {
             let form = &function.uncoerced().form;
             let is_delayed = matches!(form, Form::Lambda(_) | Form::ClassifierLambda(_) | Form::Assume(..));
-            require(is_delayed, "`let rec` must bind functions")?;
+            // In code, a splice in the function's body may have failed.
+            require(is_delayed || matches!(form, Form::Blame(_)), "`let rec` must bind functions")?;
             self.check(function, at, &self.resolve(&variable.ty)?)
         };
         binder.variables.iter().zip(functions).map(check).collect()
