@@ -8,6 +8,7 @@
 
 use std::ptr;
 
+use super::pairs::Rank;
 use super::registers::{Address, Frame, Registers};
 use crate::machine::{Machine, Trapped};
 use crate::value::Value;
@@ -119,6 +120,11 @@ pub(super) fn handler<O: Operation>(ip: Address, frame: Frame, top: Value, float
     run::<O>(Registers { ip, frame, top, float }, machine, next)
 }
 
+/// For an `A` that is directly followed by a `B`.
+pub(super) fn pair_handler<A: Operation, B: Operation>(ip: Address, frame: Frame, top: Value, float: f64, machine: &mut Machine) -> Exit {
+    run::<A>(Registers { ip, frame, top, float }, machine, #[inline(always)] |registers, machine| run::<B>(registers, machine, next))
+}
+
 #[inline(always)]
 fn run<O: Operation>(start: Registers, machine: &mut Machine, then: impl Fn(Registers, &mut Machine) -> Exit) -> Exit {
     let mut registers = Registers { ip: start.ip.after(O::WORDS), ..start };
@@ -154,6 +160,8 @@ fn slow<O: Operation>(operation: &O, machine: &mut Machine) -> Flow {
 #[derive(Default)]
 pub(super) struct Writer {
     words: Vec<std::mem::MaybeUninit<u64>>,
+    /// The start and the rank of the operation that was written last, if nothing has come after it.
+    last: Option<(usize, Rank)>,
 }
 
 impl Writer {
@@ -167,16 +175,23 @@ impl Writer {
         crate::pages::reserve(&mut self.words, O::WORDS);
         self.words.resize(start + O::WORDS, std::mem::MaybeUninit::new(0));
         self.set_handler(start, handler::<O>);
+        let rank = Rank::of::<O>();
+        if let Some((before, first)) = self.last.replace((start, rank))
+            && let Some(fused) = first.fused_with(rank)
+        {
+            self.set_handler(before, fused);
+        }
         // SAFETY: `WORDS` leaves room for an `O` after the handler, and a word is aligned enough.
         unsafe { self.words.as_mut_ptr().add(start + 1).cast::<O>().write(operation) };
     }
 
-    pub fn set_handler(&mut self, at: usize, handler: Handler) {
+    fn set_handler(&mut self, at: usize, handler: Handler) {
         // SAFETY: a word holds a function pointer.
         unsafe { self.words[at].as_mut_ptr().cast::<Handler>().write(handler) };
     }
 
     pub fn push_word(&mut self, word: usize) {
+        self.last = None;
         self.words.push(std::mem::MaybeUninit::new(word as u64));
     }
 

@@ -5,6 +5,7 @@ mod image;
 mod link;
 mod operands;
 mod ops;
+mod pairs;
 mod registers;
 mod select;
 mod source;
