@@ -124,8 +124,9 @@ impl Scopes {
     }
 
     /// The inner of two scopes, one of which encloses the other.
+    #[inline]
     pub(crate) fn innermost(&self, a: ScopeId, b: ScopeId) -> ScopeId {
-        if self.get(a).depth >= self.get(b).depth { a } else { b }
+        if a == b || self.get(a).depth >= self.get(b).depth { a } else { b }
     }
 
     pub(crate) fn origin(&self, scope: ScopeId) -> ScopeOrigin {

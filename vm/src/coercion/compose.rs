@@ -66,6 +66,10 @@ impl<'a> Composer<'a> {
         Ok(composed)
     }
 
+    pub fn compose_code_types(&mut self, first: Descriptor, second: Descriptor) -> Result<Descriptor, Limit> {
+        self.compose_across(Crossing::Code, first, second)
+    }
+
     fn collide(&mut self, label: Label, found: Ground, expected: Ground) -> Result<Descriptor, Limit> {
         let [found, expected] = [found, expected].map(|ground| ground.map_classifiers(|_| ClassifierRef::Empty));
         let conflict = match self.context.in_code {
@@ -98,7 +102,7 @@ impl<'a> Composer<'a> {
                 Constraint { lower, upper, body: self.compose_across(crossing, c, d)? }
             }
             (Some(Code { ty: c, check: check1, tag: tag1 }), Some(Code { ty: d, check: check2, tag: tag2 })) => {
-                let ty = self.compose_across(Crossing::Code, c, d)?;
+                let ty = self.compose_code_types(c, d)?;
                 match (tag1, check2) {
                     _ if ty.middle() == Middle::Fail => return Ok(self.table.without_ends(ty)),
                     (Some(from), Some((to, label))) if !self.encloses(from, to) => {

@@ -34,6 +34,7 @@ pub struct Plans {
     roots: HashMap<(Descriptor, Descriptor), usize>,
     plans: Vec<Plan>,
     instances: HashMap<Descriptor, Descriptor>,
+    code_types: HashMap<(Descriptor, Descriptor), Descriptor>,
 }
 
 fn answer(question: Question, slots: &[ScopeId], scopes: &mut Scopes) -> bool {
@@ -45,6 +46,10 @@ fn answer(question: Question, slots: &[ScopeId], scopes: &mut Scopes) -> bool {
         Question::Encloses(outer, inner) => scopes.encloses(scope(outer), scope(inner)),
         Question::Same(a, b) => scope(a) == scope(b),
     }
+}
+
+fn no_slots(question: Question) -> bool {
+    unreachable!("{question:?} of coercions without slots")
 }
 
 impl Plans {
@@ -69,6 +74,7 @@ impl Plans {
             match self.plans[at] {
                 Plan::Ask { question, next } => at = next + usize::from(answer(question, slots, scopes)),
                 Plan::Unexplored => at = self.explore(table, scopes, (first, second), slots)?,
+                Plan::Done { result, .. } if slots.is_empty() => return Ok(result),
                 Plan::Done { result, ref sources } => {
                     *slots = sources.iter().map(|&source| slots[source as usize]).collect();
                     return Ok(result);
@@ -119,6 +125,22 @@ impl Plans {
         Ok(at)
     }
 
+    /// `first ⨟ second` for coercions on code types, which mention no classifier, and fail eagerly.
+    #[inline]
+    pub(crate) fn compose_code_types(
+        &mut self,
+        table: &mut Descriptors,
+        first: Descriptor,
+        second: Descriptor,
+    ) -> Result<Descriptor, Limit> {
+        if let Some(known) = first.compose_packed(second).or_else(|| self.code_types.get(&(first, second)).copied()) {
+            return Ok(known);
+        }
+        let composed = Composer::new(table, &mut no_slots).compose_code_types(first, second)?;
+        self.code_types.insert((first, second), composed);
+        Ok(composed)
+    }
+
     /// `c[α := e]` for the middle `∀ α. c`, where `e` goes in the slot after those of `forall`.
     pub(crate) fn instantiate(&mut self, table: &mut Descriptors, forall: Descriptor) -> Result<Descriptor, Limit> {
         if let Some(&known) = self.instances.get(&forall) {
@@ -134,7 +156,7 @@ impl Plans {
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.plans.len() + self.instances.len()
+        self.plans.len() + self.instances.len() + self.code_types.len()
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -162,6 +184,6 @@ impl Descriptors {
         if first.is_open() || second.is_open() {
             return Ok(None);
         }
-        Composer::new(self, &mut |_| unreachable!("closed coercions have no slots")).compose(first, second).map(Some)
+        Composer::new(self, &mut no_slots).compose(first, second).map(Some)
     }
 }

@@ -43,7 +43,7 @@ pub(crate) enum Kind {
     RefProxy = 0x28,
     /// As `FunctionProxy`.
     ArrayProxy = 0x2a,
-    /// Code whose type holds ★: the node, then the coercion's scopes. Detail: the coercion's shape.
+    /// Code whose type holds ★: the node, the coercion on its type as an `Int`, and its tag or `()`.
     CastCode = 0x2c,
 }
 
@@ -94,7 +94,7 @@ impl Header {
     pub const MAX_DETAIL: usize = (1 << 24) - 1;
 
     #[inline(always)]
-    pub fn new(kind: Kind, detail: usize, fields: usize) -> Header {
+    pub const fn new(kind: Kind, detail: usize, fields: usize) -> Header {
         debug_assert!(detail <= Header::MAX_DETAIL && fields <= Header::MAX_FIELDS);
         Header((fields as u64) << 32 | (detail as u64) << 8 | kind as u64)
     }

@@ -112,12 +112,6 @@ impl Object {
         &fields[start..]
     }
 
-    /// The scopes that fill the slots of a proxy's coercion.
-    #[inline]
-    pub fn proxy_scopes<'a>(self) -> &'a [Value] {
-        self.fields_from(if self.header().is(Kind::CastCode) { 1 } else { 2 })
-    }
-
     /// The contents of a string.
     pub fn text<'a>(self) -> &'a str {
         assert!(self.header().is(Kind::String));

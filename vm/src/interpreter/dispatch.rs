@@ -121,8 +121,19 @@ pub(super) fn handler<O: Operation>(ip: Address, frame: Frame, top: Value, float
 }
 
 /// For an `A` that is directly followed by a `B`.
-pub(super) fn pair_handler<A: Operation, B: Operation>(ip: Address, frame: Frame, top: Value, float: f64, machine: &mut Machine) -> Exit {
-    run::<A>(Registers { ip, frame, top, float }, machine, #[inline(always)] |registers, machine| run::<B>(registers, machine, next))
+pub(super) fn pair_handler<A: Operation, B: Operation>(
+    ip: Address,
+    frame: Frame,
+    top: Value,
+    float: f64,
+    machine: &mut Machine,
+) -> Exit {
+    run::<A>(
+        Registers { ip, frame, top, float },
+        machine,
+        #[inline(always)]
+        |registers, machine| run::<B>(registers, machine, next),
+    )
 }
 
 #[inline(always)]

@@ -75,6 +75,17 @@ impl Frame {
         unsafe { ptr::copy(self.0.add(from.index()), self.0.add(to.index()), count) }
     }
 
+    /// Moves slots up. Most calls have so few that a call to `memmove` would be most of the work.
+    #[inline(always)]
+    pub fn lift(self, first: Slot, count: usize, distance: usize) {
+        match count {
+            1 => self.copy(first, first.above(distance), 1),
+            2 => self.copy(first, first.above(distance), 2),
+            3 => self.copy(first, first.above(distance), 3),
+            _ => self.copy(first, first.above(distance), count),
+        }
+    }
+
     /// The frame whose bottom is `slot`.
     #[inline(always)]
     pub fn at(self, slot: Slot) -> Frame {

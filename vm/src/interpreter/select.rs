@@ -9,7 +9,7 @@ use super::ops::{casts, memory, variables};
 use super::registers::{Address, StaticCell};
 use super::source::{Any, AnyFloat, Stored, specialise};
 use crate::bytecode::*;
-use crate::coercion::{Descriptor, Ground};
+use crate::coercion::{Descriptor, Ground, Shape};
 use crate::heap::{Header, Kind};
 use crate::primitive::{Base, Operator};
 use crate::value::TagTest;
@@ -212,7 +212,7 @@ impl Linker<'_> {
             I::Cast { slot, coercion } => self.cast(slot, coercion),
             I::CastOnReturn { coercion } => self.emit(casts::CastOnReturn { coercion: self.coercion(coercion) }),
             I::CastPart { slot, innermost, coercion } => {
-                self.emit(casts::CastPart { coercion: self.coercion(coercion), slot, innermost });
+                self.emit(casts::CastPart { coercion: self.code_coercion(coercion), slot, innermost });
                 self.wrote(slot, Content::Value);
             }
             _ => unreachable!("{instruction:?} computes a slot"),
@@ -310,6 +310,15 @@ impl Linker<'_> {
         casts::Coercion { descriptor, first_scope: self.below_top(scopes), scopes: scopes as u32 }
     }
 
+    fn code_coercion(&self, descriptor: Descriptor) -> casts::CodeCoercion {
+        let (ty, check, tag) = match self.machine.tables.descriptors.shape(descriptor) {
+            _ if self.machine.mode.count_casts => (None, None, None),
+            Some(&Shape::Code { ty, check, tag }) => (Some(ty), check.map(|(scope, _)| scope), tag),
+            other => (other.is_none().then_some(Descriptor::IDENTITY), None, None),
+        };
+        casts::CodeCoercion { whole: self.coercion(descriptor), ty, check, tag }
+    }
+
     fn cast(&mut self, slot: Slot, coercion: Descriptor) {
         let only_projects = self.machine.only_projects(coercion);
         match self.machine.tables.descriptors.ground(coercion).filter(|_| only_projects) {
@@ -326,7 +335,12 @@ impl Linker<'_> {
             Some(Ground::Tuple(width)) => self.check(slot, coercion, Header::new(Kind::Tuple, 0, width as usize)),
             Some(Ground::Variant(variant)) => self.check(slot, coercion, variant),
             Some(Ground::Constraint(..)) | None => {
-                self.emit(casts::Cast { coercion: self.coercion(coercion), slot });
+                match self.machine.tables.descriptors.shape(coercion) {
+                    Some(Shape::Code { .. }) => {
+                        self.emit(casts::CastCode { coercion: self.code_coercion(coercion), slot })
+                    }
+                    _ => self.emit(casts::Cast { coercion: self.coercion(coercion), slot }),
+                }
                 self.wrote(slot, Content::Value);
             }
         }

@@ -72,7 +72,7 @@ impl Machine {
         let mut earlier: usize = links().map(|link| link.len() - 1).sum();
         self.reserve_stack(earlier + arguments)?;
         let frame = self.registers.frame;
-        frame.copy(Slot::FIRST_ARGUMENT, Slot::FIRST_ARGUMENT.above(earlier), arguments);
+        frame.lift(Slot::FIRST_ARGUMENT, arguments, earlier);
         for link in links() {
             earlier -= link.len() - 1;
             for (index, &argument) in link.fields_from(1).iter().enumerate() {
@@ -93,8 +93,16 @@ impl Machine {
     /// β-cast: casts the last argument, leaves the result's cast pending, and makes the target the callee.
     fn pass_proxy(&mut self, proxy: Object, arguments: usize) -> Trapped<Object> {
         let (frame, last) = (self.registers.frame, Slot::CALLEE.above(arguments));
-        let (middle, scopes) = self.proxy_coercion(proxy);
         frame.set(Slot::CALLEE, proxy.field(0));
+        let (inward, outward) = TagTest::unpack(proxy.field(1));
+        if arguments == 1
+            && proxy.kind() == Kind::FunctionProxy
+            && inward.passes(frame.get(last))
+            && outward == TagTest::ALWAYS
+        {
+            return Ok(proxy.field(0).assume_object());
+        }
+        let (middle, scopes) = self.proxy_coercion(proxy);
         if proxy.kind() == Kind::ForallProxy {
             let body = self.plans.instantiate(&mut self.tables.descriptors, middle)?;
             let scopes: SmallVec<[Value; 4]> = scopes.iter().copied().chain([frame.get(last)]).collect();
@@ -150,7 +158,7 @@ impl Machine {
         let scopes = self.scope_tuple(&scopes[..self.tables.descriptors.slots(coercion)]);
         self.reserve_stack(height + CastFrame::ABOVE.index())?;
         let frame = self.registers.frame;
-        frame.copy(Slot::CALLEE, CastFrame::ABOVE.above(1), height - 1);
+        frame.lift(Slot::CALLEE, height - 1, CastFrame::ABOVE.index());
         self.set_pending(frame, coercion, scopes);
         self.registers.frame = frame.at(CastFrame::ABOVE);
         self.registers.frame.set(Slot::RETURN, self.stubs.through_cast.value());

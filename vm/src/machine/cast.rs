@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::trap::Misfit;
 use super::{Machine, Trap, Trapped};
-use crate::coercion::{ClassifierRef, Conflict, Descriptor, Ground, Middle, Shape, SlotScopes};
+use crate::coercion::{ClassifierRef, Conflict, Descriptor, Ground, GroundId, Middle, Shape, SlotScopes};
 use crate::heap::Kind;
 use crate::scopes::ScopeId;
 use crate::value::{TagTest, Value};
@@ -18,8 +18,9 @@ pub(super) fn resolve(classifier: ClassifierRef, scopes: &[Value]) -> ScopeId {
     }
 }
 
+#[inline(always)]
 pub(super) fn scope_values(scopes: &SlotScopes) -> SmallVec<[Value; 4]> {
-    scopes.iter().map(|&scope| Value::scope(scope)).collect()
+    if scopes.is_empty() { SmallVec::new() } else { scopes.iter().map(|&scope| Value::scope(scope)).collect() }
 }
 
 impl Machine {
@@ -49,17 +50,18 @@ impl Machine {
     }
 
     /// A test that passes only values which the coercion leaves as they are.
+    #[inline]
     pub(super) fn tag_test(&self, coercion: Descriptor) -> TagTest {
         if !self.mode.removes_casts() || !coercion.keeps_value() {
             return TagTest::NEVER;
         }
-        match coercion.head().and(self.tables.descriptors.ground(coercion)) {
-            None => TagTest::ALWAYS,
-            Some(Ground::Base(Base::Int)) => TagTest::INT,
-            Some(Ground::Base(Base::Float)) => TagTest::INLINE_FLOAT,
-            Some(Ground::Base(Base::Bool)) => TagTest::BOOL,
-            Some(Ground::Base(Base::Unit)) => TagTest::UNIT,
-            Some(_) => TagTest::NEVER,
+        match coercion.ground().as_base() {
+            _ if coercion.head().is_none() => TagTest::ALWAYS,
+            Some(Base::Int) => TagTest::INT,
+            Some(Base::Float) => TagTest::INLINE_FLOAT,
+            Some(Base::Bool) => TagTest::BOOL,
+            Some(Base::Unit) => TagTest::UNIT,
+            Some(Base::String) | None => TagTest::NEVER,
         }
     }
 
@@ -91,8 +93,13 @@ impl Machine {
     }
 
     /// Runs the coercion's head `G?ℓ`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn project(&self, value: Value, coercion: Descriptor, scopes: &[Value]) -> Trapped<()> {
+        let passes = coercion.head().is_none() || (value.is_int() && coercion.ground() == GroundId::base(Base::Int));
+        if passes { Ok(()) } else { self.project_in_full(value, coercion, scopes) }
+    }
+
+    fn project_in_full(&self, value: Value, coercion: Descriptor, scopes: &[Value]) -> Trapped<()> {
         let Some((label, ground)) = coercion.head().zip(self.tables.descriptors.ground(coercion)) else {
             return Ok(());
         };
@@ -108,6 +115,7 @@ impl Machine {
     fn apply_middle(&mut self, value: Value, coercion: Descriptor, scopes: &[Value]) -> Trapped<Value> {
         match self.tables.descriptors.shape(coercion) {
             Some(Shape::Fail(..)) => Err(self.blame(value, coercion, scopes)),
+            Some(Shape::Code { .. }) => self.cast_code(value, coercion, scopes),
             Some(Shape::Tuple(parts)) => {
                 let (tuple, parts) = (value.assume_object(), SmallVec::<[Descriptor; 4]>::from_slice(parts));
                 let mut components = SmallVec::<[Value; 4]>::from_slice(tuple.fields_from(0));
@@ -152,42 +160,11 @@ impl Machine {
     ) -> Trapped<Descriptor> {
         self.recorder.compositions += 1;
         let table = &mut self.tables.descriptors;
-        for scopes in [&first_scopes[..table.slots(first)], &second_scopes[..table.slots(second)]] {
-            scopes.iter().for_each(|scope| slots.push(scope.as_scope()));
+        if first.is_open() || second.is_open() {
+            let scopes = first_scopes[..table.slots(first)].iter().chain(&second_scopes[..table.slots(second)]);
+            scopes.for_each(|scope| slots.push(scope.as_scope()));
         }
         Ok(self.plans.compose(table, &mut self.scopes, (first, second), slots)?)
-    }
-
-    /// Casts a part of a ★ quote, and checks its tag against *here*. Gives the bare code and the tag, and allocates
-    /// nothing.
-    pub(crate) fn cast_part(
-        &mut self,
-        code: Value,
-        coercion: Descriptor,
-        scopes: &[Value],
-    ) -> Trapped<(Value, ScopeId)> {
-        self.count_cast(coercion);
-        self.project(code, coercion, scopes)?;
-        let (mut middle, mut slots) = (self.tables.descriptors.without_ends(coercion), SlotScopes::new());
-        match code.object_of(Kind::CastCode) {
-            Some(cast) => middle = self.compose(self.proxy_coercion(cast), (middle, scopes), &mut slots)?,
-            None => slots.extend(scopes.iter().map(|scope| scope.as_scope())),
-        }
-        let tag = match self.tables.descriptors.shape(middle) {
-            Some(&Shape::Code { tag: Some(ClassifierRef::Slot(slot)), .. }) => slots[slot as usize],
-            Some(Shape::Fail(..)) => return Err(self.blame(code, middle, &scope_values(&slots))),
-            _ => ScopeId::EMPTY,
-        };
-        self.check_scope(code, tag, self.here)?;
-        Ok((code.unproxied(), tag))
-    }
-
-    /// Blames the running operation unless `from <: to`.
-    pub(super) fn check_scope(&mut self, code: Value, from: ScopeId, to: ScopeId) -> Trapped<()> {
-        if self.scopes.encloses(from, to) {
-            return Ok(());
-        }
-        Err(Misfit::Scope { from: self.scopes.origin(from), to: self.scopes.origin(to) }.blame(None, code))
     }
 }
 

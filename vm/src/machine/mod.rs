@@ -3,6 +3,7 @@
 mod backtrace;
 mod call;
 mod cast;
+mod code_cast;
 mod collect;
 mod operators;
 mod primitives;
@@ -15,6 +16,7 @@ mod trap;
 use std::sync::Arc;
 
 pub(crate) use call::CastFrame;
+pub(crate) use code_cast::TaggedCode;
 pub(crate) use operators::dynamic_comparison;
 pub(crate) use services::Request;
 pub(crate) use trap::{Trap, Trapped};
@@ -53,7 +55,7 @@ pub struct Machine {
     pub(crate) trap: Option<Box<Trap>>,
     /// Whether a call is between its caller and its callee.
     entering: bool,
-    mode: Mode,
+    pub(crate) mode: Mode,
     plans: Plans,
     stubs: Stubs,
     recorder: Recorder,

@@ -1,10 +1,10 @@
 //! The primitives that need neither the host nor a collection.
 
-use super::cast::{constraint_of, resolve};
+use super::cast::constraint_of;
 use super::trap::Misfit;
-use super::{Machine, Trap, Trapped};
+use super::{Machine, TaggedCode, Trap, Trapped};
 use crate::bytecode::{Primitive, TemplateId};
-use crate::coercion::{ClassifierRef, Descriptor, Ground, Shape};
+use crate::coercion::{ClassifierRef, Descriptor, Ground};
 use crate::heap::{Heap, Kind, LARGE_WORDS, Object};
 use crate::scopes::ScopeId;
 use crate::value::Value;
@@ -49,37 +49,23 @@ impl Machine {
             },
             Primitive::NoMatch => return Err(Box::new(Trap::NoMatch(first))),
             Primitive::CastResult => {
-                let (coercion, _) = self.code_coercion(first);
-                self.cast(arguments[1], coercion, &[])?
+                self.cast(arguments[1], TaggedCode::of(first).map_or(Descriptor::IDENTITY, |code| code.ty), &[])?
             }
             Primitive::DynamicNegate => self.dynamic_negation(first)?,
             Primitive::DynamicLift => self.dynamic_lift(first)?,
             Primitive::CheckConstraint => self.check_constraint(first).map(|()| first)?,
             Primitive::CheckClosed => {
-                let (_, tag) = self.code_coercion(first);
-                self.check_scope(first, tag, ScopeId::EMPTY).map(|()| first)?
+                let tag = TaggedCode::of(first).and_then(|code| code.tag).unwrap_or(ScopeId::EMPTY);
+                self.check_scope(first, tag, ScopeId::EMPTY, None).map(|()| first)?
             }
         }))
     }
 
-    /// The coercion on some code's type, and its tag. Any other value has the identity and ε.
-    fn code_coercion(&self, value: Value) -> (Descriptor, ScopeId) {
-        let coercion = value.object_of(Kind::CastCode).map(|cast| self.proxy_coercion(cast));
-        match coercion.map(|(middle, scopes)| (self.tables.descriptors.shape(middle), scopes)) {
-            Some((Some(&Shape::Code { ty, tag, .. }), scopes)) => {
-                (ty, resolve(tag.unwrap_or(ClassifierRef::Empty), scopes))
-            }
-            _ => (Descriptor::IDENTITY, ScopeId::EMPTY),
-        }
-    }
-
     fn dynamic_lift(&mut self, value: Value) -> Trapped<Value> {
         let ground @ Ground::Base(_) = self.ground_of(value) else { return Err(Misfit::NotBase.blame(None, value)) };
-        let code = self.heap.joined(Kind::Code, TemplateId::LIFTED.index(), &[value], &[]);
-        let table = &mut self.tables.descriptors;
-        let ty = table.hypercoercion(ground, None, Descriptor::IDENTITY, true)?;
-        let middle = table.middle(Shape::Code { ty, check: None, tag: None })?;
-        self.wrap(code, middle, &[])
+        let node = self.heap.joined(Kind::Code, TemplateId::LIFTED.index(), &[value], &[]);
+        let ty = self.tables.descriptors.hypercoercion(ground, None, Descriptor::IDENTITY, true)?;
+        Ok(self.code_value(TaggedCode { node, ty, tag: None }))
     }
 
     fn check_constraint(&mut self, value: Value) -> Trapped<()> {

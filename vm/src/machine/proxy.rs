@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::cast::scope_values;
 use super::{Machine, Trapped};
-use crate::coercion::{Descriptor, Middle, Shape, ShapeId, SlotScopes};
+use crate::coercion::{Descriptor, Shape, ShapeId, SlotScopes};
 use crate::heap::{Kind, Object};
 use crate::value::{TagTest, Value};
 use crate::{CastMode, Fault};
@@ -13,7 +13,7 @@ impl Machine {
     /// A proxy's middle coercion, and its scopes.
     #[inline]
     pub(super) fn proxy_coercion(&self, proxy: Object) -> (Descriptor, &'static [Value]) {
-        (self.tables.descriptors.of_shape(ShapeId(proxy.header().detail() as u32)), proxy.proxy_scopes())
+        (self.tables.descriptors.of_shape(ShapeId(proxy.header().detail() as u32)), proxy.fields_from(2))
     }
 
     /// The coercions for values that go into, and come out of, a function, cell or array.
@@ -41,9 +41,7 @@ impl Machine {
             return Ok(object.field(0));
         }
         let scopes = scope_values(&slots);
-        if composed.middle() == Middle::Fail {
-            Err(self.blame(value, composed, &scopes))
-        } else if (composed, &scopes[..]) == old {
+        if (composed, &scopes[..]) == old {
             Ok(value)
         } else {
             Ok(self.new_proxy(object.field(0).assume_object(), composed, &scopes))
@@ -52,7 +50,6 @@ impl Machine {
 
     fn new_proxy(&mut self, target: Object, middle: Descriptor, scopes: &[Value]) -> Value {
         let kind = match target.kind() {
-            Kind::Code => return self.heap.joined(Kind::CastCode, middle.shape().index(), &[target.value()], scopes),
             Kind::Forall => Kind::ForallProxy,
             Kind::Constraint => Kind::ConstraintProxy,
             Kind::Ref | Kind::RefProxy => Kind::RefProxy,

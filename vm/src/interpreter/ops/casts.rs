@@ -1,11 +1,12 @@
 //! Casts. A first-order cast is a test of a tag or a header, and only the others reach the machine.
 
 use crate::bytecode::Slot;
-use crate::coercion::Descriptor;
+use crate::coercion::{ClassifierRef, Descriptor};
 use crate::heap::{Header, Kind};
 use crate::interpreter::source::Source;
 use crate::interpreter::{Flow, Operation, Registers};
-use crate::machine::{CastFrame, Machine, Trapped};
+use crate::machine::{CastFrame, Machine, TaggedCode, Trapped};
+use crate::scopes::{ScopeId, Scopes};
 use crate::value::{TagTest, Value};
 use crate::variants::Variant;
 
@@ -108,17 +109,92 @@ macro_rules! general {
     };
 }
 
+/// A code coercion, laid out so that the usual case needs no table: its type composes by bit operations.
+#[derive(Clone, Copy)]
+pub struct CodeCoercion {
+    pub whole: Coercion,
+    /// `None` if the cast must be counted, or always fails.
+    pub ty: Option<Descriptor>,
+    pub check: Option<ClassifierRef>,
+    pub tag: Option<ClassifierRef>,
+}
+
+impl CodeCoercion {
+    #[inline(always)]
+    fn recast(&self, value: Value, r: &Registers, machine: &mut Machine) -> Option<TaggedCode> {
+        let scope = |classifier: ClassifierRef| match classifier {
+            ClassifierRef::Slot(slot) => r.frame.get(self.whole.first_scope.above(slot as usize)).as_scope(),
+            _ => ScopeId::EMPTY,
+        };
+        let mut code = TaggedCode::of(value)?;
+        code.ty = code.ty.compose_packed(self.ty?)?;
+        if let Some(to) = self.check {
+            machine.scopes.encloses(code.tag.take()?, scope(to)).then_some(())?;
+        }
+        code.tag = code.tag.or(self.tag.map(scope));
+        Some(code)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct CastCode {
+    pub coercion: CodeCoercion,
+    pub slot: Slot,
+}
+
+impl Operation for CastCode {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        let code = self.coercion.recast(self.slot.read(r), r, machine)?;
+        let value = match code.fields() {
+            Some(fields) => machine.heap.try_allocate(TaggedCode::HEADER, 3)?.fill(3, |index| fields[index]).value(),
+            None => code.node,
+        };
+        r.put(self.slot, value);
+        Some(Flow::Next)
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        Cast { coercion: self.coercion.whole, slot: self.slot }.slow(machine)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct CastPart {
+    pub coercion: CodeCoercion,
+    pub slot: Slot,
+    pub innermost: Slot,
+}
+
+impl CastPart {
+    #[inline(always)]
+    fn finish(&self, (node, tag): (Value, ScopeId), r: &mut Registers, scopes: &Scopes) -> Flow {
+        r.frame.set(self.innermost, Value::scope(scopes.innermost(self.innermost.read(r).as_scope(), tag)));
+        r.put(self.slot, node);
+        Flow::Next
+    }
+}
+
+impl Operation for CastPart {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        let TaggedCode { node, tag, .. } = self.coercion.recast(self.slot.read(r), r, machine)?;
+        let tag = tag.filter(|&tag| tag == machine.here || machine.scopes.encloses(tag, machine.here))?;
+        Some(self.finish((node, tag), r, &machine.scopes))
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        let (value, coercion) = (self.slot.read(&machine.registers), self.coercion.whole);
+        let part = machine.cast_part(value, coercion.descriptor, coercion.scopes(machine))?;
+        Ok(self.finish(part, &mut machine.registers, &machine.scopes))
+    }
+}
+
 general! {
     Cast { coercion: Coercion, slot: Slot } |op, machine| {
         let value = op.slot.read(&machine.registers);
         let value = machine.cast(value, op.coercion.descriptor, op.coercion.scopes(machine))?;
         machine.put(op.slot, value)
-    };
-    CastPart { coercion: Coercion, slot: Slot, innermost: Slot } |op, machine| {
-        let frame = machine.registers.frame;
-        let (code, tag) = machine.cast_part(frame.get(op.slot), op.coercion.descriptor, op.coercion.scopes(machine))?;
-        frame.set(op.innermost, Value::scope(machine.scopes.innermost(frame.get(op.innermost).as_scope(), tag)));
-        machine.put(op.slot, code)
     };
     /// The slots below the scopes are the live ones.
     CastOnReturn { coercion: Coercion } |op, machine| {
