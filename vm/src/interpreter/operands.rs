@@ -2,7 +2,7 @@
 
 use super::link::Linker;
 use super::ops::{calls, variables};
-use super::source::{Any, AnyFloat, Stored, Tagged, Top};
+use super::source::{Any, AnyFloat, Stored, Tagged, Top, specialise};
 use crate::bytecode::{Constant, Content, Instruction, Operand, Slot};
 use crate::value::Value;
 
@@ -84,6 +84,23 @@ impl Linker<'_> {
         }
     }
 
+    pub fn only_any(&self, operand: Operand) -> Any {
+        self.any(self.places([operand])[0])
+    }
+
+    pub fn only_float(&self, operand: Operand) -> AnyFloat {
+        self.float_source(self.places([operand])[0])
+    }
+
+    /// Two operands, with any constant second. Also says whether they were swapped for that.
+    pub fn pair(&mut self, left: Operand, right: Operand, may_swap: bool) -> (Stored, Any, bool) {
+        let [left, right] = self.places([left, right]);
+        let swapped = may_swap && (matches!(left, Place::Constant(_)) || self.top.map(Place::Slot) == Some(right));
+        let (left, right) = if swapped { (right, left) } else { (left, right) };
+        let left = self.slot(left);
+        (self.stored(left), self.any(right), swapped)
+    }
+
     /// The slots of any number of parts.
     pub fn part_slots(&mut self, parts: &[Operand]) -> Vec<Slot> {
         let mut next_popped = self.first_popped(parts);
@@ -126,7 +143,6 @@ impl Linker<'_> {
     }
 
     pub fn copy(&mut self, from: Place, to: Slot) {
-        use super::source::specialise;
         let content = if let Place::Slot(slot) = from { self.shape.slots()[slot.index()] } else { Content::Value };
         if from == Place::Slot(to) {
             return;

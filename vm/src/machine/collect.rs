@@ -38,6 +38,7 @@ impl Machine {
     /// Collects at the safe point in `registers`, then holds what is live to the limit. **Moves every object.**
     pub(super) fn collect(&mut self) -> Trapped<()> {
         let stack_bytes = self.stack_bytes();
+        self.bookmark = None;
         let mut collection = Collection::start(&mut self.heap, &mut self.scopes);
         let mut unscanned = Vec::new();
 

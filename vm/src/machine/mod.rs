@@ -59,6 +59,8 @@ pub struct Machine {
     plans: Plans,
     stubs: Stubs,
     recorder: Recorder,
+    /// Not a root: a collection forgets it.
+    bookmark: Option<primitives::Bookmark>,
     result: Value,
 }
 
@@ -77,6 +79,7 @@ impl Machine {
             request: None,
             trap: None,
             entering: false,
+            bookmark: None,
             plans: Plans::default(),
             recorder: Recorder::default(),
             result: Value::UNIT,

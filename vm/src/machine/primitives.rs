@@ -10,6 +10,14 @@ use crate::scopes::ScopeId;
 use crate::value::Value;
 use crate::{Builtin, Fault, INT_MIN, Operator, text};
 
+/// Where `substring` last started in a string that is not ASCII, so that a walk along one is not quadratic.
+#[derive(Clone, Copy)]
+pub(super) struct Bookmark {
+    string: Object,
+    characters: usize,
+    bytes: usize,
+}
+
 /// The size in words of the array or string that a primitive makes from its arguments.
 pub(super) fn size_of_result(primitive: Primitive, arguments: &[Value]) -> usize {
     let bytes = |value: Value| value.object_of(Kind::String).map_or(0, |string| string.text().len());
@@ -108,12 +116,20 @@ impl Machine {
         if start < 0 || count < 0 || start + count > length as i64 {
             return Err(Fault::Substring { start, count, length }.into());
         }
-        let is_ascii = length == text.len();
-        let offset = |text: &str, characters: usize| match is_ascii {
-            true => characters,
-            false => text.char_indices().nth(characters).map_or(text.len(), |(offset, _)| offset),
+        let (start, count) = (start as usize, count as usize);
+        if length == text.len() {
+            return Ok(self.heap.concatenation(&[&text[start..start + count]], count));
+        }
+        let offset =
+            |text: &str, characters: usize| text.char_indices().nth(characters).map_or(text.len(), |(at, _)| at);
+        let (before, at) =
+            self.bookmark.filter(|mark| mark.string == string).map_or((0, 0), |mark| (mark.characters, mark.bytes));
+        let bytes = match before.checked_sub(start + 1) {
+            Some(back) => text[..at].char_indices().nth_back(back).map_or(0, |(at, _)| at),
+            None => at + offset(&text[at..], start - before),
         };
-        let rest = &text[offset(text, start as usize)..];
-        Ok(self.heap.concatenation(&[&rest[..offset(rest, count as usize)]], count as usize))
+        self.bookmark = Some(Bookmark { string, characters: start, bytes });
+        let rest = &text[bytes..];
+        Ok(self.heap.concatenation(&[&rest[..offset(rest, count)]], count))
     }
 }

@@ -1,18 +1,17 @@
 //! Chooses the operation for each instruction, by where its operands are.
 
+mod branches;
+mod casts;
+
 use super::link::{Destination, Linker, closure_header};
-use super::operands::Place;
 use super::ops::arithmetic::{self, AnyArithmetic};
 use super::ops::calls::{self, ReturnWord, Saturated};
-use super::ops::control::{self, AnyComparison};
-use super::ops::{casts, memory, variables};
+use super::ops::{control, memory, variables};
 use super::registers::{Address, StaticCell};
 use super::source::{Any, AnyFloat, Stored, specialise};
 use crate::bytecode::*;
-use crate::coercion::{Descriptor, Ground, Shape};
 use crate::heap::{Header, Kind};
-use crate::primitive::{Base, Operator};
-use crate::value::TagTest;
+use crate::primitive::Operator;
 
 /// Stands for an address until the linker patches it.
 const LATER: Address = Address::NOWHERE;
@@ -210,81 +209,14 @@ impl Linker<'_> {
             }
 
             I::Cast { slot, coercion } => self.cast(slot, coercion),
-            I::CastOnReturn { coercion } => self.emit(casts::CastOnReturn { coercion: self.coercion(coercion) }),
-            I::CastPart { slot, innermost, coercion } => {
-                self.emit(casts::CastPart { coercion: self.code_coercion(coercion), slot, innermost });
-                self.wrote(slot, Content::Value);
-            }
+            I::CastOnReturn { coercion } => self.cast_on_return(coercion),
+            I::CastPart { slot, innermost, coercion } => self.cast_part(slot, innermost, coercion),
             _ => unreachable!("{instruction:?} computes a slot"),
         }
     }
 
     fn cell(&self, variable: StaticId) -> StaticCell {
         StaticCell(self.statics[variable.index()].as_ptr())
-    }
-
-    fn only_any(&self, operand: Operand) -> Any {
-        self.any(self.places([operand])[0])
-    }
-
-    fn only_float(&self, operand: Operand) -> AnyFloat {
-        self.float_source(self.places([operand])[0])
-    }
-
-    /// Two operands, with any constant second. Also says whether they were swapped for that.
-    fn pair(&mut self, left: Operand, right: Operand, may_swap: bool) -> (Stored, Any, bool) {
-        let [left, right] = self.places([left, right]);
-        let swapped = may_swap && (matches!(left, Place::Constant(_)) || self.top.map(Place::Slot) == Some(right));
-        let (left, right) = if swapped { (right, left) } else { (left, right) };
-        let left = self.slot(left);
-        (self.stored(left), self.any(right), swapped)
-    }
-
-    fn branch(
-        &mut self,
-        compared: Compared,
-        written: Operator,
-        [left, right]: [Operand; 2],
-        when: bool,
-        to: Destination,
-    ) {
-        let (target, taken) = (LATER, if when { written } else { negated(written) });
-        match compared {
-            Compared::Words => {
-                let (left, right, swapped) = self.pair(left, right, true);
-                let _operator = AnyComparison::of(if swapped { mirrored(taken) } else { taken });
-                specialise!(_operator: AnyComparison, left: Stored, right: Any =>
-                    self.emit_to(to, control::BranchWords { target, _operator, left, right }));
-            }
-            Compared::Strings | Compared::Dynamic => {
-                let ((left, right, _), _operator) = (self.pair(left, right, false), AnyComparison::of(taken));
-                specialise!(_operator: AnyComparison, left: Stored, right: Any =>
-                    self.emit_to(to, control::BranchDynamic { target, _operator, left, right, written, when }));
-            }
-            Compared::Floats => {
-                let [left, right] = self.places([left, right]).map(|place| self.float_source(place));
-                match written {
-                    Operator::Less => self.branch_floats(control::Less, [left, right], when, to),
-                    Operator::Greater => self.branch_floats(control::Less, [right, left], when, to),
-                    Operator::LessEqual => self.branch_floats(control::LessEqual, [left, right], when, to),
-                    Operator::GreaterEqual => self.branch_floats(control::LessEqual, [right, left], when, to),
-                    _ => self.branch_floats(control::Equal, [left, right], taken == Operator::Equal, to),
-                }
-            }
-        }
-    }
-
-    fn branch_floats(
-        &mut self,
-        _operator: impl control::Comparison,
-        [left, right]: [AnyFloat; 2],
-        when: bool,
-        to: Destination,
-    ) {
-        specialise!(left: AnyFloat, right: AnyFloat => match when {
-            true => self.emit_to(to, control::BranchFloats::<true, _, _, _> { target: LATER, _operator, left, right }),
-            false => self.emit_to(to, control::BranchFloats::<false, _, _, _> { target: LATER, _operator, left, right }),
-        });
     }
 
     fn build(&mut self, aggregate: Aggregate, parts: &[Operand], to: Slot) {
@@ -303,74 +235,5 @@ impl Linker<'_> {
         };
         let header = Header::new(kind, detail, parts.len());
         with_parts!(self, parts => self.emit(memory::Build::<false, _> { entry: LATER, header, to, parts }));
-    }
-
-    fn coercion(&self, descriptor: Descriptor) -> casts::Coercion {
-        let scopes = self.machine.tables.descriptors.slots(descriptor);
-        casts::Coercion { descriptor, first_scope: self.below_top(scopes), scopes: scopes as u32 }
-    }
-
-    fn code_coercion(&self, descriptor: Descriptor) -> casts::CodeCoercion {
-        let (ty, check, tag) = match self.machine.tables.descriptors.shape(descriptor) {
-            _ if self.machine.mode.count_casts => (None, None, None),
-            Some(&Shape::Code { ty, check, tag }) => (Some(ty), check.map(|(scope, _)| scope), tag),
-            other => (other.is_none().then_some(Descriptor::IDENTITY), None, None),
-        };
-        casts::CodeCoercion { whole: self.coercion(descriptor), ty, check, tag }
-    }
-
-    fn cast(&mut self, slot: Slot, coercion: Descriptor) {
-        let only_projects = self.machine.only_projects(coercion);
-        match self.machine.tables.descriptors.ground(coercion).filter(|_| only_projects) {
-            Some(Ground::Base(Base::Int)) => self.check(slot, coercion, casts::IsInt),
-            Some(Ground::Base(Base::Float)) => self.check(slot, coercion, TagTest::INLINE_FLOAT),
-            Some(Ground::Base(Base::Bool)) => self.check(slot, coercion, TagTest::BOOL),
-            Some(Ground::Base(Base::Unit)) => self.check(slot, coercion, TagTest::UNIT),
-            Some(Ground::Base(Base::String)) => self.check(slot, coercion, Kind::String),
-            Some(Ground::Function) => self.check(slot, coercion, Kind::Function),
-            Some(Ground::Ref) => self.check(slot, coercion, Kind::Ref),
-            Some(Ground::Array) => self.check(slot, coercion, Kind::Array),
-            Some(Ground::Code) => self.check(slot, coercion, Kind::Code),
-            Some(Ground::Forall) => self.check(slot, coercion, Kind::Forall),
-            Some(Ground::Tuple(width)) => self.check(slot, coercion, Header::new(Kind::Tuple, 0, width as usize)),
-            Some(Ground::Variant(variant)) => self.check(slot, coercion, variant),
-            Some(Ground::Constraint(..)) | None => {
-                match self.machine.tables.descriptors.shape(coercion) {
-                    Some(Shape::Code { .. }) => {
-                        self.emit(casts::CastCode { coercion: self.code_coercion(coercion), slot })
-                    }
-                    _ => self.emit(casts::Cast { coercion: self.coercion(coercion), slot }),
-                }
-                self.wrote(slot, Content::Value);
-            }
-        }
-    }
-
-    fn check(&mut self, slot: Slot, coercion: Descriptor, test: impl casts::GroundTest) {
-        let value = self.stored(slot);
-        specialise!(value: Stored => self.emit(casts::Check { coercion, test, value }));
-    }
-}
-
-/// The comparison that holds when this one does not, NaN aside.
-fn negated(operator: Operator) -> Operator {
-    match operator {
-        Operator::Equal => Operator::NotEqual,
-        Operator::Less => Operator::GreaterEqual,
-        Operator::LessEqual => Operator::Greater,
-        Operator::Greater => Operator::LessEqual,
-        Operator::GreaterEqual => Operator::Less,
-        _ => Operator::Equal,
-    }
-}
-
-/// The comparison that holds of the operands in the other order.
-fn mirrored(operator: Operator) -> Operator {
-    match operator {
-        Operator::Less => Operator::Greater,
-        Operator::LessEqual => Operator::GreaterEqual,
-        Operator::Greater => Operator::Less,
-        Operator::GreaterEqual => Operator::LessEqual,
-        symmetric => symmetric,
     }
 }

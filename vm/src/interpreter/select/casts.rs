@@ -1,0 +1,67 @@
+//! Casts, by how little each can get away with.
+
+use crate::bytecode::{Content, Slot};
+use crate::coercion::{Descriptor, Ground, Shape};
+use crate::heap::{Header, Kind};
+use crate::interpreter::link::Linker;
+use crate::interpreter::ops::casts;
+use crate::interpreter::source::{Stored, specialise};
+use crate::primitive::Base;
+use crate::value::TagTest;
+
+impl Linker<'_> {
+    pub(super) fn cast_on_return(&mut self, coercion: Descriptor) {
+        self.emit(casts::CastOnReturn { coercion: self.coercion(coercion) });
+    }
+
+    pub(super) fn cast_part(&mut self, slot: Slot, innermost: Slot, coercion: Descriptor) {
+        self.emit(casts::CastPart { coercion: self.code_coercion(coercion), slot, innermost });
+        self.wrote(slot, Content::Value);
+    }
+
+    fn coercion(&self, descriptor: Descriptor) -> casts::Coercion {
+        let scopes = self.machine.tables.descriptors.slots(descriptor);
+        casts::Coercion { descriptor, first_scope: self.below_top(scopes), scopes: scopes as u32 }
+    }
+
+    fn code_coercion(&self, descriptor: Descriptor) -> casts::CodeCoercion {
+        let (ty, check, tag) = match self.machine.tables.descriptors.shape(descriptor) {
+            _ if self.machine.mode.count_casts => (None, None, None),
+            Some(&Shape::Code { ty, check, tag }) => (Some(ty), check.map(|(scope, _)| scope), tag),
+            other => (other.is_none().then_some(Descriptor::IDENTITY), None, None),
+        };
+        casts::CodeCoercion { whole: self.coercion(descriptor), ty, check, tag }
+    }
+
+    pub(super) fn cast(&mut self, slot: Slot, coercion: Descriptor) {
+        let only_projects = self.machine.only_projects(coercion);
+        match self.machine.tables.descriptors.ground(coercion).filter(|_| only_projects) {
+            Some(Ground::Base(Base::Int)) => self.check(slot, coercion, casts::IsInt),
+            Some(Ground::Base(Base::Float)) => self.check(slot, coercion, TagTest::INLINE_FLOAT),
+            Some(Ground::Base(Base::Bool)) => self.check(slot, coercion, TagTest::BOOL),
+            Some(Ground::Base(Base::Unit)) => self.check(slot, coercion, TagTest::UNIT),
+            Some(Ground::Base(Base::String)) => self.check(slot, coercion, Kind::String),
+            Some(Ground::Function) => self.check(slot, coercion, Kind::Function),
+            Some(Ground::Ref) => self.check(slot, coercion, Kind::Ref),
+            Some(Ground::Array) => self.check(slot, coercion, Kind::Array),
+            Some(Ground::Code) => self.check(slot, coercion, Kind::Code),
+            Some(Ground::Forall) => self.check(slot, coercion, Kind::Forall),
+            Some(Ground::Tuple(width)) => self.check(slot, coercion, Header::new(Kind::Tuple, 0, width as usize)),
+            Some(Ground::Variant(variant)) => self.check(slot, coercion, variant),
+            Some(Ground::Constraint(..)) | None => {
+                match self.machine.tables.descriptors.shape(coercion) {
+                    Some(Shape::Code { .. }) => {
+                        self.emit(casts::CastCode { coercion: self.code_coercion(coercion), slot })
+                    }
+                    _ => self.emit(casts::Cast { coercion: self.coercion(coercion), slot }),
+                }
+                self.wrote(slot, Content::Value);
+            }
+        }
+    }
+
+    fn check(&mut self, slot: Slot, coercion: Descriptor, test: impl casts::GroundTest) {
+        let value = self.stored(slot);
+        specialise!(value: Stored => self.emit(casts::Check { coercion, test, value }));
+    }
+}
