@@ -136,6 +136,16 @@ impl Machine {
         Ok(true)
     }
 
+    /// Whether `cast_on_return` would change nothing, as in a loop of tail calls.
+    #[inline(always)]
+    pub(crate) fn is_pending_already(&self, coercion: Descriptor, frame: Frame) -> bool {
+        let (address, below) = frame.caller();
+        address == self.stubs.through_cast && self.mode.removes_casts() && {
+            let pending = Descriptor::from_bits(below.get(CastFrame::COERCION).bits());
+            coercion.compose_packed(pending) == Some(pending)
+        }
+    }
+
     /// Makes the current frame, of `height` slots, return through a coercion. If it does so already, the two compose.
     /// **May move the stack, and the frame in it.**
     pub(crate) fn cast_on_return(&mut self, coercion: Descriptor, scopes: &[Value], height: usize) -> Trapped<()> {

@@ -9,6 +9,7 @@ mod operators;
 mod primitives;
 mod proxy;
 mod recorder;
+mod rewrap;
 mod services;
 mod show;
 mod trap;
@@ -57,6 +58,7 @@ pub struct Machine {
     entering: bool,
     pub(crate) mode: Mode,
     plans: Plans,
+    rewraps: rewrap::RewrapCache,
     stubs: Stubs,
     recorder: Recorder,
     /// Not a root: a collection forgets it.
@@ -81,6 +83,7 @@ impl Machine {
             entering: false,
             bookmark: None,
             plans: Plans::default(),
+            rewraps: Default::default(),
             recorder: Recorder::default(),
             result: Value::UNIT,
             stack,

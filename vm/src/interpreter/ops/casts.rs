@@ -86,27 +86,25 @@ impl Coercion {
     }
 }
 
-/// Declares operations that always need the machine.
-macro_rules! general {
-    ($($(#[$doc:meta])* $name:ident { $($field:ident: $ty:ty),* } |$this:pat_param, $machine:ident| $body:expr;)+) => {
-        $($(#[$doc])*
-        #[derive(Clone, Copy)]
-        pub struct $name {
-            $(pub $field: $ty),*
-        }
+#[derive(Clone, Copy)]
+pub struct Cast {
+    pub coercion: Coercion,
+    pub slot: Slot,
+}
 
-        impl Operation for $name {
-            #[inline(always)]
-            fn fast(&self, _: &mut Registers, _: &mut Machine) -> Option<Flow> {
-                None
-            }
+impl Operation for Cast {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        r.put(self.slot, machine.rewrap(self.slot.read(r), self.coercion.descriptor)?);
+        Some(Flow::Next)
+    }
 
-            fn slow(&self, $machine: &mut Machine) -> Trapped<Flow> {
-                let $this = self;
-                $body
-            }
-        })+
-    };
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        let (value, coercion) = (self.slot.read(&machine.registers), self.coercion.descriptor);
+        let result = machine.cast(value, coercion, self.coercion.scopes(machine))?;
+        machine.remember_rewrap(value, coercion, result);
+        machine.put(self.slot, result)
+    }
 }
 
 /// A code coercion, laid out so that the usual case needs no table: its type composes by bit operations.
@@ -190,17 +188,22 @@ impl Operation for CastPart {
     }
 }
 
-general! {
-    Cast { coercion: Coercion, slot: Slot } |op, machine| {
-        let value = op.slot.read(&machine.registers);
-        let value = machine.cast(value, op.coercion.descriptor, op.coercion.scopes(machine))?;
-        machine.put(op.slot, value)
-    };
-    /// The slots below the scopes are the live ones.
-    CastOnReturn { coercion: Coercion } |op, machine| {
-        let Coercion { descriptor, first_scope, .. } = op.coercion;
-        machine.cast_on_return(descriptor, op.coercion.scopes(machine), first_scope.index()).map(|()| Flow::Next)
-    };
+/// The slots below the coercion's scopes are the live ones.
+#[derive(Clone, Copy)]
+pub struct CastOnReturn {
+    pub coercion: Coercion,
+}
+
+impl Operation for CastOnReturn {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        machine.is_pending_already(self.coercion.descriptor, r.frame).then_some(Flow::Next)
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        let Coercion { descriptor, first_scope, .. } = self.coercion;
+        machine.cast_on_return(descriptor, self.coercion.scopes(machine), first_scope.index()).map(|()| Flow::Next)
+    }
 }
 
 /// Where a frame with a pending cast returns to. It runs in the `CastFrame` below that one.

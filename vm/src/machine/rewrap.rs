@@ -1,0 +1,74 @@
+//! A cache of what casts do to functions, cells and arrays. When no scope is involved, that depends only on the cast
+//! and on the value's header, so a value that crosses a boundary again is wrapped or unwrapped with no composition.
+
+use super::Machine;
+use crate::coercion::Descriptor;
+use crate::heap::{Header, Kind, Object};
+use crate::value::Value;
+
+const ENTRIES: usize = 128;
+/// Its target and its tests.
+const PROXY_FIELDS: usize = 2;
+
+#[derive(Clone, Copy)]
+struct Entry {
+    coercion: Descriptor,
+    signature: u32,
+    /// The header and the tests of the proxy that the target ends up under, if any.
+    proxy: Option<(Header, Value)>,
+}
+
+pub(super) struct RewrapCache([Entry; ENTRIES]);
+
+impl Default for RewrapCache {
+    fn default() -> Self {
+        // No cast instruction holds the identity, so these match nothing.
+        RewrapCache([Entry { coercion: Descriptor::IDENTITY, signature: 0, proxy: None }; ENTRIES])
+    }
+}
+
+#[inline(always)]
+fn index(coercion: Descriptor, signature: u32) -> usize {
+    let mixed = (coercion.bits() ^ u64::from(signature)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (mixed >> (u64::BITS - ENTRIES.ilog2())) as usize
+}
+
+impl Machine {
+    /// `value⟨coercion⟩`, if the cache has it and the current block has room.
+    #[inline(always)]
+    pub(crate) fn rewrap(&mut self, value: Value, coercion: Descriptor) -> Option<Value> {
+        let object = value.object()?;
+        let signature = object.header().signature();
+        let entry = &self.rewraps.0[index(coercion, signature)];
+        if (entry.coercion, entry.signature) != (coercion, signature) {
+            return None;
+        }
+        let target = if object.kind().is_proxy() { object.field(0) } else { value };
+        match entry.proxy {
+            None => Some(target),
+            Some((header, _)) if header == object.header() => Some(value),
+            Some((header, tests)) => Some(
+                self.heap
+                    .try_allocate(header, PROXY_FIELDS)?
+                    .fill(PROXY_FIELDS, |index| [target, tests][index])
+                    .value(),
+            ),
+        }
+    }
+
+    /// Notes that a cast turned `value` into `result`.
+    pub(crate) fn remember_rewrap(&mut self, value: Value, coercion: Descriptor, result: Value) {
+        let has_no_scopes = |object: &Object| match object.kind() {
+            Kind::FunctionProxy | Kind::RefProxy | Kind::ArrayProxy => object.len() == PROXY_FIELDS,
+            kind => matches!(kind, Kind::Function | Kind::Partial | Kind::Ref | Kind::Array),
+        };
+        if let Some((before, after)) = value.object().filter(has_no_scopes).zip(result.object())
+            && !coercion.is_open()
+            && self.mode.removes_casts()
+        {
+            let signature = before.header().signature();
+            let proxy = after.kind().is_proxy().then(|| (after.header(), after.field(1)));
+            self.rewraps.0[index(coercion, signature)] = Entry { coercion, signature, proxy };
+        }
+    }
+}
