@@ -1,11 +1,14 @@
 //! Loops that should run in constant space do so, as dhat sees the whole process.
 
-use std::io;
+mod host;
+
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use lariat_compiler::front::{Front, Options, Source};
 use lariat_compiler::runtime::{Executable, Runtime};
-use lariat_vm::{CastMode, Host, HostFunction, Mode, Scalar, Settings};
+use lariat_vm::{CastMode, Mode, Settings};
+
+use crate::host::Recorder;
 
 #[global_allocator]
 static ALLOCATOR: dhat::Alloc = dhat::Alloc;
@@ -25,31 +28,6 @@ done
 /// Room for what the test harness allocates meanwhile. A leak of one word a turn is far more.
 const SLACK_BYTES: usize = 32 << 10;
 
-/// A host that has one argument, and no input or output.
-struct Turns([String; 1]);
-
-impl Host for Turns {
-    fn print(&mut self, _: &str) -> io::Result<()> {
-        Ok(())
-    }
-
-    fn read_line(&mut self) -> io::Result<Option<String>> {
-        Ok(None)
-    }
-
-    fn at_eof(&mut self) -> io::Result<bool> {
-        Ok(true)
-    }
-
-    fn arguments(&self) -> &[String] {
-        &self.0
-    }
-
-    fn call(&mut self, _: HostFunction, _: &[Scalar]) -> Result<Scalar, String> {
-        unreachable!("no function is registered")
-    }
-}
-
 /// There can be only one profiler, and it counts every thread, even one that is reporting a failure.
 fn alone() -> MutexGuard<'static, ()> {
     static TURN: Mutex<()> = Mutex::new(());
@@ -65,7 +43,13 @@ fn peaks(text: &str, mode: Mode, turns: usize, expected: fn(usize) -> String) ->
     [turns, 10 * turns].map(|turns| {
         let _profiler = dhat::Profiler::builder().testing().trim_backtraces(Some(4)).build();
         let mut runtime = Runtime::new(&executable, Settings::default());
-        runtime.run(front.program(), &executable, &mut Turns([turns.to_string()])).unwrap();
+        runtime
+            .run(
+                front.program(),
+                &executable,
+                &mut Recorder { arguments: vec![turns.to_string()], ..Recorder::default() },
+            )
+            .unwrap();
         assert_eq!(runtime.show(front.program(), runtime.result()).unwrap(), expected(turns));
         dhat::HeapStats::get().max_bytes
     })

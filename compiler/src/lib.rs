@@ -3,25 +3,13 @@
 //! **Internal.** This crate has no stable API. Depend on `lariat` instead.
 
 pub mod backend;
-
 pub mod cc;
-
 mod check;
-
 pub mod diagnostic;
-
 pub mod front;
-
 pub mod print;
-
 pub mod runtime;
-
 pub mod source;
-
-pub mod stack;
-
 pub mod symbols;
-
 pub mod syntax;
-
 pub mod types;

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 use lariat_compiler::cc::{self, PatternId, TermId, Tree};
-use lariat_compiler::stack::with_room;
 use lariat_compiler::symbols::Symbols;
 use lariat_compiler::types::{self as source, ClassifierId, TypeId};
+use lariat_vm::stack::with_room;
 use lariat_vm::{Cause, Limit};
 
 use super::classifier::{BinderId, Classifier};

@@ -1,7 +1,7 @@
 //! The sizes and heights of §8 (Figures 31 to 36).
 
 use hashbrown::HashMap;
-use lariat_compiler::stack::with_room;
+use lariat_vm::stack::with_room;
 
 use super::coercion::{Coercion, Hyper, Middle, Sequence, Single};
 use super::stepper::Stepper;

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 use lariat_compiler::cc::{self, PatternId, Reified, TermId, Tree};
-use lariat_compiler::stack::with_room;
+use lariat_vm::stack::with_room;
 use lariat_vm::{Cause, Limit, Span};
 
 use super::classifier::ScopeId;

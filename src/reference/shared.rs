@@ -3,7 +3,7 @@
 use std::ops::Deref;
 use std::rc::Rc;
 
-use lariat_compiler::stack::with_room;
+use lariat_vm::stack::with_room;
 
 /// An `Rc` that may be nested to any depth and still be dropped and compared.
 #[derive(Debug)]

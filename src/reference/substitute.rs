@@ -4,7 +4,7 @@
 
 use std::rc::Rc;
 
-use lariat_compiler::stack::with_room;
+use lariat_vm::stack::with_room;
 
 use super::classifier::{BinderId, Classifier, HasClassifiers, Mentions};
 use super::term::{Binder, Declaration, Form, Term};

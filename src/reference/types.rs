@@ -1,8 +1,8 @@
 //! Gradual types (Figure 10) and ground types (Figures 12 and 13).
 
-use lariat_compiler::stack::with_room;
 use lariat_compiler::symbols::{Name, VariantId};
 use lariat_vm::Base;
+use lariat_vm::stack::with_room;
 
 use super::classifier::{Classifier, HasClassifiers, Mentions, Replacement};
 use super::shared::Shared;

@@ -1,14 +1,14 @@
 //! Runs a program on the VM or the reference stepper, and records all that can be observed.
 
-use std::io;
-
 use lariat::reference::{Options, Semantics, Step, Stepper, Stop, Value};
 use lariat_compiler::cc::{self, Entry, Reified};
 use lariat_compiler::front::{self, Front, Loosening};
 use lariat_compiler::runtime::{Executable, Runtime};
 use lariat_compiler::source::SourceMap;
-use lariat_vm::{Blame, Cause, Failure, Fault, Host, HostFunction, Limit, Mode, Scalar, Settings, Span, View};
+use lariat_vm::{Blame, Cause, Failure, Fault, Limit, Mode, Settings, Span, View};
 use proptest::test_runner::TestCaseError;
+
+use crate::host::Recorder;
 
 use crate::generate::Dialect;
 use crate::shrink::Source;
@@ -19,7 +19,7 @@ const FUEL: usize = 20_000;
 /// What a run printed, and how it ended. If its value is code, that is printed and then run.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Run {
-    pub output: Vec<String>,
+    pub output: String,
     pub outcome: Outcome,
 }
 
@@ -50,33 +50,6 @@ impl From<Failure> for Outcome {
 impl From<Limit> for Outcome {
     fn from(limit: Limit) -> Outcome {
         Outcome::Limit(limit)
-    }
-}
-
-/// Has no input, arguments or functions.
-#[derive(Default)]
-struct Output(Vec<String>);
-
-impl Host for Output {
-    fn print(&mut self, text: &str) -> io::Result<()> {
-        self.0.push(text.to_owned());
-        Ok(())
-    }
-
-    fn read_line(&mut self) -> io::Result<Option<String>> {
-        Ok(None)
-    }
-
-    fn at_eof(&mut self) -> io::Result<bool> {
-        Ok(true)
-    }
-
-    fn arguments(&self) -> &[String] {
-        &[]
-    }
-
-    fn call(&mut self, _: HostFunction, _: &[Scalar]) -> Result<Scalar, String> {
-        Err("no function is registered".to_owned())
     }
 }
 
@@ -120,12 +93,12 @@ impl Program {
         let settings = Settings { max_heap: 4 << 20, max_code_size: 5_000, ..Settings::default() };
         let options = Options { settings, ..Options::new(semantics) };
         let mut stepper = Stepper::new(&self.cc, &self.entry, options).expect("a small program fits the limits");
-        let mut output = Output::default();
+        let mut host = Recorder::default();
         let outcome = loop {
-            let value = evaluate(&mut stepper, &mut output, observe)?;
+            let value = evaluate(&mut stepper, &mut host, observe)?;
             match value.and_then(|value| Ok((stepper.show(&value)?, value))) {
                 Ok((text, value)) if value.is_code() => {
-                    output.0.push(text);
+                    host.output.extend([&text, "\n"]);
                     stepper.start_code(&value);
                 }
                 Ok((text, _)) => break Outcome::Value(text),
@@ -134,7 +107,7 @@ impl Program {
         };
         match outcome {
             Outcome::Limit(_) => Err(TestCaseError::reject("too large")),
-            _ => Ok(Run { output: output.0, outcome }),
+            _ => Ok(Run { output: host.output, outcome }),
         }
     }
 
@@ -151,29 +124,29 @@ impl Program {
     /// The VM has no fuel, so the reference must have run the program to its end. Also gives the generated code.
     pub fn vm(&self, executable: &Executable, collect_always: bool) -> (Run, Option<Reified>) {
         let settings = Settings { max_heap: 64 << 20, collect_always, ..Settings::default() };
-        let (mut runtime, mut output, mut code) = (Runtime::new(executable, settings), Output::default(), None);
+        let (mut runtime, mut host, mut code) = (Runtime::new(executable, settings), Recorder::default(), None);
         let mut run = || {
-            runtime.run(&self.cc, executable, &mut output)?;
+            runtime.run(&self.cc, executable, &mut host)?;
             if let View::Code = runtime.result().view() {
                 code = Some(runtime.reify(&self.cc, runtime.result())?);
-                output.0.push(runtime.show(&self.cc, runtime.result())?);
-                runtime.run_result(&self.cc, &mut output)?;
+                host.output.extend([&runtime.show(&self.cc, runtime.result())?, "\n"]);
+                runtime.run_result(&self.cc, &mut host)?;
             }
             Ok(Outcome::Value(runtime.show(&self.cc, runtime.result())?))
         };
         let outcome = run().unwrap_or_else(|failure: Outcome| failure);
-        (Run { output: output.0, outcome }, code)
+        (Run { output: host.output, outcome }, code)
     }
 }
 
 fn evaluate(
     stepper: &mut Stepper<'_>,
-    output: &mut Output,
+    host: &mut Recorder,
     observe: Observer<'_>,
 ) -> Result<Result<Value, Failure>, TestCaseError> {
     observe(stepper, None)?;
     for _ in 0..FUEL {
-        match stepper.step(output) {
+        match stepper.step(host) {
             Ok(Some(step)) => observe(stepper, Some(&step))?,
             Ok(None) => return Ok(Ok(stepper.value().expect("only a value takes no step"))),
             Err(Stop::Failed(failure)) => return Ok(Err(*failure)),

@@ -9,6 +9,8 @@ mod composition;
 mod engines;
 mod generate;
 mod gradual;
+#[path = "../host/mod.rs"]
+mod host;
 mod read_back;
 mod safety;
 mod settings;

@@ -7,7 +7,8 @@ use lariat::reference::Semantics;
 use lariat_compiler::syntax::Notation;
 use lariat_vm::Cause;
 
-use crate::program::{Program, Recorder};
+use crate::host::Recorder;
+use crate::program::Program;
 
 fn check_case(path: &Path, semantics: Semantics) {
     println!("{}", path.display());

@@ -5,7 +5,8 @@ use lariat_compiler::cc::{Term, TermId};
 use lariat_compiler::types::Type;
 use lariat_vm::Base;
 
-use crate::program::{BOTH, Program, Recorder};
+use crate::host::Recorder;
+use crate::program::{BOTH, Program};
 
 const EXTRUSION: &str = "let r : Ref ``Int''★ = ref ``0''ε
 ``λ (x : Int) α. ~(r := ``x''α; !r)''ε;

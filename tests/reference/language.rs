@@ -3,7 +3,8 @@
 use lariat::reference::{Options, Semantics};
 use lariat_vm::{Cause, Fault};
 
-use crate::program::{BOTH, Program, Recorder};
+use crate::host::Recorder;
+use crate::program::{BOTH, Program};
 
 fn assert_prints(text: &str, expected: &str) {
     for semantics in BOTH {

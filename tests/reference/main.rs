@@ -3,6 +3,8 @@
 mod cases;
 mod checker;
 mod coercions;
+#[path = "../host/mod.rs"]
+mod host;
 mod language;
 mod limits;
 mod program;

@@ -1,44 +1,15 @@
 //! An elaborated program, and the ways that the tests run it.
 
-use std::io;
-
 use lariat::reference::{ConfigurationChecker, Options, Semantics, Stepper, Stop, Value, check_reified};
 use lariat_compiler::cc::{self, Entry};
 use lariat_compiler::front::{self, Front, Source};
 use lariat_compiler::source::SourceMap;
 use lariat_compiler::syntax::Notation;
-use lariat_vm::{Failure, Host, HostFunction, Scalar};
+use lariat_vm::{Failure, Host};
+
+use crate::host::Recorder;
 
 pub const BOTH: [Semantics; 2] = [Semantics::Sequences, Semantics::Hyper];
-
-/// Has no input, arguments or functions.
-#[derive(Default)]
-pub struct Recorder {
-    pub output: String,
-}
-
-impl Host for Recorder {
-    fn print(&mut self, text: &str) -> io::Result<()> {
-        self.output.extend([text, "\n"]);
-        Ok(())
-    }
-
-    fn read_line(&mut self) -> io::Result<Option<String>> {
-        Ok(None)
-    }
-
-    fn at_eof(&mut self) -> io::Result<bool> {
-        Ok(true)
-    }
-
-    fn arguments(&self) -> &[String] {
-        &[]
-    }
-
-    fn call(&mut self, _: HostFunction, _: &[Scalar]) -> Result<Scalar, String> {
-        Err("no function is registered".to_owned())
-    }
-}
 
 pub struct Program {
     pub cc: cc::Program,

@@ -3,7 +3,8 @@
 use lariat::reference::{DEFAULT_MAX_STEPS, Options, Semantics, TraceEnd, TraceFormat, TraceOptions, trace};
 use lariat_vm::Cause;
 
-use crate::program::{Program, Recorder};
+use crate::host::Recorder;
+use crate::program::Program;
 
 const EXTRUSION: &str = "let r : Ref ``Int''★ = ref ``0''ε in
 ``λ (x : Int) α. ~(r := ``x''α; !r)''ε;

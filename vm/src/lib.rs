@@ -18,6 +18,7 @@ mod scopes;
 mod settings;
 mod signal;
 mod span;
+pub mod stack;
 mod tables;
 pub mod text;
 mod value;
@@ -36,9 +37,3 @@ pub use span::Span;
 pub use tables::Tables;
 pub use variants::{ConstructorInfo, ConstructorTag, Variant};
 pub use view::{Items, ValueRef, View};
-
-/// Runs one level of a recursion over a type or a coercion, on a fresh piece of stack if this one is low.
-#[inline]
-pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 1 << 20, level)
-}

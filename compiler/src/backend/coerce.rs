@@ -2,7 +2,8 @@
 
 use hashbrown::HashMap;
 use lariat_vm::coercion::{ClassifierRef, Descriptor, Descriptors, Ground, Label, Shape};
-use lariat_vm::{ConstructorTag, Limit, Span, Variant, with_stack};
+use lariat_vm::stack::with_room;
+use lariat_vm::{ConstructorTag, Limit, Span, Variant};
 use smallvec::SmallVec;
 
 use crate::symbols::{Symbols, VariantId};
@@ -79,7 +80,7 @@ impl<'a> Builder<'a> {
         if let Some(&known) = self.done.get(&(from, to)) {
             return Ok(known);
         }
-        let (ground, shape) = with_stack(|| self.middle(model, source, target))?;
+        let (ground, shape) = with_room(|| self.middle(model, source, target))?;
         let middle = shape.map_or(Ok(Descriptor::IDENTITY), |shape| self.table.middle(shape))?;
         let head = if source.is_none() { Some(self.label()?) } else { None };
         let descriptor = self.table.hypercoercion(ground, head, middle, target.is_none())?;

@@ -5,7 +5,8 @@ use std::hash::{BuildHasherDefault, Hasher};
 use hashbrown::HashMap;
 use lariat_vm::bytecode::TemplateId;
 use lariat_vm::code::Code;
-use lariat_vm::{Limit, Scalar, ScopeId, Span, pages, with_stack};
+use lariat_vm::stack::with_room;
+use lariat_vm::{Limit, Scalar, ScopeId, Span, pages};
 
 use super::template::{Piece, Template};
 use crate::cc::{Binding, Literal, Pattern, PatternId, Reified, Term, TermId, Tree, Variable};
@@ -230,7 +231,7 @@ impl Reifier<'_> {
             Pattern::Literal(literal) => Pattern::Literal(self.literal(literal)),
             Pattern::Tuple(parts) => {
                 let parts: Vec<PatternId> =
-                    source[parts].iter().map(|&part| with_stack(|| self.pattern(part, next))).collect();
+                    source[parts].iter().map(|&part| with_room(|| self.pattern(part, next))).collect();
                 Pattern::Tuple(self.tree.add_list(parts))
             }
             other => other,

@@ -1,10 +1,10 @@
 //! From types as they are written to interned types.
 
 use hashbrown::HashMap;
+use lariat_vm::stack::with_room;
 
 use super::explain::UnknownCause;
 use super::{Checker, Stage};
-use crate::stack::with_room;
 use crate::symbols::Name;
 use crate::syntax::{self, Tag, TypeExpr, TypeExprId};
 use crate::types::{Classifier, Type, TypeId};

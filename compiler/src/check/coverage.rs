@@ -2,10 +2,10 @@
 
 use hashbrown::HashMap;
 use lariat_vm::Span;
+use lariat_vm::stack::with_room;
 
 use super::{Checker, explain};
 use crate::cc::{Literal, Pattern, PatternId, Program};
-use crate::stack::with_room;
 use crate::symbols::ConstructorId;
 
 /// The search can take exponential time, and is only for a warning, so it gives up after this many steps an arm.

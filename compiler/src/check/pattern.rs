@@ -1,11 +1,11 @@
 //! Patterns, for both stages.
 
 use lariat_vm::Span;
+use lariat_vm::stack::with_room;
 use smallvec::SmallVec;
 
 use super::{Checker, Stage, explain};
 use crate::cc::{self, Pattern, Variable};
-use crate::stack::with_room;
 use crate::syntax::{self, ExprId, PatternId};
 use crate::types::{Type, TypeId};
 

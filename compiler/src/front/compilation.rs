@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 use lariat_vm::Span;
+use lariat_vm::stack::with_room;
 
 use super::{Checked, Front, Loader, Loosening, Origin, Source};
 use crate::cc::{Entry, Variable};
 use crate::check::{Chain, Checker, Context, Environment, Exports, Findings, Typed};
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::source::{DecodeError, Undecodable, decode};
-use crate::stack::with_room;
 use crate::syntax::{self, Item, Module, Notation};
 
 /// The most files that the message for an import cycle lists.

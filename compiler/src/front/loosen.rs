@@ -1,9 +1,9 @@
 //! Makes annotations less precise, for sampling the programs between typed and untyped.
 
+use lariat_vm::stack::with_room;
 use lariat_vm::{Base, Span};
 
 use crate::source::SourceMap;
-use crate::stack::with_room;
 use crate::syntax::{Module, Notation, Tag, Tree, TypeExpr, TypeExprId};
 
 /// An edit to the source text.

@@ -1,9 +1,9 @@
 //! Opening and closing `∀`, and substitution of classifiers.
 
 use hashbrown::HashMap;
+use lariat_vm::stack::with_room;
 
 use super::{Classifier, ClassifierId, Facts, Type, TypeId, Types};
-use crate::stack::with_room;
 
 impl Types {
     /// `A[α := classifier]`, where `body` is the `A` of `∀ α. A`.

@@ -1,10 +1,10 @@
 //! Types as ASCII source text.
 
 use hashbrown::{HashMap, HashSet};
+use lariat_vm::stack::with_room;
 
 use super::{Classifier, ClassifierId, Type, TypeId};
 use crate::cc::Tree;
-use crate::stack::with_room;
 use crate::symbols::{Name, Symbols};
 
 /// The text of a type, cut off with `…` after about `limit` bytes. `tree` names its free classifiers.

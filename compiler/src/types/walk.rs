@@ -1,9 +1,9 @@
 //! Walking two types together, as subtyping and joins do.
 
 use hashbrown::HashMap;
+use lariat_vm::stack::with_room;
 
 use super::{Classifier, Conflict, Difference, Hierarchy, MAX_TYPE_SIZE, TypeId, Types};
-use crate::stack::with_room;
 
 /// Parts smaller than this are quicker to walk again than to remember.
 const SMALLEST_REMEMBERED: u32 = 32;

@@ -1,7 +1,7 @@
 //! Hypercoercions on meta types and code types (Figures 24 and 26).
 
-use lariat_compiler::stack::with_room;
 use lariat_vm::Span;
+use lariat_vm::stack::with_room;
 
 use super::{Bottom, ClassifierHyper, Projection, Sequence, Single, stage_inside};
 use crate::reference::classifier::{HasClassifiers, Mentions, Replacement};

@@ -1,7 +1,7 @@
 //! Coercion sequences on code types and meta types (Figures 12 to 14).
 
-use lariat_compiler::stack::with_room;
 use lariat_vm::Span;
+use lariat_vm::stack::with_room;
 
 use super::{Bottom, ClassifierSequence, Projection, stage_inside};
 use crate::reference::classifier::{HasClassifiers, Mentions, Replacement};

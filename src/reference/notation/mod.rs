@@ -8,9 +8,9 @@ mod line;
 mod terms;
 
 use lariat_compiler::source::SourceMap;
-use lariat_compiler::stack::with_room;
 use lariat_compiler::symbols::Name;
 use lariat_compiler::types::ClassifierId;
+use lariat_vm::stack::with_room;
 pub use line::{Line, Style};
 
 use super::classifier::{Classifier, ScopeId};

@@ -3,7 +3,7 @@
 //! Coercions carry no types, but either end of one fixes the other, up to what `⊥` leaves open. So these functions
 //! take one end and give the other: the target when the direction is covariant, and else the source.
 
-use lariat_compiler::stack::with_room;
+use lariat_vm::stack::with_room;
 
 use super::{Checked, Checker, abstracted, require, same};
 use crate::reference::classifier::{Classifier, HasClassifiers};

@@ -8,9 +8,9 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 use lariat_compiler::cc::{Program, Reified, Tree};
-use lariat_compiler::stack::with_room;
 use lariat_compiler::symbols::{Constructor, ConstructorId, Symbols};
 use lariat_compiler::types::TypeId;
+use lariat_vm::stack::with_room;
 
 use super::classifier::{BinderId, Classifier, HasClassifiers, Mentions};
 use super::coercion::Semantics;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use lariat_compiler::stack::with_room;
+use lariat_vm::stack::with_room;
 use lariat_vm::{Base, Operator};
 
 use super::coercions::is_code_former;

@@ -59,7 +59,7 @@ impl<'a> Composer<'a> {
         }
         let middle = match second.head().zip(self.table.ground(second)) {
             Some((label, expected)) if !self.same_ground(ground, expected) => self.collide(label, ground, expected)?,
-            _ => crate::with_stack(|| self.compose_middles(first, second))?,
+            _ => crate::stack::with_room(|| self.compose_middles(first, second))?,
         };
         let composed = self.table.hypercoercion(ground, first.head(), middle, second.has_tail())?;
         self.done.insert(key, composed);

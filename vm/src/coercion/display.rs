@@ -82,7 +82,7 @@ impl Decoder<'_> {
         }
         if let Some(shape) = table.shape(descriptor) {
             self.write(std::mem::replace(&mut separator, "; "));
-            crate::with_stack(|| self.middle(shape));
+            crate::stack::with_room(|| self.middle(shape));
         }
         if descriptor.has_tail() {
             self.write(&format!("{separator}{ground}!"));

@@ -194,7 +194,7 @@ impl Descriptors {
             }
             let inside = binders + u32::from(matches!(shape, Shape::Forall(_)));
             for part in shape.parts_mut() {
-                *part = crate::with_stack(|| self.rename_under(*part, inside, rename, done))?;
+                *part = crate::stack::with_room(|| self.rename_under(*part, inside, rename, done))?;
             }
             renamed = self.middle(shape)?;
         }

@@ -122,7 +122,7 @@ impl Machine {
                 for (component, part) in components.iter_mut().zip(parts) {
                     *component = match self.leaves_value(part) {
                         true => self.apply(*component, part, scopes)?,
-                        false => crate::with_stack(|| self.apply(*component, part, scopes))?,
+                        false => crate::stack::with_room(|| self.apply(*component, part, scopes))?,
                     };
                 }
                 let unchanged = components[..] == *tuple.fields_from(0);

@@ -1,6 +1,7 @@
 //! Finds the types of splices from their places.
 
 use lariat_vm::Span;
+use lariat_vm::stack::with_room;
 
 use super::Code;
 use super::shape::{Hole, Layer, Shape};
@@ -8,7 +9,6 @@ use crate::cc::{Term, TermId};
 use crate::check::Checker;
 use crate::check::cast::Demand;
 use crate::check::explain::Use;
-use crate::stack::with_room;
 use crate::syntax::ExprId;
 use crate::types::{Conflict, Difference, Type, TypeId};
 

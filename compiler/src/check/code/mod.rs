@@ -8,6 +8,7 @@ mod quote;
 mod shape;
 
 use lariat_vm::Builtin;
+use lariat_vm::stack::with_room;
 pub(super) use quote::{OpenQuote, Tagging};
 pub(super) use shape::Shapes;
 use shape::{Layer, Shape};
@@ -20,7 +21,6 @@ use super::predefined::{Function, Meaning};
 use super::spine::Spine;
 use super::{Checker, Stage};
 use crate::cc::{Term, TermId};
-use crate::stack::with_room;
 use crate::symbols::Name;
 use crate::syntax::{Expr, ExprId};
 use crate::types::TypeId;

@@ -5,8 +5,8 @@
 //! variable's type never has a hole, so no hole is met twice, and unification needs no occurs check.
 
 use lariat_vm::id_type;
+use lariat_vm::stack::with_room;
 
-use crate::stack::with_room;
 use crate::syntax::ExprId;
 use crate::types::{Type, TypeId, Types};
 

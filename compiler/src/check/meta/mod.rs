@@ -17,11 +17,11 @@ use super::predefined::{Function, Meaning};
 use super::spine::Spine;
 use super::{Checker, Stage, Typed, explain};
 use crate::cc::Term;
-use crate::stack::with_room;
 use crate::symbols::Name;
 use crate::syntax::{Expr, ExprId};
 use crate::types::{Type, TypeId};
 use lariat_vm::Builtin;
+use lariat_vm::stack::with_room;
 
 impl Checker<'_> {
     /// Elaborates a meta term of which nothing is expected.

@@ -1,10 +1,10 @@
 //! The terms of both stages, which are told apart by shape alone.
 
+use lariat_vm::stack::with_room;
 use lariat_vm::{Scalar, Span};
 
 use super::Parser;
 use super::reader::{Datum, DatumId};
-use crate::stack::with_room;
 use crate::syntax::error::{Parse, SyntaxError};
 use crate::syntax::{Expr, ExprId, MOST_ERRORS, Parameter, ParameterKind};
 

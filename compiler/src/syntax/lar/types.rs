@@ -1,10 +1,10 @@
 //! Types, classifiers and quote marks.
 
 use lariat_vm::Base;
+use lariat_vm::stack::with_room;
 
 use super::Parser;
 use super::reader::DatumId;
-use crate::stack::with_room;
 use crate::syntax::error::{Parse, SyntaxError};
 use crate::syntax::{Classifier, Identifier, Tag, TypeExpr, TypeExprId};
 

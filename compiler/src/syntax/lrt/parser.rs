@@ -1,13 +1,13 @@
 //! The parser's state, and the steps that every rule of the grammar takes.
 
 use lariat_vm::Span;
+use lariat_vm::stack::with_room;
 
 use super::layout::Layout;
 use super::lexer::{Token, tokenize};
 use super::token::Kind;
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::source::SourceFile;
-use crate::stack::with_room;
 use crate::symbols::Names;
 use crate::syntax::characters::composed;
 use crate::syntax::error::{Parse, SyntaxError};

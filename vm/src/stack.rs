@@ -1,4 +1,4 @@
-//! Room on the native stack, for passes that recurse over source or types.
+//! Room on the native stack, for passes that recurse over source, types or coercions.
 
 /// More than any pass uses between two calls of `with_room`, even unoptimised.
 const RED_ZONE: usize = 128 * 1024;
