@@ -1,6 +1,7 @@
 //! The world that a running program sees: its arguments, input, output and registered functions.
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
+use std::mem;
 
 use lariat_vm::{Host, HostFunction, Scalar};
 
@@ -14,6 +15,8 @@ pub(crate) struct Streams<'a> {
     /// A line that could not fit in the heap is refused before it is all read.
     pub longest_line: usize,
     lines_read: usize,
+    /// The last line ended in CR, so an LF that comes next belongs to it.
+    after_carriage_return: bool,
 }
 
 impl<'a> Streams<'a> {
@@ -25,12 +28,49 @@ impl<'a> Streams<'a> {
             output: Box::new(output),
             longest_line: usize::MAX,
             lines_read: 0,
+            after_carriage_return: false,
         }
     }
 
-    /// Shows a prompt before the program waits for its answer. Output that fails here fails again at the next flush.
-    fn flush_before_waiting(&mut self) {
-        let _ = self.output.flush();
+    /// The next bytes of input, which are none only at its end.
+    fn upcoming(&mut self) -> io::Result<&[u8]> {
+        loop {
+            if self.input.buffer().is_empty() {
+                // A prompt must show before the wait for its answer. Output that fails here fails again later.
+                let _ = self.output.flush();
+            }
+            let first = match self.input.fill_buf() {
+                Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+                filled => filled?.first().copied(),
+            };
+            if mem::take(&mut self.after_carriage_return) && first == Some(b'\n') {
+                self.input.consume(1);
+            } else {
+                return Ok(self.input.buffer());
+            }
+        }
+    }
+
+    /// The bytes up to the next LF, CRLF or CR, or `None` at the end of the input.
+    fn next_line(&mut self) -> io::Result<Option<Vec<u8>>> {
+        let mut line = Vec::new();
+        loop {
+            let upcoming = self.upcoming()?;
+            if upcoming.is_empty() {
+                return Ok((!line.is_empty()).then_some(line));
+            }
+            let length = upcoming.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(upcoming.len());
+            let ending = upcoming.get(length).copied();
+            line.extend_from_slice(&upcoming[..length]);
+            self.input.consume(length + usize::from(ending.is_some()));
+            if line.len() >= self.longest_line {
+                return Err(ErrorKind::OutOfMemory.into());
+            }
+            if ending.is_some() {
+                self.after_carriage_return = ending == Some(b'\r');
+                return Ok(Some(line));
+            }
+        }
     }
 }
 
@@ -51,17 +91,8 @@ impl Host for Streams<'_> {
     }
 
     fn read_line(&mut self) -> io::Result<Option<String>> {
-        if !self.input.buffer().contains(&b'\n') {
-            self.flush_before_waiting();
-        }
-        let mut bytes = Vec::new();
-        match (&mut self.input).take(self.longest_line as u64).read_until(b'\n', &mut bytes)? {
-            0 => return Ok(None),
-            length if length == self.longest_line => return Err(ErrorKind::OutOfMemory.into()),
-            _ => self.lines_read += 1,
-        }
-        bytes.pop_if(|byte| *byte == b'\n');
-        bytes.pop_if(|byte| *byte == b'\r');
+        let Some(bytes) = self.next_line()? else { return Ok(None) };
+        self.lines_read += 1;
         let mut line = String::from_utf8(bytes).map_err(|error| not_utf8(self.lines_read, error.as_bytes()))?;
         // Spreadsheets begin a CSV file with a byte-order mark.
         if self.lines_read == 1 && line.starts_with('\u{feff}') {
@@ -71,15 +102,7 @@ impl Host for Streams<'_> {
     }
 
     fn at_eof(&mut self) -> io::Result<bool> {
-        if self.input.buffer().is_empty() {
-            self.flush_before_waiting();
-        }
-        loop {
-            match self.input.fill_buf() {
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                filled => return filled.map(<[u8]>::is_empty),
-            }
-        }
+        Ok(self.upcoming()?.is_empty())
     }
 
     fn arguments(&self) -> &[String] {

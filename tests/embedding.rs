@@ -62,6 +62,18 @@ fn input_loses_its_byte_order_mark_and_line_endings() {
 }
 
 #[test]
+fn a_line_ends_in_lf_crlf_or_cr_however_the_input_arrives() {
+    use std::io::Read;
+
+    let program = compile("(read_line (), read_line (), read_line (), read_line (), at_eof ())").unwrap();
+    let input = b"a\rb\n\rc\r\n";
+    for split in 0..=input.len() {
+        let outcome = program.runner().input(input[..split].chain(&input[split..])).run().unwrap();
+        assert_eq!(outcome.show().unwrap(), r#"("a", "b", "", "c", true)"#, "split at {split}");
+    }
+}
+
+#[test]
 fn an_endless_line_of_input_meets_the_heap_limit() {
     let program = compile("read_line ()").unwrap();
     let error = program.runner().input(io::repeat(b'x')).max_heap(1 << 20).run().unwrap_err();
