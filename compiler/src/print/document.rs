@@ -4,6 +4,8 @@
 //! lines are indented from the line on which it starts, never from a column. So no `else` or statement ever stands left
 //! of the line that it belongs to, and the language's layout rules read the text as its parentheses say.
 
+use std::mem;
+
 const WIDTH: usize = 100;
 const INDENT: usize = 2;
 /// Deeper text is not indented further, which keeps its size linear.
@@ -32,15 +34,18 @@ pub(super) enum Break {
     TightFlush,
     /// Like `Indented`, but with no space.
     TightIndented,
+    /// Like `Indented`, before a block that is an operand. Unless all around it fits on a line, the block starts one,
+    /// and breaks too.
+    BeforeBlock,
 }
 
 impl Break {
     fn space(self) -> &'static str {
-        if matches!(self, Break::Flush | Break::Indented) { " " } else { "" }
+        if matches!(self, Break::Flush | Break::Indented | Break::BeforeBlock) { " " } else { "" }
     }
 
     fn indent(self) -> usize {
-        if matches!(self, Break::Indented | Break::TightIndented) { INDENT } else { 0 }
+        if matches!(self, Break::Indented | Break::TightIndented | Break::BeforeBlock) { INDENT } else { 0 }
     }
 }
 
@@ -126,17 +131,23 @@ impl Document {
         let mut page = Page { text: String::with_capacity(self.flat.len()), line_start: 0, indent: 0 };
         let mut groups: Vec<PlacedGroup> = Vec::new();
         let mut copied = 0;
+        let mut block_must_break = false;
         for Mark { kind, offset, reach } in self.marks {
             page.text.push_str(&self.flat[copied..offset as usize]);
             copied = offset as usize;
             let length = (reach - offset) as usize;
             match (kind, groups.last_mut()) {
-                (MarkKind::Begin(group), _) => groups.push(page.place(group, length)),
+                (MarkKind::Begin(group), parent) => {
+                    let in_broken_block = parent.is_some_and(|parent| parent.kind == Group::Block && !parent.fits);
+                    let fits = !mem::take(&mut block_must_break) && page.column() + length <= WIDTH;
+                    groups.push(page.place(group, fits, in_broken_block));
+                }
                 (MarkKind::End, _) => _ = groups.pop(),
                 (MarkKind::Break(kind), Some(group)) => {
                     if page.takes_break(group, kind, length) {
                         page.start_line(group.indent + kind.indent());
                         copied += kind.space().len();
+                        block_must_break = kind == Break::BeforeBlock;
                     }
                     group.part_line = page.line_start;
                 }
@@ -154,6 +165,7 @@ impl Document {
 struct PlacedGroup {
     kind: Group,
     fits: bool,
+    in_broken_block: bool,
     indent: usize,
     /// The start of the line on which the group's latest part began.
     part_line: usize,
@@ -171,16 +183,17 @@ impl Page {
         self.text.len() - self.line_start
     }
 
-    fn place(&self, kind: Group, length: usize) -> PlacedGroup {
+    fn place(&self, kind: Group, fits: bool, in_broken_block: bool) -> PlacedGroup {
         // With no room for two steps, a first statement's branch would share a column with the next, and take it in.
         let has_room = self.indent + 2 * INDENT <= MOST_INDENT;
         let hangs = kind == Group::Block && self.column() > self.indent && has_room;
         let indent = self.indent + if hangs { INDENT } else { 0 };
-        PlacedGroup { kind, fits: self.column() + length <= WIDTH, indent, part_line: self.line_start }
+        PlacedGroup { kind, fits, in_broken_block, indent, part_line: self.line_start }
     }
 
     fn takes_break(&self, group: &PlacedGroup, kind: Break, length: usize) -> bool {
         match group.kind {
+            _ if kind == Break::BeforeBlock => !group.fits || group.in_broken_block,
             _ if group.fits => false,
             Group::Lines | Group::Block => true,
             Group::Filled if self.column() + length <= WIDTH => false,

@@ -1,7 +1,7 @@
 //! The pieces of each form that both stages have.
 
 use super::context::{Context, Follower, Level, is_unit};
-use super::document::Break::{Flush, Indented, TightFlush, TightIndented};
+use super::document::Break::{BeforeBlock, Flush, Indented, TightFlush, TightIndented};
 use super::document::Group;
 use super::printer::Piece::{self, Begin, Break, End, Name, Text};
 use super::printer::Printer;
@@ -139,13 +139,16 @@ impl<'a> Printer<'a> {
         let left_level = if level == Level::Comparison { level.tighter() } else { level };
         let chained = Level::of_term(self.tree[left]) == level;
         self.put([Piece::Term(left, Context::new(left_level, Follower::Operator).chained_if(chained))]);
-        self.put([
-            Text(" "),
-            Text(symbol),
-            Text(suffix),
-            Break(Indented),
-            Piece::Term(right, context.last(level.tighter())),
-        ]);
+        self.put([Text(" "), Text(symbol), Text(suffix)]);
+        self.last_operand(right, context.last(level.tighter()));
+    }
+
+    /// A `let` with no parentheses around it gets lines of its own, so that the eye can tell how far it reaches.
+    fn last_operand(&mut self, operand: TermId, context: Context) {
+        let term = self.tree[operand];
+        let is_bare_let =
+            matches!(term, Term::Let { .. } | Term::LetRec { .. }) && !context.needs_parentheses(self.tree, term);
+        self.put([Break(if is_bare_let { BeforeBlock } else { Indented }), Piece::Term(operand, context)]);
     }
 
     fn conditional(&mut self, condition: TermId, then: TermId, otherwise: TermId, context: Context) {
@@ -188,7 +191,8 @@ impl<'a> Printer<'a> {
     }
 
     fn assigned(&mut self, symbol: &'a str, value: TermId, context: Context) {
-        self.put([Text(symbol), Break(Indented), Piece::Term(value, context.last(Level::Statement))]);
+        self.put([Text(symbol)]);
+        self.last_operand(value, context.last(Level::Statement));
     }
 }
 

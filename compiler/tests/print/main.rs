@@ -120,6 +120,22 @@ accumulate (fun (first : Int) (second : Int).
 }
 
 #[test]
+fn a_let_that_is_an_operand_has_lines_of_its_own_in_long_code() {
+    assert_unchanged(&[
+        "x * let y = x * x in y * let z = y * y in z",
+        "\
+fun (x : Int).
+  x *
+    let square = x * x in
+    square *
+      let square = square * square in
+      square *
+        let square = square * square in
+        square * 1",
+    ]);
+}
+
+#[test]
 fn text_past_the_limit_is_refused() {
     let (builder, root) = reader::read("fun (x : Int). x");
     assert_eq!(builder.print_within(root, 16).as_deref(), Ok("fun (x : Int). x"));
