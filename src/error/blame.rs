@@ -72,7 +72,7 @@ impl Context<'_> {
             ),
             ScopeOrigin::Binder(_) => explained.with_label(
                 self.binder_place(to),
-                format!("it was headed for {destination}, which is not inside that scope"),
+                format!("the code was headed for {destination}, which is not inside {home}"),
             ),
             ScopeOrigin::Empty => {
                 explained.with_note(format!("it was headed for {destination}, where no code variable is in scope"))

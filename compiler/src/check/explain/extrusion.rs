@@ -109,7 +109,9 @@ impl Checker<'_> {
             diagnostic = diagnostic.with_secondary(span, "the code belongs to this scope");
         }
         match self.binder_span(to) {
-            Some(span) => diagnostic.with_secondary(span, "it is headed for this scope, which is not inside that one"),
+            Some(span) => {
+                diagnostic.with_secondary(span, "the code is headed for this scope, which is not inside its own")
+            }
             None if to == Classifier::Empty => diagnostic.with_note("no code variable is in scope at the top level"),
             None => diagnostic,
         }
