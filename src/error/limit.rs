@@ -45,10 +45,24 @@ pub(crate) fn explain(limit: lariat_vm::Limit) -> Diagnostic {
         )
         .with_help("a shared part is shown each time that it occurs, so show less of the value at once"),
         lariat_vm::Limit::Capacity { what, most } => {
-            Diagnostic::new(Kind::Limit, format!("capacity limit reached: the program has more than {most} {what}"))
-                .with_note("this limit is fixed")
+            let message = format!("capacity limit reached: the program has more than {most} {what}");
+            let reached = Diagnostic::new(Kind::Limit, message).with_note("this limit is fixed");
+            way_under_capacity(what).into_iter().fold(reached, Diagnostic::with_help)
         }
     }
+}
+
+/// How to need fewer of what a fixed limit counts.
+fn way_under_capacity(what: &str) -> Option<&'static str> {
+    Some(match what {
+        _ if what.starts_with("variables captured") => {
+            "each function holds every outer variable that the functions inside it use, so nest fewer functions, or \
+             pass the values in an array or a tuple"
+        }
+        _ if what.starts_with("casts") => "add types, since a fully typed term needs no cast",
+        _ if what.starts_with("coercion nodes") => "run the program on the VM, which shares them",
+        _ => return None,
+    })
 }
 
 /// A number of bytes in the largest unit that divides it, as `--max-heap` reads it.
