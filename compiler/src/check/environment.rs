@@ -153,12 +153,26 @@ impl Environment {
 /// A file's own top-level names, in the order of their definitions.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Exports {
+    /// What messages call the file.
+    pub(super) file: String,
     values: Vec<(Name, Value)>,
     types: Vec<(Name, VariantId)>,
     constructors: Vec<(Name, ConstructorId)>,
 }
 
 impl Exports {
+    pub fn of_file(file: &str) -> Exports {
+        Exports { file: file.to_owned(), ..Exports::default() }
+    }
+
+    pub(super) fn has_value_or_constructor(&self, name: Name) -> bool {
+        self.values.iter().any(|entry| entry.0 == name) || self.constructors.iter().any(|entry| entry.0 == name)
+    }
+
+    pub(super) fn has_type(&self, name: Name) -> bool {
+        self.types.iter().any(|entry| entry.0 == name)
+    }
+
     pub fn variables(&self) -> impl Iterator<Item = Variable> {
         self.values.iter().map(|&(_, value)| value.variable())
     }

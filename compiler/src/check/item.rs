@@ -11,8 +11,7 @@ use crate::types::{Classifier, Type, TypeId};
 impl Checker<'_> {
     /// An expression whose value is dropped.
     pub fn statement(&mut self, expr: ExprId, chain: &mut Chain) {
-        let value = self.meta(expr);
-        chain.push(Link::Drop(value.term), self.span(expr));
+        chain.push(Link::Drop(self.dropped(expr)), self.span(expr));
     }
 
     pub fn top_level_definition(&mut self, definition: &Definition, chain: &mut Chain) {

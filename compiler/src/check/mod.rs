@@ -17,6 +17,9 @@ mod pattern;
 mod predefined;
 mod spine;
 
+use std::path::PathBuf;
+use std::sync::Arc;
+
 use cast::Demand;
 pub(crate) use chain::Chain;
 pub(crate) use environment::{Environment, Exports, Mark};
@@ -50,12 +53,21 @@ enum Stage {
     Code,
 }
 
+/// What a `let` binds a name to, where a use of the name inside it has a likely cause.
+#[derive(Clone, Copy, Debug)]
+enum Defining {
+    Function,
+    Sequence,
+}
+
 /// What a top-level item is checked in.
 pub(crate) struct Context<'a> {
     pub program: &'a mut Program,
     pub module: &'a Module,
     pub environment: &'a mut Environment,
     pub predefined: &'a Predefined,
+    /// Every file that the program has imported so far, whether or not this file sees its names.
+    pub imported: &'a HashMap<PathBuf, Arc<Exports>>,
     pub static_only: bool,
     pub findings: &'a mut Findings,
     /// Collects the types written on meta terms.
@@ -69,6 +81,7 @@ pub(crate) struct Checker<'a> {
     notation: Notation,
     environment: &'a mut Environment,
     predefined: &'a Predefined,
+    imported: &'a HashMap<PathBuf, Arc<Exports>>,
     static_only: bool,
     findings: &'a mut Findings,
     annotations: &'a mut Vec<TypeExprId>,
@@ -80,8 +93,8 @@ pub(crate) struct Checker<'a> {
     /// The quotes around the current term, outermost first.
     quotes: Vec<code::OpenQuote>,
     shapes: code::Shapes,
-    /// The functions, defined without `rec`, whose bodies are around the current term.
-    defining: Vec<Name>,
+    /// The definitions without `rec` that are around the current term, and that it may take to be in scope.
+    defining: Vec<(Name, Defining)>,
     /// The scopes named by the code `let`s whose values are being checked, with any use of a variable of that name.
     unopened_scopes: HashMap<Name, Option<Span>>,
 }
@@ -94,6 +107,7 @@ impl<'a> Checker<'a> {
             notation: context.module.notation,
             environment: context.environment,
             predefined: context.predefined,
+            imported: context.imported,
             static_only: context.static_only,
             findings: context.findings,
             annotations: context.annotations,

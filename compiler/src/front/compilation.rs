@@ -133,8 +133,8 @@ impl<'a, 'l> Compilation<'a, 'l> {
     fn check(&mut self, origin: Origin, module: &Module, environment: &mut Environment) -> Result<File, Abandoned> {
         let (is_main, options) = (self.open.is_empty(), self.front.options);
         self.positions_in_open.insert(origin.key.clone(), self.open.len());
+        let mut file = File { result: None, exports: Exports::of_file(&origin.name) };
         self.open.push(origin);
-        let mut file = File { result: None, exports: Exports::default() };
         let mut annotations = Vec::new();
         for (position, item) in module.items.iter().enumerate() {
             if let Item::Import { path, span } = item {
@@ -147,6 +147,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
                 module,
                 environment,
                 predefined: &self.front.predefined,
+                imported: &self.front.imported,
                 static_only: options.static_only,
                 findings: &mut self.findings,
                 annotations: &mut annotations,

@@ -69,6 +69,16 @@ fn a_file_sees_only_its_own_names_and_those_that_it_imports() {
 }
 
 #[test]
+fn a_name_from_an_indirect_import_is_traced_to_its_file() {
+    for main in ["far", "Far", "fun (x : Distance). x"] {
+        let main = format!("import \"middle\"\n{main}");
+        let far = "let far = 1 type Distance = Far";
+        let outcome = Files::new(&[("main", &main), ("middle", "import \"far.lrt\""), ("far.lrt", far)]).check("main");
+        assert!(outcome.error().help.as_ref().is_some_and(|help| help.contains("defined in far.lrt")), "{main}");
+    }
+}
+
+#[test]
 fn a_cycle_is_shown() {
     let outcome = Files::new(&[("a", "import \"b\""), ("b", "import \"c\""), ("c", "import \"a\"")]).check("a");
     assert_eq!(outcome.error().message, "import cycle: a -> b -> c -> a");

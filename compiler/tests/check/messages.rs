@@ -87,6 +87,25 @@ fn independent_errors_are_all_reported_and_nothing_follows_from_them() {
 }
 
 #[test]
+fn a_semicolon_in_place_of_in_is_pointed_out() {
+    let outcome = Outcome::of("let x = 1; print x");
+    assert_eq!(outcome.error().help.as_deref(), Some("a `;` continues the definition of `x`; end it with `in`"));
+}
+
+#[test]
+fn a_comparison_that_looks_like_an_assignment_gets_a_warning() {
+    let warned = |statements: &str| {
+        let Outcome { front, checked } = Outcome::of(&format!("let n = 0 let a = [|0|]\n{statements}"));
+        assert!(checked.entry.is_some());
+        checked.diagnostics.iter().map(|it| front.sources().text(it.primary.span).to_owned()).collect::<Vec<_>>()
+    };
+    assert_eq!(warned("n = 1\n(n = 2; n)"), ["n = 1", "n = 2"]);
+    assert_eq!(warned("for i = 0 to 1 do print i; a.(0) = i done"), ["a.(0) = i"]);
+    assert_eq!(warned("while n = 1 do n = 2 done"), ["n = 2"]);
+    assert!(warned("print (n = 1); n = 2").is_empty());
+}
+
+#[test]
 fn a_match_is_told_the_case_that_it_misses() {
     let missed = |arms: &str| {
         let outcome = Outcome::of(&format!("type L = Nil | Cons of Int * L\nfun l. match l with {arms}"));

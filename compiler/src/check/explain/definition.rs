@@ -20,6 +20,11 @@ pub fn missing_case(example: &str, head: Span) -> Diagnostic {
         .with_help(format!("add an arm `| {example} -> …`, or `| _ -> …` for all the rest"))
 }
 
+pub fn dropped_comparison(span: Span) -> Diagnostic {
+    Diagnostic::at(DiagnosticKind::Warning, "this `=` compares, and does not assign", span, "its result is dropped")
+        .with_help("define with `let x = …`; assign to a reference with `r := …`, and to an element with `a.(i) <- …`")
+}
+
 impl Checker<'_> {
     pub(in crate::check) fn duplicate_name(&self, again: Identifier, first: Span, place: &str) -> Diagnostic {
         type_error(format!("`{}` is defined twice in {place}", self.text(again.name)), again.span, "defined again here")

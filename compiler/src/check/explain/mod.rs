@@ -9,7 +9,7 @@ mod name;
 mod stage;
 mod unknown;
 
-pub(super) use definition::{missing_case, recursive_value};
+pub(super) use definition::{dropped_comparison, missing_case, recursive_value};
 use lariat_vm::Span;
 pub(super) use limit::{too_many_types, type_too_deep, type_too_large};
 pub(super) use mismatch::Mismatch;

@@ -3,7 +3,7 @@
 use lariat_vm::{Base, Span};
 
 use super::type_error;
-use crate::check::{Checker, Stage};
+use crate::check::{Checker, Defining, Exports, Stage};
 use crate::diagnostic::Diagnostic;
 use crate::symbols::Name;
 use crate::syntax::Notation;
@@ -114,6 +114,16 @@ impl Checker<'_> {
         (self.findings.error_count() < ERRORS_WITH_SUGGESTIONS).then(|| did_you_mean(name, candidates))?
     }
 
+    /// Points to a file of the program that defines the name, but that this file has not imported.
+    fn missing_import(&self, name: Name, defines: fn(&Exports, Name) -> bool) -> Option<String> {
+        let file =
+            self.imported.values().filter(|exports| defines(exports, name)).map(|exports| &exports.file).min()?;
+        Some(format!(
+            "`{}` is defined in {file}: import that file here too, as imports are not passed on",
+            self.text(name)
+        ))
+    }
+
     pub(in crate::check) fn unknown_variable(&self, name: Name, span: Span, stage: Stage) -> Diagnostic {
         let (text, environment) = (self.text(name), &*self.environment);
         let other_stage = if stage == Stage::Meta { Stage::Code } else { Stage::Meta };
@@ -122,8 +132,15 @@ impl Checker<'_> {
                 "`{text}` is a classifier here: a parameter in code needs a type, as in `({text} : Int)`, and a \
                  quote's classifier must touch its closing mark"
             ))
-        } else if self.defining.contains(&name) {
-            Some(format!("a definition can only refer to itself if it is written `let rec {text} …`"))
+        } else if let Some(&(_, defining)) = self.defining.iter().rfind(|entry| entry.0 == name) {
+            Some(match defining {
+                Defining::Function => {
+                    format!("a definition can only refer to itself if it is written `let rec {text} …`")
+                }
+                Defining::Sequence => format!("a `;` continues the definition of `{text}`; end it with `in`"),
+            })
+        } else if let Some(help) = self.missing_import(name, Exports::has_value_or_constructor) {
+            Some(help)
         } else if self.meaning(name, other_stage).is_some() {
             Some(format!("`{text}` is a variable of the other stage, which has its own names in this notation"))
         } else {
@@ -140,8 +157,10 @@ impl Checker<'_> {
 
     pub(in crate::check) fn unknown_constructor(&self, name: Name, span: Span) -> Diagnostic {
         let (text, environment) = (self.text(name), &*self.environment);
-        let help =
-            self.near(text, environment.constructors.names(), &[]).or_else(|| match environment.types.get(name) {
+        let help = self
+            .missing_import(name, Exports::has_value_or_constructor)
+            .or_else(|| self.near(text, environment.constructors.names(), &[]))
+            .or_else(|| match environment.types.get(name) {
                 Some(_) => Some(format!("`{text}` is a type; use one of its constructors")),
                 None => habit(text).map(str::to_owned).or_else(|| self.near(text, environment.values.names(), &[])),
             });
@@ -151,8 +170,11 @@ impl Checker<'_> {
     pub(in crate::check) fn unknown_type(&self, name: Name, span: Span) -> Diagnostic {
         let text = self.text(name);
         let built_in: Vec<_> = Base::ALL.iter().map(|base| base.name()).chain(["Ref", "Array"]).collect();
-        let near = self.near(text, self.environment.types.names(), &built_in);
-        undefined("type", text, span, near.or_else(|| type_habit(text).map(str::to_owned)))
+        let help = self
+            .missing_import(name, Exports::has_type)
+            .or_else(|| self.near(text, self.environment.types.names(), &built_in))
+            .or_else(|| type_habit(text).map(str::to_owned));
+        undefined("type", text, span, help)
     }
 
     pub(in crate::check) fn unknown_classifier(&self, name: Name, span: Span) -> Diagnostic {

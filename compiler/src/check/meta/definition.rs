@@ -1,11 +1,13 @@
 //! `let`, `let rec` and `;`.
 
+use lariat_vm::Operator;
+
 use super::function::FunctionHead;
-use crate::cc::{self, Variable};
+use crate::cc::{self, TermId, Variable};
 use crate::check::cast::Demand;
 use crate::check::chain::{Chain, Link};
 use crate::check::explain::{self, UnknownCause};
-use crate::check::{Checker, Stage, Typed};
+use crate::check::{Checker, Defining, Stage, Typed};
 use crate::syntax::{Binding, Definition, Expr, ExprId, Pattern};
 use crate::types::TypeId;
 
@@ -21,7 +23,7 @@ impl Checker<'_> {
                 }
                 Expr::Sequence(ref statements) if let Some((&last, dropped)) = statements.split_last() => {
                     for &statement in dropped {
-                        chain.push(Link::Drop(self.meta(statement).term), self.span(statement).to(self.span(last)));
+                        chain.push(Link::Drop(self.dropped(statement)), self.span(statement).to(self.span(last)));
                     }
                     expr = last;
                 }
@@ -31,6 +33,21 @@ impl Checker<'_> {
         let last = self.meta_expecting(expr, expected);
         self.environment.restore(outside);
         Typed { term: chain.around(&mut self.program.tree, last.term), ty: last.ty }
+    }
+
+    /// Elaborates a term whose value is not used.
+    pub(in crate::check) fn dropped(&mut self, expr: ExprId) -> TermId {
+        let last = match self.syntax[expr] {
+            Expr::Sequence(ref statements) => statements.last().copied().unwrap_or(expr),
+            _ => expr,
+        };
+        if let Expr::Binary(Operator::Equal, left, _) = self.syntax[last]
+            && matches!(self.syntax[left], Expr::Variable(_) | Expr::Index { .. })
+            && self.findings.wants_warnings()
+        {
+            self.findings.add(explain::dropped_comparison(self.span(last)));
+        }
+        self.meta(expr).term
     }
 
     /// Leaves the defined variables in scope.
@@ -47,13 +64,16 @@ impl Checker<'_> {
         Link::Let { pattern, scope: None, value: value.term }
     }
 
-    /// Remembers what a plain `let` of either stage defines, so that a forgotten `rec` can be pointed out.
+    /// Remembers what a plain `let` of either stage defines, so that a forgotten `rec` or `in` can be pointed out.
     pub(in crate::check) fn while_defining<T>(&mut self, binding: &Binding, check: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.defining.len();
-        if let Pattern::Variable(name) = self.syntax[binding.pattern]
-            && (!binding.parameters.is_empty() || matches!(self.syntax[binding.value], Expr::Lambda { .. }))
-        {
-            self.defining.push(name);
+        if let Pattern::Variable(name) = self.syntax[binding.pattern] {
+            match self.syntax[binding.value] {
+                _ if !binding.parameters.is_empty() => self.defining.push((name, Defining::Function)),
+                Expr::Lambda { .. } => self.defining.push((name, Defining::Function)),
+                Expr::Sequence(_) => self.defining.push((name, Defining::Sequence)),
+                _ => {}
+            }
         }
         let checked = check(self);
         self.defining.truncate(outer);

@@ -74,13 +74,13 @@ impl Checker<'_> {
                 let variable = self.add_variable(variable.map(|variable| variable.name), TypeId::INT, head);
                 let outside = self.environment.mark();
                 self.bind_meta_variable(variable);
-                let body = self.meta(body).term;
+                let body = self.dropped(body);
                 self.environment.restore(outside);
                 self.typed(Term::For { variable, scope: None, from, to, body }, TypeId::UNIT, expr)
             }
             Expr::While { condition, body } => {
                 let condition = self.meta_as(condition, TypeId::BOOL, Demand::Condition);
-                let body = self.meta(body).term;
+                let body = self.dropped(body);
                 self.typed(Term::While { condition, body }, TypeId::UNIT, expr)
             }
             Expr::Negate(operand) => self.negate(operand, expr),

@@ -35,6 +35,7 @@ impl Parser<'_> {
     pub fn missing_expression(&self) -> SyntaxError {
         const EXPECTED: &str = "an expression";
         let help = match (self.previous().kind, self.peek().kind) {
+            (Kind::Bang, Kind::Dot) => "code is run with `run code`",
             (Kind::Bang | Kind::Tilde, next) if next.starts_statement() => "put the operand in parentheses",
             (Kind::Semicolon, Kind::Else | Kind::Bar | Kind::CloseArray | Kind::And) => "remove the `;` before this",
             (Kind::Comma, Kind::CloseParen | Kind::CloseArray) => "remove the `,` before this",
@@ -66,6 +67,7 @@ impl Parser<'_> {
         };
         match self.text(opener) {
             "“" => error.help("curly quotes enclose code; a string is written with straight ones, \"text\""),
+            "``" if found.kind == Kind::UnclosedString => error.help("a quote ends with two single marks, ''"),
             _ => error,
         }
     }
@@ -129,7 +131,13 @@ impl Parser<'_> {
                 };
                 let error =
                     SyntaxError::new(opening(symbol.len() as u32), format!("unexpected {}{code}", excerpt(symbol)));
-                habit_of_symbol(symbol).into_iter().fold(error, SyntaxError::help)
+                let habit = match self.previous().kind {
+                    Kind::Type if symbol == "'" => {
+                        Some("types take no parameters; a field of type `?` holds any value")
+                    }
+                    _ => habit_of_symbol(symbol),
+                };
+                habit.into_iter().fold(error, SyntaxError::help)
             }
             _ => return None,
         })

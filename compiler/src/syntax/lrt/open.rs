@@ -110,7 +110,10 @@ impl Parser<'_> {
             let keyword = self.advance();
             let condition = self.delimited_expr()?;
             if !self.eat(Kind::Then) {
-                return Err(self.unexpected_because("`then`", "a conditional is `if condition then a else b`"));
+                return Err(match self.peek().kind {
+                    Kind::And => self.unexpected("`then`"),
+                    _ => self.unexpected_because("`then`", "a conditional is `if condition then a else b`"),
+                });
             }
             let then = self.branch(keyword)?;
             let has_else = self.at_part_of(keyword, Kind::Else) && self.eat(Kind::Else);
