@@ -206,3 +206,14 @@ fn the_language_can_be_chosen() {
     let program = Compiler::new().syntax(Syntax::Lar).compile("test", "(('+ 1) 2)").unwrap();
     assert_eq!(program.run().unwrap().value().as_int(), Some(3));
 }
+
+#[test]
+fn an_interrupt_is_heeded_between_two_prints() {
+    let interrupter = Interrupter::new();
+    let handle = interrupter.clone();
+    let compiler = Compiler::new().function("stop", move || handle.interrupt());
+    let program = compiler.compile("test", "print 1; stop (); print 2").unwrap();
+    let mut output = Vec::new();
+    let error = program.runner().interrupter(&interrupter).output(&mut output).run().unwrap_err();
+    assert_eq!((error.kind(), &output[..]), (Kind::Interrupted, &b"1\n"[..]));
+}

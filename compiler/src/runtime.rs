@@ -25,7 +25,7 @@ impl Executable {
         Ok(Executable { unit, tables, backend, mode })
     }
 
-    pub fn disassemble(&self, _program: &Program, place: &dyn Fn(Span) -> String) -> String {
+    pub fn disassemble(&self, place: &dyn Fn(Span) -> String) -> String {
         self.unit.disassemble(&self.tables, place)
     }
 
@@ -58,11 +58,15 @@ impl Runtime {
         self.machine.run(&executable.unit, host, &self.backend.stager(program))
     }
 
-    /// Compiles and runs an interactive entry. A failure leaves earlier exports as they are, and no scope open.
+    /// Compiles and runs an interactive entry. A failure leaves earlier exports as they are and no scope open, and
+    /// drops the entry's own: the caller must roll those back.
     pub fn run_entry(&mut self, program: &Program, entry: &Entry, host: &mut dyn Host) -> Result<(), Failure> {
         let too_large = |limit: Limit| Failure { cause: Cause::Limit(limit), stack: Vec::new(), omitted_frames: 0 };
         let unit = self.backend.compile(program, entry, self.machine.tables_mut()).map_err(too_large)?;
-        self.machine.run(&unit, host, &self.backend.stager(program))
+        self.machine.run(&unit, host, &self.backend.stager(program)).inspect_err(|_| {
+            let globals = entry.exports.iter().filter_map(|&variable| self.backend.global(variable));
+            globals.for_each(|global| self.machine.forget_global(global));
+        })
     }
 
     pub fn export(&self, variable: Variable) -> Option<ValueRef<'_>> {

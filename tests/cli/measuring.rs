@@ -159,6 +159,7 @@ fn a_profile_shows_naive_proxies_piling_up() {
 fn a_run_that_fails_is_still_profiled() {
     for (options, program, status, cause) in [
         ("--max-heap 1M", "let rec deep (n : Int) : Int = 1 + deep n\ndeep 0", 5, "heap limit reached"),
+        ("--max-heap 16K", "array 4000 0", 5, "heap limit reached"),
         ("--timeout 0.5", "while true do array 10 0 done", 5, "time limit reached"),
         ("", "let x : ? = true\nx + 1", 3, "main.lrt:2:1"),
         ("", "1 / 0", 4, "division by zero"),

@@ -78,3 +78,10 @@ fn an_answer_writes_out_only_the_start_of_a_huge_value() {
     let answer = done.stdout.lines().last().unwrap();
     assert!(answer.starts_with("- : ? = ((((") && answer.ends_with('…') && answer.len() < 21_000, "{answer:.80}");
 }
+
+#[test]
+fn a_failed_input_keeps_no_memory() {
+    let done = session("--max-heap 4M", "let a = array 400000 0 let b = 1 / 0\nlength (array 400000 0)");
+    done.fails(0, "division by zero");
+    assert_eq!(done.stdout, "- : Int = 400000\n");
+}

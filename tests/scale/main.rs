@@ -5,6 +5,7 @@
 mod fuzz_findings;
 mod large;
 mod nesting;
+mod proportion;
 mod refusals;
 mod works;
 

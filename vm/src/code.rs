@@ -4,11 +4,11 @@
 use std::any::Any;
 use std::marker::PhantomData;
 
+use crate::Limit;
 use crate::bytecode::{TemplateId, Unit};
 use crate::heap::{Kind, Object};
 use crate::scopes::ScopeId;
-use crate::view::ValueRef;
-use crate::{Limit, Scalar};
+use crate::view::{ValueRef, View};
 
 /// Code that a `Stager` has copied out of the heap, in a form of its own.
 pub type Reified = Box<dyn Any>;
@@ -49,7 +49,7 @@ impl<'a> Code<'a> {
     }
 
     /// A part that is a lifted constant.
-    pub fn constant(self, part: usize) -> Scalar {
-        self.node.fields_from(0)[part].scalar().expect("the part has a base type")
+    pub fn constant(self, part: usize) -> View<'a> {
+        self.node.fields_from(0)[part].base_view().expect("the part has a base type")
     }
 }

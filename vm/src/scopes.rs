@@ -49,8 +49,8 @@ impl Default for Scopes {
 }
 
 impl Scopes {
-    /// The most scopes that may be live at once.
-    pub(crate) const CAPACITY: usize = 1 << 31;
+    /// The most scopes that may survive a collection, which leaves ids for all that are made before the next.
+    pub(crate) const MOST_LIVE: usize = 1 << 30;
 
     fn get(&self, scope: ScopeId) -> &Scope {
         &self.table[scope.0 as usize]

@@ -51,14 +51,12 @@ impl<'a> ValueRef<'a> {
     pub fn view(self) -> View<'a> {
         let value = self.identity();
         let name = |tag: usize| self.tables.constructors[tag].name.as_str();
-        let Some(object) = value.object() else {
-            return match (value.constant_constructor(), value.as_bool()) {
-                (Some(tag), _) => View::Variant(name(tag), None),
-                (_, Some(truth)) => View::Bool(truth),
-                _ if value.is_int() => View::Int(value.as_int()),
-                _ => value.as_float().map_or(View::Unit, View::Float),
-            };
-        };
+        if let Some(view) =
+            value.base_view().or_else(|| value.constant_constructor().map(|tag| View::Variant(name(tag), None)))
+        {
+            return view;
+        }
+        let object = value.assume_object();
         let items = Items { object, range: 0..object.len(), tables: self.tables };
         match object.kind() {
             Kind::Variant if !self.inline_tuple => {
@@ -70,8 +68,6 @@ impl<'a> ValueRef<'a> {
             }
             Kind::Tuple | Kind::Variant => View::Tuple(items),
             Kind::Array => View::Array(items),
-            Kind::String => View::String(object.text()),
-            Kind::Float => View::Float(value.assume_float()),
             Kind::Ref => View::Ref,
             Kind::Code => View::Code,
             _ => View::Function,
@@ -80,14 +76,25 @@ impl<'a> ValueRef<'a> {
 }
 
 impl Value {
-    /// The value, if it has a base type.
-    pub(crate) fn scalar(self) -> Option<Scalar> {
+    /// `None` unless it has a base type.
+    pub(crate) fn base_view<'a>(self) -> Option<View<'a>> {
         Some(match (self.as_bool(), self.as_float(), self.object_of(Kind::String)) {
-            _ if self.is_int() => Scalar::Int(self.as_int()),
-            (Some(truth), ..) => Scalar::Bool(truth),
-            (_, Some(number), _) => Scalar::Float(number),
-            (.., Some(string)) => Scalar::String(string.text().into()),
-            _ => return (self == Value::UNIT).then_some(Scalar::Unit),
+            _ if self.is_int() => View::Int(self.as_int()),
+            (Some(truth), ..) => View::Bool(truth),
+            (_, Some(number), _) => View::Float(number),
+            (.., Some(string)) => View::String(string.text()),
+            _ => return (self == Value::UNIT).then_some(View::Unit),
+        })
+    }
+
+    /// `None` unless it has a base type.
+    pub(crate) fn scalar(self) -> Option<Scalar> {
+        Some(match self.base_view()? {
+            View::Int(number) => Scalar::Int(number),
+            View::Float(number) => Scalar::Float(number),
+            View::Bool(truth) => Scalar::Bool(truth),
+            View::String(text) => Scalar::String(text.into()),
+            _ => Scalar::Unit,
         })
     }
 }

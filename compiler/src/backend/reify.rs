@@ -6,16 +6,16 @@ use hashbrown::HashMap;
 use lariat_vm::bytecode::TemplateId;
 use lariat_vm::code::Code;
 use lariat_vm::stack::with_room;
-use lariat_vm::{Limit, Scalar, ScopeId, Span, pages};
+use lariat_vm::{Limit, ScopeId, Span, View, pages};
 
 use super::template::{Piece, Template};
-use crate::cc::{Binding, Literal, Pattern, PatternId, Reified, Term, TermId, Tree, Variable};
+use crate::cc::{Binding, Literal, Pattern, PatternId, Reified, StringId, Term, TermId, Tree, Variable};
 
 /// Refuses code that unfolds to more than `most_nodes`, before building any of it.
 pub fn reify(source: &Tree, templates: &[Template], code: Code<'_>, most_nodes: usize) -> Result<Reified, Limit> {
     check_size(templates, code, most_nodes)?;
-    let (tree, binders, free, uses, built) = Default::default();
-    let mut reifier = Reifier { source, tree, binders, free, uses, built };
+    let (tree, binders, free, uses, strings, built) = Default::default();
+    let mut reifier = Reifier { source, tree, binders, free, uses, strings, built };
     // The nodes being copied, each with the index of its next piece.
     let mut pending = vec![(code, 0)];
     'nodes: while let Some((code, next)) = pending.pop() {
@@ -30,7 +30,7 @@ pub fn reify(source: &Tree, templates: &[Template], code: Code<'_>, most_nodes: 
         }
         if code.template() == TemplateId::LIFTED {
             // No error can be at a constant, so it needs no place.
-            reifier.constant(code.constant(0), Span::default());
+            reifier.constant(code, 0, Span::default());
         }
     }
     Ok(Reified { root: reifier.built[0], tree: reifier.tree })
@@ -77,6 +77,8 @@ struct Reifier<'a> {
     free: HashMap<(ScopeId, Variable), Variable>,
     /// For each lexical variable, the term that all its uses share.
     uses: Vec<TermId>,
+    /// Each string is copied once, however often it is spliced. They are told apart by address.
+    strings: HashMap<*const str, StringId>,
     built: Vec<TermId>,
 }
 
@@ -97,7 +99,7 @@ impl Reifier<'_> {
                 let lexical = bound.unwrap_or_else(|| self.free_variable(scope, variable));
                 self.uses[lexical.index()]
             }
-            Piece::Constant(term, part) => return self.constant(code.constant(part as usize), self.source.span(term)),
+            Piece::Constant(term, part) => return self.constant(code, part as usize, self.source.span(term)),
             Piece::Copy(term) => {
                 let copy = self.copy(term);
                 self.tree.add(copy, self.source.span(term))
@@ -126,23 +128,23 @@ impl Reifier<'_> {
         lexical
     }
 
-    fn constant(&mut self, constant: Scalar, span: Span) {
-        let literal = match constant {
-            Scalar::Int(number) => Literal::Int(number),
-            Scalar::Float(number) => Literal::Float(number),
-            Scalar::Bool(truth) => Literal::Bool(truth),
-            Scalar::Unit => Literal::Unit,
-            Scalar::String(text) => Literal::String(self.tree.add_string(&text)),
+    fn constant(&mut self, code: Code<'_>, part: usize, span: Span) {
+        let literal = match code.constant(part) {
+            View::Int(number) => Literal::Int(number),
+            View::Float(number) => Literal::Float(number),
+            View::Bool(truth) => Literal::Bool(truth),
+            View::String(text) => self.string(text),
+            _ => Literal::Unit,
         };
         self.built.push(self.tree.add(Term::Literal(literal), span));
     }
 
+    fn string(&mut self, text: &str) -> Literal {
+        Literal::String(*self.strings.entry(text).or_insert_with(|| self.tree.add_string(text)))
+    }
+
     fn literal(&mut self, literal: Literal) -> Literal {
-        if let Literal::String(text) = literal {
-            Literal::String(self.tree.add_string(&self.source[text]))
-        } else {
-            literal
-        }
+        if let Literal::String(text) = literal { self.string(&self.source[text]) } else { literal }
     }
 
     fn take<const N: usize>(&mut self) -> [TermId; N] {

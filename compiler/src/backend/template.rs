@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use crate::cc::{Term, TermId, Tree, Variable};
+use crate::cc::{Pattern, Term, TermId, Tree, Variable};
 use crate::types::{Classifier, ClassifierId};
 
 /// A template is a program in postfix order that rebuilds the quote's term. A number is that of a node's part.
@@ -35,7 +35,7 @@ pub struct Template {
     pub variables: Box<[Variable]>,
     /// The parts that are code.
     pub splices: Box<[u32]>,
-    /// The terms in it, apart from its splices.
+    /// The terms and the parts of patterns in it, apart from its splices.
     pub size: usize,
 }
 
@@ -68,6 +68,23 @@ fn binder(tree: &Tree, term: TermId) -> Option<(smallvec::SmallVec<[Variable; 4]
         }
         _ => return None,
     })
+}
+
+fn size_of_piece(tree: &Tree, piece: Piece) -> usize {
+    match piece {
+        Piece::Bind { .. } | Piece::Splice(_) => 0,
+        Piece::CopyBinder(term, _) if let Term::Let { pattern, .. } = tree[term] => {
+            let (mut size, mut pending) = (0, vec![pattern]);
+            while let Some(pattern) = pending.pop() {
+                size += 1;
+                if let Pattern::Tuple(parts) = tree[pattern] {
+                    pending.extend(&tree[parts]);
+                }
+            }
+            size
+        }
+        _ => 1,
+    }
 }
 
 enum Visit {
@@ -134,6 +151,6 @@ pub fn split(
             },
         }
     }
-    let size = pieces.iter().filter(|piece| !matches!(piece, Piece::Bind { .. } | Piece::Splice(_))).count();
+    let size = pieces.iter().map(|&piece| size_of_piece(tree, piece)).sum();
     (Template { pieces: pieces.into(), variables: variables.into(), splices: splices.into(), size }, actions)
 }

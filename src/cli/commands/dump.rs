@@ -49,7 +49,7 @@ impl Dump {
             }
             if self.bytecode {
                 let executable = elaborated.compile(Mode { casts: self.casts.mode(), ..Mode::default() })?;
-                print_line(executable.disassemble(&elaborated.program, &place).trim_end())?;
+                print_line(executable.disassemble(&place).trim_end())?;
             }
             Ok(())
         })

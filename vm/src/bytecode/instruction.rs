@@ -162,7 +162,7 @@ instructions! {
     Int { operator: Operator, left: Operand, right: Operand } pops 0, VALUE;
     /// Arithmetic on `Float`.
     Float { operator: Operator, left: Operand, right: Operand } pops 0, FLOAT;
-    /// Arithmetic or `^` on two ★ values.
+    /// Arithmetic on two ★ values.
     Dynamic { operator: Operator, left: Operand, right: Operand } pops 0, VALUE;
     /// A function from `Float` to `Float`.
     FloatFunction { function: FloatFunction, value: Operand } pops 0, FLOAT;
@@ -235,7 +235,7 @@ instructions! {
 }
 
 impl Instruction {
-    /// Whether it can blame, or apply a coercion of its own.
+    /// Whether it applies a coercion or a check of its own. `Concatenate` serves both `String` and ★, and is not counted.
     pub fn is_cast(&self) -> bool {
         use Primitive::{CastResult, CheckClosed, CheckConstraint, DynamicLift, DynamicNegate};
         match self {

@@ -1,6 +1,6 @@
 //! Access to heap objects.
 //!
-//! Everything here rests on one invariant, which the crate keeps and its users cannot break: **a `Value` with the
+//! Everything here rests on one invariant, which the crate keeps as long as its bytecode is well typed: **a `Value` with the
 //! object tag points at a live, initialised object**. Objects come only from `Heap`, and move only in a collection.
 //! A collection runs only in the machine's driver, between instructions, when every value is in a root that it
 //! updates. So no `Value` or `Object` may be kept across `Machine::collect`.

@@ -1,7 +1,8 @@
 //! The interpreter's registers, and the stack that they point into.
 //!
-//! Slots are read without checks. That is sound because the linker takes every slot from the function's verified
-//! `StackShape`, and a frame is entered only with room for its tallest shape: see `Stack::SLACK`.
+//! Slots are read without checks. That is sound because the linker takes every slot from the function's
+//! `StackShape`, and a frame is entered only with room for its tallest shape: see `Stack::SLACK`. The compiler keeps to
+//! that shape, which debug builds verify.
 #![allow(unsafe_code)]
 
 use std::mem::MaybeUninit;

@@ -147,7 +147,7 @@ impl Machine {
     }
 
     /// Makes the current frame, of `height` slots, return through a coercion. If it does so already, the two compose.
-    /// **May move the stack, and the frame in it.**
+    /// **May move the stack, and the frame in it**, so `scopes` must not lie there.
     pub(crate) fn cast_on_return(&mut self, coercion: Descriptor, scopes: &[Value], height: usize) -> Trapped<()> {
         self.count_cast(coercion);
         if coercion.head().is_none()
@@ -164,7 +164,6 @@ impl Machine {
             self.set_pending(below, merged, scopes);
             return Ok(());
         }
-        // `scopes` may lie in the stack, so it is copied before that moves.
         let scopes = self.scope_tuple(&scopes[..self.tables.descriptors.slots(coercion)]);
         self.reserve_stack(height + CastFrame::ABOVE.index())?;
         let frame = self.registers.frame;

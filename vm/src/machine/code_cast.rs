@@ -41,6 +41,7 @@ impl TaggedCode {
     /// The fields of the object that it needs, unless its type is static.
     #[inline(always)]
     pub fn fields(self) -> Option<[Value; 3]> {
+        debug_assert!(self.ty.head().is_none(), "a label would not fit in an `Int`");
         let is_static = self.ty == Descriptor::IDENTITY && self.tag.is_none();
         (!is_static).then(|| [self.node, Value::int(self.ty.bits() as i64), self.tag.map_or(Value::UNIT, Value::scope)])
     }

@@ -37,8 +37,9 @@ fn mark<'a>(image: &'a Image, unscanned: &mut Vec<&'a Image>) {
 impl Machine {
     /// Collects at the safe point in `registers`, then holds what is live to the limit. **Moves every object.**
     pub(super) fn collect(&mut self) -> Trapped<()> {
-        let stack_bytes = self.stack_bytes();
-        self.bookmark = None;
+        let top_frame = self.images.containing(self.registers.ip).safe_point(self.registers.ip);
+        let stack_bytes = self.stack_bytes() + top_frame.height as usize * WORD;
+        self.bookmarks.clear();
         let mut collection = Collection::start(&mut self.heap, &mut self.scopes);
         let mut unscanned = Vec::new();
 
@@ -87,8 +88,8 @@ impl Machine {
         let visited = live + self.scopes.table_bytes() / 4 + statics + self.globals.len() * WORD;
         self.record_collection(stack_bytes);
         self.heap.set_budget(budget(&self.settings, visited, self.heap.allocated_bytes()));
-        if self.scopes.live() > Scopes::CAPACITY / 2 {
-            return Err(Limit::Capacity { what: "live scopes", most: Scopes::CAPACITY / 2 }.into());
+        if self.scopes.live() > Scopes::MOST_LIVE {
+            return Err(Limit::Capacity { what: "live scopes", most: Scopes::MOST_LIVE }.into());
         }
         self.within_limit(live)
     }
@@ -102,6 +103,7 @@ impl Machine {
         self.images.iter().filter(|image| image.generated).map(Image::bytes).sum()
     }
 
+    /// Up to the bottom of the current frame.
     pub(super) fn stack_bytes(&mut self) -> usize {
         self.registers.frame.slots_above(self.stack.bottom()) * WORD
     }

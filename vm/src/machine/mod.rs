@@ -12,6 +12,7 @@ mod recorder;
 mod rewrap;
 mod services;
 mod show;
+mod substring;
 mod trap;
 
 use std::sync::Arc;
@@ -61,8 +62,7 @@ pub struct Machine {
     rewraps: rewrap::RewrapCache,
     stubs: Stubs,
     recorder: Recorder,
-    /// Not a root: a collection forgets it.
-    bookmark: Option<primitives::Bookmark>,
+    bookmarks: substring::Bookmarks,
     result: Value,
 }
 
@@ -81,7 +81,7 @@ impl Machine {
             request: None,
             trap: None,
             entering: false,
-            bookmark: None,
+            bookmarks: Default::default(),
             plans: Plans::default(),
             rewraps: Default::default(),
             recorder: Recorder::default(),
@@ -136,9 +136,14 @@ impl Machine {
         ValueRef::new(self.result, &self.tables)
     }
 
-    /// `None` if no run has got as far as setting it.
+    /// It must have been set by a run that succeeded.
     pub fn global(&self, variable: GlobalId) -> Option<ValueRef<'_>> {
         self.globals.get(variable.index()).map(|&value| ValueRef::new(value, &self.tables))
+    }
+
+    /// Lets go of a global that no code will read.
+    pub fn forget_global(&mut self, variable: GlobalId) {
+        self.set_global(variable, Value::UNIT);
     }
 
     fn call(&mut self, main: Value, host: &mut dyn Host, stager: &dyn Stager) -> Result<(), Failure> {
@@ -161,10 +166,12 @@ impl Machine {
         loop {
             match exit {
                 Exit::Poll => self.poll()?,
-                Exit::Serve => self.serve(host, stager)?,
+                // A service can be slow, so a run of them must not put off an interrupt.
+                Exit::Serve => self.heed_interrupt().and_then(|()| self.serve(host, stager))?,
                 Exit::Trap => return Err(self.trap.take().expect("a trap is set before its exit")),
                 Exit::Halt => {
-                    (self.result, self.registers.ip) = (self.registers.top, self.stubs.halt);
+                    self.result = self.registers.top;
+                    (self.registers.ip, self.place) = (self.stubs.halt, self.stubs.halt);
                     return self.sample_at_end();
                 }
             }
@@ -176,9 +183,7 @@ impl Machine {
     fn poll(&mut self) -> Trapped<()> {
         self.place = self.registers.ip.after(1);
         self.signal.lower(interpreter::native_stack_pointer().saturating_sub(NATIVE_STACK_ALLOWANCE));
-        if self.signal.take_interrupt() {
-            return Err(Cause::Interrupted.into());
-        }
+        self.heed_interrupt()?;
         if self.settings.collect_always {
             self.signal.raise();
         }
@@ -187,6 +192,10 @@ impl Machine {
             self.collect()?;
         }
         Ok(())
+    }
+
+    fn heed_interrupt(&self) -> Trapped<()> {
+        if self.signal.take_interrupt() { Err(Cause::Interrupted.into()) } else { Ok(()) }
     }
 
     /// Leaves the machine ready for another run, however this one ended.

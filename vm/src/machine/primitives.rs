@@ -5,25 +5,22 @@ use super::trap::Misfit;
 use super::{Machine, TaggedCode, Trap, Trapped};
 use crate::bytecode::{Primitive, TemplateId};
 use crate::coercion::{ClassifierRef, Descriptor, Ground};
-use crate::heap::{Heap, Kind, LARGE_WORDS, Object};
+use crate::heap::{Heap, Kind, LARGE_WORDS};
 use crate::scopes::ScopeId;
 use crate::value::Value;
 use crate::{Builtin, Fault, INT_MIN, Operator, text};
 
-/// Where `substring` last started in a string that is not ASCII, so that a walk along one is not quadratic.
-#[derive(Clone, Copy)]
-pub(super) struct Bookmark {
-    string: Object,
-    characters: usize,
-    bytes: usize,
-}
-
-/// The size in words of the array or string that a primitive makes from its arguments.
+/// A close bound on the words in the array or string that a primitive makes from its arguments.
 pub(super) fn size_of_result(primitive: Primitive, arguments: &[Value]) -> usize {
     let bytes = |value: Value| value.object_of(Kind::String).map_or(0, |string| string.text().len());
     match primitive {
         Primitive::NewArray => usize::try_from(arguments[0].as_int()).map_or(0, |length| length + 1),
         Primitive::Concatenate => Heap::string_words(bytes(arguments[0]) + bytes(arguments[1])),
+        Primitive::Builtin(Builtin::Substring) => {
+            let (string, count) = (arguments[0].assume_object(), usize::try_from(arguments[2].as_int()).unwrap_or(0));
+            let wide_bytes = string.text().len() - string.characters();
+            Heap::string_words(if count > string.characters() { 0 } else { count + wide_bytes.min(3 * count) })
+        }
         _ => 0,
     }
 }
@@ -109,27 +106,5 @@ impl Machine {
             // These need the host, or compile to instructions.
             _ => return Ok(None),
         }))
-    }
-
-    fn substring(&mut self, string: Object, start: i64, count: i64) -> Trapped<Value> {
-        let (text, length) = (string.text(), string.characters());
-        if start < 0 || count < 0 || start + count > length as i64 {
-            return Err(Fault::Substring { start, count, length }.into());
-        }
-        let (start, count) = (start as usize, count as usize);
-        if length == text.len() {
-            return Ok(self.heap.concatenation(&[&text[start..start + count]], count));
-        }
-        let offset =
-            |text: &str, characters: usize| text.char_indices().nth(characters).map_or(text.len(), |(at, _)| at);
-        let (before, at) =
-            self.bookmark.filter(|mark| mark.string == string).map_or((0, 0), |mark| (mark.characters, mark.bytes));
-        let bytes = match before.checked_sub(start + 1) {
-            Some(back) => text[..at].char_indices().nth_back(back).map_or(0, |(at, _)| at),
-            None => at + offset(&text[at..], start - before),
-        };
-        self.bookmark = Some(Bookmark { string, characters: start, bytes });
-        let rest = &text[bytes..];
-        Ok(self.heap.concatenation(&[&rest[..offset(rest, count)]], count))
     }
 }

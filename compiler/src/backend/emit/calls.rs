@@ -15,6 +15,27 @@ use crate::cc::{Term, TermId};
 /// The most terms in a function that is inlined, and the deepest nesting of such functions.
 const INLINE_SIZE: usize = 48;
 const INLINE_DEPTH: usize = 3;
+/// The most terms that one call in the source grows to.
+const INLINE_SIZE_WITH_CALLEES: usize = 4 * INLINE_SIZE;
+
+/// How many more terms may be inlined, so that bytecode stays in proportion to its source.
+pub struct InlineBudget {
+    in_unit: usize,
+    in_call: usize,
+}
+
+impl InlineBudget {
+    pub fn for_terms(terms: usize) -> InlineBudget {
+        InlineBudget { in_unit: 50_000 + terms, in_call: 0 }
+    }
+
+    /// `nested` says that the call is in a function that is itself being inlined.
+    fn spend(&mut self, size: usize, nested: bool) -> bool {
+        let in_call = if nested { self.in_call } else { INLINE_SIZE_WITH_CALLEES };
+        let left = self.in_unit.checked_sub(size).zip(in_call.checked_sub(size));
+        left.map(|left| (self.in_unit, self.in_call) = left).is_some()
+    }
+}
 
 /// A call of a known function, with the casts around the function moved to the arguments and the result (β-cast).
 struct KnownCall {
@@ -138,7 +159,8 @@ impl<'a> Emitter<'a> {
     }
 
     fn call_known(&mut self, call: KnownCall, want: Want) {
-        if self.should_inline(&call) {
+        let (size, nested) = (self.usage.lambda(call.lambda).size, self.lambdas.len() > 1);
+        if self.should_inline(&call) && self.inline_budget.spend(size, nested) {
             return self.inline(call, want);
         }
         let function = Some(self.function_id(Job::Lambda(call.lambda)));

@@ -23,7 +23,9 @@ impl Emitter<'_> {
             Literal::Bool(truth) => Constant::Bool(truth),
             Literal::Unit => Constant::Unit,
             Literal::String(text) => {
-                let variable = self.new_static(Static::String(self.tree[text].into()));
+                let known = self.strings.get(&text).copied();
+                let variable = known.unwrap_or_else(|| self.new_static(Static::String(self.tree[text].into())));
+                self.strings.insert(text, variable);
                 return self.produce(Instruction::Static { variable }, want);
             }
         };

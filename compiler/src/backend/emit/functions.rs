@@ -26,6 +26,7 @@ impl<'a> Emitter<'a> {
         let origin = self.origin();
         let (id, _) = *self.functions.entry(job).or_insert_with(|| {
             let id = FunctionId::new(self.unit.functions.len());
+            // Until it is emitted, the function holds only the place of this use, which a `Foreign` one takes as its own.
             self.unit.functions.push(Function { origins: vec![origin], ..Function::default() });
             self.jobs.push((job, id));
             (id, None)

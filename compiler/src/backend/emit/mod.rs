@@ -29,7 +29,7 @@ use self::operands::Held;
 use self::variables::Variables;
 use super::coerce::Coercion;
 use super::usage::{CoercionId, LambdaId, Local, Usage};
-use crate::cc::{Term, TermId, Tree};
+use crate::cc::{StringId, Term, TermId, Tree};
 use crate::symbols::Symbols;
 
 #[derive(Clone, Copy)]
@@ -97,12 +97,14 @@ struct Emitter<'a> {
 
     unit: Unit,
     constants: HashMap<Constant, lariat_vm::bytecode::ConstantId>,
+    strings: HashMap<StringId, StaticId>,
     jobs: Vec<(Job, FunctionId)>,
     /// The function, and if it is closed its one closure.
     functions: HashMap<Job, (FunctionId, Option<StaticId>)>,
 
     /// The function being emitted, and then the ones being inlined into it.
     lambdas: Vec<LambdaId>,
+    inline_budget: calls::InlineBudget,
     assembler: Assembler,
     variables: Variables,
     held: Vec<Held>,
@@ -124,9 +126,11 @@ pub fn emit(input: Input<'_>, table: &mut Descriptors) -> Result<Unit, Limit> {
         failure: None,
         unit: Unit::default(),
         constants: HashMap::new(),
+        strings: HashMap::new(),
         jobs: Vec::new(),
         functions: HashMap::new(),
         lambdas: Vec::new(),
+        inline_budget: calls::InlineBudget::for_terms(usage.lambdas.iter().map(|lambda| lambda.size).sum()),
         assembler: Assembler::default(),
         variables: Variables::new(usage),
         held: Vec::new(),

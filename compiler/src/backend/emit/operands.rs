@@ -241,7 +241,8 @@ impl<'a> Emitter<'a> {
     }
 
     /// Plans a term that has locals of its own, or more than one way out. `plan` is given a want that is never for an
-    /// operand, and the locals that it leaves from `base` up are dropped after it.
+    /// operand, and the locals that it leaves from `base` up are dropped after it. Unless the want is for an operand, the
+    /// caller must plan nothing more, since that drop may be left to an enclosing scope.
     pub(super) fn in_scope(&mut self, base: Slot, want: Want, plan: impl FnOnce(&mut Self, Want)) {
         plan(self, want.within_scope());
         // The end of a scope that comes next drops these locals too, so a chain of `let`s keeps the agenda short.

@@ -1,6 +1,6 @@
 //! Arithmetic on `Int`, `Float` and ★.
 
-use crate::bytecode::{FloatFunction, Slot};
+use crate::bytecode::Slot;
 use crate::failure::Fault;
 use crate::interpreter::source::{FloatSource, Source};
 use crate::interpreter::{Flow, Operation, Registers};
@@ -161,17 +161,6 @@ pub struct LibraryFunction<S> {
     pub function: fn(f64) -> f64,
     pub value: S,
     pub to: Slot,
-}
-
-pub fn library_function(function: FloatFunction) -> fn(f64) -> f64 {
-    match function {
-        FloatFunction::Negate => |number| -number,
-        FloatFunction::Sqrt => f64::sqrt,
-        FloatFunction::Exp => f64::exp,
-        FloatFunction::Log => f64::ln,
-        FloatFunction::Sin => f64::sin,
-        FloatFunction::Cos => f64::cos,
-    }
 }
 
 impl<S: FloatSource> Operation for LibraryFunction<S> {

@@ -202,7 +202,9 @@ impl Operation for CastOnReturn {
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
         let Coercion { descriptor, first_scope, .. } = self.coercion;
-        machine.cast_on_return(descriptor, self.coercion.scopes(machine), first_scope.index()).map(|()| Flow::Next)
+        // The stack is about to move, so the scopes must not be borrowed from it.
+        let scopes = smallvec::SmallVec::<[Value; 4]>::from_slice(self.coercion.scopes(machine));
+        machine.cast_on_return(descriptor, &scopes, first_scope.index()).map(|()| Flow::Next)
     }
 }
 

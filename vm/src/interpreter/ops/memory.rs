@@ -9,7 +9,7 @@ use crate::interpreter::{Address, Flow, Operation, Registers};
 use crate::machine::{Machine, Trapped};
 use crate::value::{TagTest, Value};
 
-/// If `CLOSURE`, then `entry` is a first field before the parts.
+/// If `CLOSURE`, then `entry` is a first field before the parts. Otherwise it is unused.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Build<const CLOSURE: bool, P> {

@@ -80,7 +80,10 @@ impl Linker<'_> {
                 specialise!(value: AnyFloat => match function {
                     FloatFunction::Negate => self.emit(arithmetic::CheapFunction::<false, _> { value, to }),
                     FloatFunction::Sqrt => self.emit(arithmetic::CheapFunction::<true, _> { value, to }),
-                    _ => self.emit(arithmetic::LibraryFunction { function: arithmetic::library_function(function), value, to }),
+                    FloatFunction::Exp => self.emit(arithmetic::LibraryFunction { function: f64::exp, value, to }),
+                    FloatFunction::Log => self.emit(arithmetic::LibraryFunction { function: f64::ln, value, to }),
+                    FloatFunction::Sin => self.emit(arithmetic::LibraryFunction { function: f64::sin, value, to }),
+                    FloatFunction::Cos => self.emit(arithmetic::LibraryFunction { function: f64::cos, value, to }),
                 });
             }
             I::IntToFloat { value } => {
