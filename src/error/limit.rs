@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use lariat_vm::Counted;
+
 use super::{Diagnostic, Kind};
 
 /// An adjustable limit, with the value that it had.
@@ -45,24 +47,32 @@ pub(crate) fn explain(limit: lariat_vm::Limit) -> Diagnostic {
         )
         .with_help("a shared part is shown each time that it occurs, so show less of the value at once"),
         lariat_vm::Limit::Capacity { what, most } => {
+            let (what, advice) = describe(what);
             let message = format!("capacity limit reached: the program has more than {most} {what}");
             let reached = Diagnostic::new(Kind::Limit, message).with_note("this limit is fixed");
-            way_under_capacity(what).into_iter().fold(reached, Diagnostic::with_help)
+            advice.into_iter().fold(reached, Diagnostic::with_help)
         }
     }
 }
 
-/// How to need fewer of what a fixed limit counts.
-fn way_under_capacity(what: &str) -> Option<&'static str> {
-    Some(match what {
-        _ if what.starts_with("variables captured") => {
-            "each function holds every outer variable that the functions inside it use, so nest fewer functions, or \
-             pass the values in an array or a tuple"
-        }
-        _ if what.starts_with("casts") => "add types, since a fully typed term needs no cast",
-        _ if what.starts_with("coercion nodes") => "run the program on the VM, which shares them",
-        _ => return None,
-    })
+/// What a fixed limit counts, and how to need fewer.
+fn describe(counted: Counted) -> (&'static str, Option<&'static str>) {
+    const NEST_LESS: &str = "each function holds every outer variable that the functions inside it use, so nest fewer \
+                             functions, or pass the values in an array or a tuple";
+    match counted {
+        Counted::Captures => ("variables captured by all closures", Some(NEST_LESS)),
+        Counted::Casts => ("casts", Some("add types, since a fully typed term needs no cast")),
+        Counted::Coercions => ("distinct coercions", None),
+        Counted::Constructors => ("constructors", None),
+        Counted::GroundTypes => ("ground types in casts", None),
+        Counted::LiveScopes => ("live scopes", None),
+        Counted::ObjectWords => ("words in one array or string", None),
+        Counted::Quotes => ("quotes", None),
+        Counted::UnsharedCoercionNodes => (
+            "coercion nodes, which only the reference stepper unfolds; each `Ref` or `Array` doubles them",
+            Some("run the program on the VM, which shares them"),
+        ),
+    }
 }
 
 /// A number of bytes in the largest unit that divides it, as `--max-heap` reads it.

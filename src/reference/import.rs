@@ -150,7 +150,7 @@ impl<'a> Importer<'a> {
         let (from, to) = (self.sized_type(from)?, self.sized_type(to)?);
         self.coercion_nodes = self.coercion_nodes.saturating_add(from.coercion_nodes.max(to.coercion_nodes));
         if self.coercion_nodes > MOST_COERCION_NODES {
-            let what = "coercion nodes, which only the reference stepper unfolds; each `Ref` or `Array` doubles them";
+            let what = lariat_vm::Counted::UnsharedCoercionNodes;
             return Err(Stop::at(place, Cause::Limit(Limit::Capacity { what, most: MOST_COERCION_NODES })));
         }
         let most = self.options.settings.max_heap;

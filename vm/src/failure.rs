@@ -118,6 +118,21 @@ pub enum Limit {
     CodeSize(usize),
     /// Bytes in the text of one shown value or piece of code.
     TextSize(usize),
-    /// A fixed capacity of the bytecode, such as the number of distinct casts in a program.
-    Capacity { what: &'static str, most: usize },
+    /// A limit that no setting raises.
+    Capacity { what: Counted, most: usize },
+}
+
+/// What a fixed limit counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Counted {
+    Captures,
+    Casts,
+    Coercions,
+    Constructors,
+    GroundTypes,
+    LiveScopes,
+    ObjectWords,
+    Quotes,
+    /// In the reference stepper, whose coercions share no parts.
+    UnsharedCoercionNodes,
 }

@@ -25,7 +25,7 @@ mod value;
 mod variants;
 mod view;
 
-pub use failure::{Binder, Blame, Cause, Failure, Fault, Limit, Mismatch, ScopeOrigin, StackFrame};
+pub use failure::{Binder, Blame, Cause, Counted, Failure, Fault, Limit, Mismatch, ScopeOrigin, StackFrame};
 pub use host::{Host, HostFunction};
 pub use machine::Machine;
 pub use measure::{Category, Profile, Sample, Stats};

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use lariat_vm::bytecode::{Abstraction, GlobalId, MOST_OF_A_KIND, TemplateId};
 use lariat_vm::coercion::{Descriptor, Descriptors};
-use lariat_vm::{Limit, Mode, pages};
+use lariat_vm::{Counted, Limit, Mode, pages};
 
 use super::coerce::coerce;
 use super::spine::{Argument, Spine, steps_inward, through_casts, under_casts};
@@ -360,7 +360,7 @@ impl<'a> Analyser<'a> {
             }
         }
         if self.templates.len() > MOST_OF_A_KIND {
-            return Err(Limit::Capacity { what: "quotes in one program", most: MOST_OF_A_KIND });
+            return Err(Limit::Capacity { what: Counted::Quotes, most: MOST_OF_A_KIND });
         }
         let id = (template.size > 0).then(|| TemplateId::new(self.templates.len()));
         self.templates.extend(id.map(|_| template));

@@ -4,7 +4,7 @@
 //! guess that no function needs one, and withdraws it function by function.
 
 use hashbrown::{HashMap, HashSet};
-use lariat_vm::Limit;
+use lariat_vm::{Counted, Limit};
 
 use super::usage::{LambdaId, Local, Role, Usage};
 
@@ -25,7 +25,7 @@ pub fn find_captures(usage: &mut Usage, mut uses: Vec<(Local, LambdaId)>) -> Res
             waiting.entry(function).or_default().push((local, user));
         } else if captured.insert((local, user)) {
             if captured.len() > MOST_CAPTURES {
-                return Err(Limit::Capacity { what: "variables captured by all closures", most: MOST_CAPTURES });
+                return Err(Limit::Capacity { what: Counted::Captures, most: MOST_CAPTURES });
             }
             let lambda = &mut usage.lambdas[user.index()];
             lambda.captures.push(local);

@@ -16,7 +16,7 @@ use lariat_vm::bytecode::{GlobalId, MOST_OF_A_KIND, Unit};
 use lariat_vm::code::{self, Code};
 use lariat_vm::coercion::Descriptors;
 use lariat_vm::text::MOST_TEXT_BYTES;
-use lariat_vm::{ConstructorInfo, Limit, Mode, Tables};
+use lariat_vm::{ConstructorInfo, Counted, Limit, Mode, Tables};
 
 use self::analyse::Analyser;
 use self::template::Template;
@@ -51,7 +51,7 @@ impl Backend {
     pub fn compile(&mut self, program: &Program, entry: &Entry, tables: &mut Tables) -> Result<Unit, Limit> {
         let Program { symbols, tree } = program;
         if symbols.constructors.len() > MOST_OF_A_KIND {
-            return Err(Limit::Capacity { what: "constructors in one program", most: MOST_OF_A_KIND });
+            return Err(Limit::Capacity { what: Counted::Constructors, most: MOST_OF_A_KIND });
         }
         for constructor in &symbols.constructors[tables.constructors.len()..] {
             tables.constructors.push(ConstructorInfo {

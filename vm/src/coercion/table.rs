@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::{ClassifierRef, Descriptor, Ground, GroundId, Label, Middle, Shape, ShapeId};
-use crate::failure::Limit;
+use crate::failure::{Counted, Limit};
 use crate::primitive::Base;
 use crate::span::Span;
 
@@ -37,7 +37,7 @@ impl Default for Descriptors {
 }
 
 /// Ids of labels and grounds start at 1, since 0 in their field means none.
-fn next_id(used: usize, capacity: usize, what: &'static str) -> Result<u32, Limit> {
+fn next_id(used: usize, capacity: usize, what: Counted) -> Result<u32, Limit> {
     if used + 1 < capacity { Ok(used as u32 + 1) } else { Err(Limit::Capacity { what, most: capacity - 1 }) }
 }
 
@@ -50,7 +50,7 @@ impl Descriptors {
         if let Some(&label) = self.label_ids.get(&span) {
             return Ok(label);
         }
-        let label = Label(next_id(self.labels.len(), Label::CAPACITY, "casts in one program")?);
+        let label = Label(next_id(self.labels.len(), Label::CAPACITY, Counted::Casts)?);
         self.labels.push(span);
         self.label_ids.insert(span, label);
         Ok(label)
@@ -64,7 +64,7 @@ impl Descriptors {
         if let Some(&id) = self.ground_ids.get(&ground) {
             return Ok(id);
         }
-        let id = GroundId(next_id(self.grounds.len(), GroundId::CAPACITY, "ground types in casts")?);
+        let id = GroundId(next_id(self.grounds.len(), GroundId::CAPACITY, Counted::GroundTypes)?);
         self.grounds.push(ground);
         self.ground_ids.insert(ground, id);
         Ok(id)
@@ -133,7 +133,7 @@ impl Descriptors {
             Middle::Structured
         };
         let ground = shape.ground().map_or(Ok(GroundId(0)), |ground| self.ground_id(ground))?;
-        let id = ShapeId(next_id(self.entries.len(), ShapeId::CAPACITY, "distinct coercions")?);
+        let id = ShapeId(next_id(self.entries.len(), ShapeId::CAPACITY, Counted::Coercions)?);
         let descriptor = Descriptor::new(middle, id, ground, open);
         let in_parts = parts.iter().map(|&part| self.slots(part) as u32);
         let slots = in_parts.chain(classifiers.into_iter().map(slots_of)).max().unwrap_or(0);

@@ -6,7 +6,7 @@ use crate::heap::{Collection, Header, LARGE_WORDS};
 use crate::interpreter::{Address, Frame, Image, Registers, Stack};
 use crate::scopes::Scopes;
 use crate::value::Value;
-use crate::{Limit, Settings};
+use crate::{Counted, Limit, Settings};
 
 const WORD: usize = size_of::<Value>();
 
@@ -89,7 +89,7 @@ impl Machine {
         self.record_collection(stack_bytes);
         self.heap.set_budget(budget(&self.settings, visited, self.heap.allocated_bytes()));
         if self.scopes.live() > Scopes::MOST_LIVE {
-            return Err(Limit::Capacity { what: "live scopes", most: Scopes::MOST_LIVE }.into());
+            return Err(Limit::Capacity { what: Counted::LiveScopes, most: Scopes::MOST_LIVE }.into());
         }
         self.within_limit(live)
     }
@@ -142,7 +142,7 @@ impl Machine {
             self.within_limit(total)?;
         }
         if words > Header::MAX_FIELDS {
-            return Err(Limit::Capacity { what: "words in one array or string", most: Header::MAX_FIELDS - 1 }.into());
+            return Err(Limit::Capacity { what: Counted::ObjectWords, most: Header::MAX_FIELDS - 1 }.into());
         }
         let available = words < LARGE_WORDS || self.heap.reserve(words);
         if available { Ok(()) } else { Err(Limit::Heap(self.settings.max_heap).into()) }
