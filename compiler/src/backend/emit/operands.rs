@@ -11,6 +11,8 @@ use crate::cc::{Term, TermId};
 
 /// How many terms `may_assign` looks at before it gives up.
 const LOOK_AHEAD: usize = 24;
+/// Later constants get an entry for each use, since a table that outgrows the cache costs more than it saves.
+const SHARED_CONSTANTS: usize = 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Place {
@@ -75,10 +77,15 @@ impl Want {
 
 impl<'a> Emitter<'a> {
     fn constant_id(&mut self, constant: Constant) -> ConstantId {
-        *self.constants.entry(constant).or_insert_with(|| {
-            self.unit.constants.push(constant);
-            ConstantId::new(self.unit.constants.len() - 1)
-        })
+        if let Some(&known) = self.constants.get(&constant) {
+            return known;
+        }
+        let id = ConstantId::new(self.unit.constants.len());
+        lariat_vm::pages::push(&mut self.unit.constants, constant);
+        if self.constants.len() < SHARED_CONSTANTS {
+            self.constants.insert(constant, id);
+        }
+        id
     }
 
     pub(super) fn constant(&mut self, constant: Constant) -> Operand {
