@@ -2,13 +2,14 @@
 
 use lariat_vm::Base;
 
-use super::context::{Context, Level};
+use super::context::Context;
 use super::document::Break::{Flush, Indented};
 use super::document::Group;
 use super::forms::enclosed;
 use super::printer::Piece::{self, Begin, Break, End, Name, PlainPattern, Text};
 use super::printer::Printer;
 use crate::cc::{Binding, Pattern, PatternId, Term, TermId};
+use crate::syntax::Level;
 use crate::types::{Classifier, ClassifierId, Type, TypeId};
 
 impl Printer<'_> {

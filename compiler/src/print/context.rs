@@ -1,49 +1,9 @@
 //! Where a term stands, and whether it needs parentheses there.
 
-use lariat_vm::Operator;
-
 use crate::cc::{Literal, Term, Tree};
-
-/// The levels of the grammar, from the loosest to the tightest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Level {
-    Sequence,
-    Statement,
-    Or,
-    And,
-    Comparison,
-    Concatenation,
-    Sum,
-    Product,
-    Unary,
-    Application,
-    Postfix,
-    Prefix,
-    Atom,
-}
+use crate::syntax::Level;
 
 impl Level {
-    pub fn of_operator(operator: Operator) -> Level {
-        match operator {
-            Operator::Add | Operator::Subtract => Level::Sum,
-            Operator::Multiply | Operator::Divide | Operator::Remainder => Level::Product,
-            Operator::Concatenate => Level::Concatenation,
-            _ => Level::Comparison,
-        }
-    }
-
-    /// The level of a binary operator's right operand.
-    pub fn tighter(self) -> Level {
-        match self {
-            Level::Or => Level::And,
-            Level::And => Level::Comparison,
-            Level::Comparison => Level::Concatenation,
-            Level::Concatenation => Level::Sum,
-            Level::Sum => Level::Product,
-            _ => Level::Unary,
-        }
-    }
-
     pub fn of_term(term: Term) -> Level {
         use Term::*;
         match term {

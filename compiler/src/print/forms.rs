@@ -1,12 +1,13 @@
 //! The pieces of each form that both stages have.
 
-use super::context::{Context, Follower, Level, is_unit};
+use super::context::{Context, Follower, is_unit};
 use super::document::Break::{BeforeBlock, Flush, Indented, TightFlush, TightIndented};
 use super::document::Group;
 use super::printer::Piece::{self, Begin, Break, End, Name, Text};
 use super::printer::Printer;
 use super::spelling::predefined_name;
 use crate::cc::{Term, TermId};
+use crate::syntax::Level;
 
 /// A term between brackets or keywords.
 pub(super) fn enclosed(term: TermId) -> Piece<'static> {

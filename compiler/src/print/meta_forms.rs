@@ -1,6 +1,6 @@
 //! The pieces of each form that generated code never has. A form that acts on ★ is marked with one.
 
-use super::context::{Context, Follower, Level};
+use super::context::{Context, Follower};
 use super::document::Break::{Flush, Indented, TightIndented};
 use super::document::Group;
 use super::forms::enclosed;
@@ -8,6 +8,7 @@ use super::printer::Piece::{self, Begin, Break, End, Name, Text};
 use super::printer::Printer;
 use crate::cc::{Arm, Binding, Term, TermId};
 use crate::symbols::ConstructorId;
+use crate::syntax::Level;
 use crate::types::{Classifier, ClassifierId};
 
 fn bound(classifier: ClassifierId) -> Piece<'static> {

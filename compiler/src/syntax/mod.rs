@@ -3,6 +3,7 @@
 mod characters;
 mod error;
 mod lar;
+mod level;
 mod lrt;
 mod nesting;
 mod tree;
@@ -10,6 +11,7 @@ mod tree;
 use std::path::Path;
 
 use lariat_vm::Span;
+pub(crate) use level::Level;
 pub use lrt::is_variable_name;
 pub use nesting::MAX_NESTING;
 pub use tree::{

@@ -6,18 +6,7 @@ use super::layout::Layout;
 use super::parser::Parser;
 use super::token::Kind;
 use crate::syntax::error::{Parse, SyntaxError};
-use crate::syntax::{Expr, ExprId};
-
-/// How tightly a binary operator binds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Precedence {
-    Or,
-    And,
-    Comparison,
-    Concatenation,
-    Sum,
-    Product,
-}
+use crate::syntax::{Expr, ExprId, Level};
 
 #[derive(Clone, Copy)]
 enum Infix {
@@ -27,25 +16,25 @@ enum Infix {
 }
 
 impl Infix {
-    fn of(kind: Kind) -> Option<(Infix, Precedence)> {
-        let (operator, precedence) = match kind {
-            Kind::BarBar => return Some((Infix::Or, Precedence::Or)),
-            Kind::AmpAmp => return Some((Infix::And, Precedence::And)),
-            Kind::Equal => (Operator::Equal, Precedence::Comparison),
-            Kind::NotEqual => (Operator::NotEqual, Precedence::Comparison),
-            Kind::Less => (Operator::Less, Precedence::Comparison),
-            Kind::LessEqual => (Operator::LessEqual, Precedence::Comparison),
-            Kind::Greater => (Operator::Greater, Precedence::Comparison),
-            Kind::GreaterEqual => (Operator::GreaterEqual, Precedence::Comparison),
-            Kind::Caret => (Operator::Concatenate, Precedence::Concatenation),
-            Kind::Plus => (Operator::Add, Precedence::Sum),
-            Kind::Minus => (Operator::Subtract, Precedence::Sum),
-            Kind::Star => (Operator::Multiply, Precedence::Product),
-            Kind::Slash => (Operator::Divide, Precedence::Product),
-            Kind::Percent => (Operator::Remainder, Precedence::Product),
+    fn of(kind: Kind) -> Option<(Infix, Level)> {
+        let operator = match kind {
+            Kind::BarBar => return Some((Infix::Or, Level::Or)),
+            Kind::AmpAmp => return Some((Infix::And, Level::And)),
+            Kind::Equal => Operator::Equal,
+            Kind::NotEqual => Operator::NotEqual,
+            Kind::Less => Operator::Less,
+            Kind::LessEqual => Operator::LessEqual,
+            Kind::Greater => Operator::Greater,
+            Kind::GreaterEqual => Operator::GreaterEqual,
+            Kind::Caret => Operator::Concatenate,
+            Kind::Plus => Operator::Add,
+            Kind::Minus => Operator::Subtract,
+            Kind::Star => Operator::Multiply,
+            Kind::Slash => Operator::Divide,
+            Kind::Percent => Operator::Remainder,
             _ => return None,
         };
-        Some((Infix::Strict(operator), precedence))
+        Some((Infix::Strict(operator), Level::of_operator(operator)))
     }
 
     fn apply(self, left: ExprId, right: ExprId) -> Expr {
@@ -93,13 +82,13 @@ impl Parser<'_> {
     }
 
     /// Operators that bind more tightly than `outer`.
-    fn operations(&mut self, outer: Option<Precedence>) -> Parse<ExprId> {
+    fn operations(&mut self, outer: Option<Level>) -> Parse<ExprId> {
         let first = self.peek().span;
         let mut left = self.unary()?;
         while let Some((infix, precedence)) = self.peek_infix().filter(|&(_, precedence)| Some(precedence) > outer) {
             self.advance();
             let right = self.operations(Some(precedence))?;
-            if precedence == Precedence::Comparison && matches!(self.peek_infix(), Some((_, Precedence::Comparison))) {
+            if precedence == Level::Comparison && matches!(self.peek_infix(), Some((_, Level::Comparison))) {
                 return Err(chained_comparison(self.peek().span));
             }
             left = self.finish(first, infix.apply(left, right));
@@ -107,7 +96,7 @@ impl Parser<'_> {
         Ok(left)
     }
 
-    fn peek_infix(&self) -> Option<(Infix, Precedence)> {
+    fn peek_infix(&self) -> Option<(Infix, Level)> {
         let token = self.peek();
         Infix::of(token.kind).filter(|_| !(token.kind == Kind::Minus && self.starts_item(token)))
     }
