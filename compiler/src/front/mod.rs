@@ -135,10 +135,6 @@ impl Front {
         &self.program
     }
 
-    pub fn program_mut(&mut self) -> &mut Program {
-        &mut self.program
-    }
-
     pub fn sources(&self) -> &SourceMap {
         &self.sources
     }

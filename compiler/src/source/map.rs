@@ -90,11 +90,6 @@ impl SourceFile {
         Location { file: &self.name, line, column }
     }
 
-    /// A final newline starts one more, empty line.
-    pub fn line_count(&self) -> usize {
-        self.line_starts.len()
-    }
-
     /// The bytes of `text` on a line, counted from 1, without its ending.
     pub fn line_range(&self, line: usize) -> Range<usize> {
         let start = self.line_starts.get(line.saturating_sub(1)).map_or(self.text.len(), |&start| start as usize);

@@ -62,9 +62,4 @@ impl Facts {
         }
         facts
     }
-
-    /// Whether a classifier variable occurs that the type does not bind itself.
-    pub fn mentions_classifiers(self) -> bool {
-        self.newest_free.is_some() || self.binders_needed > 0
-    }
 }
