@@ -46,10 +46,11 @@ impl Machine {
                 let scalars: Vec<Scalar> = arguments.iter().filter_map(|value| value.scalar()).collect();
                 self.import(host.call(function, &scalars).map_err(Fault::Host)?)?
             }
-            Primitive::Builtin(builtin) if builtin != Builtin::Substring => {
-                self.import(ask_host(host, builtin, arguments[0])?)?
-            }
-            _ => self.primitive_with_room(primitive, arguments)?.expect("any other primitive lacked only room"),
+            _ => match (self.primitive_with_room(primitive, arguments)?, primitive) {
+                (Some(result), _) => result,
+                (None, Primitive::Builtin(builtin)) => self.import(ask_host(host, builtin, arguments[0])?)?,
+                (None, _) => unreachable!("any other primitive lacked only room"),
+            },
         };
         self.registers.ip = next;
         self.registers.put(first, result);
