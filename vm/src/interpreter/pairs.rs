@@ -22,9 +22,8 @@ macro_rules! pairs {
         pairs!(@table [$($either),+] [$($either),+, $($second),+]);
     };
     (@table [$($first:ty),+] $seconds:tt) => {
-        const FIRSTS: &[TypeId] = &[$(TypeId::of::<$first>()),+];
         const SECONDS: &[TypeId] = pairs!(@ids $seconds);
-        static HANDLERS: [[Handler; SECONDS.len()]; FIRSTS.len()] = [$(pairs!(@row $first, $seconds)),+];
+        static HANDLERS: &[[Handler; SECONDS.len()]] = &[$(pairs!(@row $first, $seconds)),+];
     };
     (@ids [$($second:ty),+]) => { &[$(TypeId::of::<$second>()),+] };
     (@row $first:ty, [$($second:ty),+]) => { [$(pair_handler::<$first, $second>),+] };
@@ -52,23 +51,17 @@ pairs! {
         TailCallKnown<[Slot; 2]>, TailCallKnown<[Slot; 3]>, Build<false, [Slot; 2]>;
 }
 
-/// Where an operation stands in the lists of first and of second operations.
+/// Where an operation stands in the list of second operations, which starts with the first ones.
 #[derive(Clone, Copy)]
-pub(super) struct Rank {
-    first: Option<usize>,
-    second: Option<usize>,
-}
+pub(super) struct Rank(Option<usize>);
 
 impl Rank {
     #[inline]
     pub fn of<O: 'static>() -> Rank {
-        let position = |list: &[TypeId]| list.iter().position(|&id| id == TypeId::of::<O>());
-        // The first list starts the second.
-        let second = position(SECONDS);
-        Rank { first: second.filter(|&index| index < FIRSTS.len()), second }
+        Rank(SECONDS.iter().position(|&id| id == TypeId::of::<O>()))
     }
 
     pub fn fused_with(self, next: Rank) -> Option<Handler> {
-        Some(HANDLERS[self.first?][next.second?])
+        Some(HANDLERS.get(self.0?)?[next.0?])
     }
 }
