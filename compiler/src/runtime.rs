@@ -1,7 +1,7 @@
 //! Compiled programs, and the machines that run them.
 
 use lariat_vm::bytecode::Unit;
-use lariat_vm::code::Code;
+use lariat_vm::code::CodeRef;
 use lariat_vm::{
     Cause, Failure, Host, Interrupter, Limit, Machine, Mode, Profile, Settings, Span, Stats, Tables, ValueRef,
 };
@@ -92,7 +92,7 @@ impl Runtime {
 
     /// The value must be code.
     pub fn reify(&self, program: &Program, code: ValueRef<'_>) -> Result<Reified, Limit> {
-        let code = Code::new(code).expect("only code is reified");
+        let code = CodeRef::new(code).expect("only code is reified");
         self.backend.stager(program).reify_term(code, self.machine.settings().max_code_size)
     }
 

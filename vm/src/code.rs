@@ -1,4 +1,4 @@
-//! Code values. Evaluating a quote makes one node: the number of its template, and the parts that fill its holes.
+//! Code values. Evaluating a quote makes one node: the number of its template, and its parts.
 //! Splicing shares the spliced node, so both take constant time.
 
 use std::any::Any;
@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 
 use crate::Limit;
 use crate::bytecode::{TemplateId, Unit};
-use crate::heap::{Kind, Object};
+use crate::heap::{Object, ObjectKind};
 use crate::scopes::ScopeId;
 use crate::view::{ValueRef, View};
 
@@ -16,22 +16,22 @@ pub type Reified = Box<dyn Any>;
 /// How the machine has code printed and compiled. It knows the templates, which the machine does not.
 pub trait Stager {
     /// Refuses code that unfolds to more than `most_nodes`.
-    fn reify(&self, code: Code<'_>, most_nodes: usize) -> Result<Reified, Limit>;
+    fn reify(&self, code: CodeRef<'_>, most_nodes: usize) -> Result<Reified, Limit>;
     fn print(&self, code: Reified) -> Result<String, Limit>;
     /// The code is closed.
     fn compile(&self, code: Reified) -> Result<Unit, Limit>;
 }
 
 #[derive(Clone, Copy)]
-pub struct Code<'a> {
+pub struct CodeRef<'a> {
     node: Object,
     machine: PhantomData<ValueRef<'a>>,
 }
 
-impl<'a> Code<'a> {
+impl<'a> CodeRef<'a> {
     /// `None` if the value is not code.
     pub fn new(value: ValueRef<'a>) -> Option<Self> {
-        Some(Code { node: value.identity().object_of(Kind::Code)?, machine: PhantomData })
+        Some(CodeRef { node: value.identity().object_of(ObjectKind::Code)?, machine: PhantomData })
     }
 
     pub fn template(self) -> TemplateId {
@@ -39,8 +39,8 @@ impl<'a> Code<'a> {
     }
 
     /// A part that is spliced code.
-    pub fn splice(self, part: usize) -> Code<'a> {
-        Code { node: self.node.fields_from(0)[part].object_of(Kind::Code).expect("the part is code"), ..self }
+    pub fn splice(self, part: usize) -> CodeRef<'a> {
+        CodeRef { node: self.node.fields_from(0)[part].object_of(ObjectKind::Code).expect("the part is code"), ..self }
     }
 
     /// A part that is the scope of a binder, or of a variable's binder.

@@ -14,7 +14,7 @@ use crate::variants::ConstructorTag;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
-pub(crate) struct Value(u64);
+pub(crate) struct Word(u64);
 
 pub(crate) const OBJECT_TAG: u64 = 0b001;
 const UNIT: u8 = 0x05;
@@ -27,14 +27,14 @@ const CONSUMED: u8 = 0x25;
 /// covers 2⁻¹²⁷ to 2¹²⁹, zero, the infinities and NaN.
 const FLOAT_BIAS: u64 = (1 << 59) + (3 << 60);
 
-impl Value {
-    pub const UNIT: Value = Value(UNIT as u64);
-    pub const EMPTY_SCOPE: Value = Value::scope(ScopeId::EMPTY);
+impl Word {
+    pub const UNIT: Word = Word(UNIT as u64);
+    pub const EMPTY_SCOPE: Word = Word::scope(ScopeId::EMPTY);
 
     /// The caller must not make up an object's address: see `heap::Object`.
     #[inline(always)]
-    pub const fn from_bits(bits: u64) -> Value {
-        Value(bits)
+    pub const fn from_bits(bits: u64) -> Word {
+        Word(bits)
     }
 
     #[inline(always)]
@@ -44,8 +44,8 @@ impl Value {
 
     /// `number` must fit in 63 bits.
     #[inline(always)]
-    pub const fn int(number: i64) -> Value {
-        Value((number << 1) as u64)
+    pub const fn int(number: i64) -> Word {
+        Word((number << 1) as u64)
     }
 
     #[inline(always)]
@@ -60,8 +60,8 @@ impl Value {
 
     /// `None` if the number needs a box.
     #[inline(always)]
-    pub fn inline_float(number: f64) -> Option<Value> {
-        let value = Value(number.to_bits().wrapping_add(FLOAT_BIAS).rotate_left(4));
+    pub fn inline_float(number: f64) -> Option<Word> {
+        let value = Word(number.to_bits().wrapping_add(FLOAT_BIAS).rotate_left(4));
         value.is_inline_float().then_some(value)
     }
 
@@ -81,16 +81,16 @@ impl Value {
     }
 
     #[inline(always)]
-    pub const fn bool(truth: bool) -> Value {
-        Value((truth as u64) << 8 | BOOL as u64)
+    pub const fn bool(truth: bool) -> Word {
+        Word((truth as u64) << 8 | BOOL as u64)
     }
 
     pub fn as_bool(self) -> Option<bool> {
-        (self.0 as u8 == BOOL).then_some(self == Value::bool(true))
+        (self.0 as u8 == BOOL).then_some(self == Word::bool(true))
     }
 
-    pub fn constructor(tag: ConstructorTag) -> Value {
-        Value((tag.index() as u64) << 8 | CONSTRUCTOR as u64)
+    pub fn constructor(tag: ConstructorTag) -> Word {
+        Word((tag.index() as u64) << 8 | CONSTRUCTOR as u64)
     }
 
     /// The index of its `ConstructorTag`, if it is a constructor without a field.
@@ -100,8 +100,8 @@ impl Value {
     }
 
     #[inline(always)]
-    pub const fn scope(scope: ScopeId) -> Value {
-        Value((scope.0 as u64) << 32 | SCOPE as u64)
+    pub const fn scope(scope: ScopeId) -> Word {
+        Word((scope.0 as u64) << 32 | SCOPE as u64)
     }
 
     #[inline(always)]
@@ -116,8 +116,8 @@ impl Value {
     }
 
     /// Stands for a callee that has been applied to its first `count` arguments. The result replaces the last of them.
-    pub fn consumed(count: usize) -> Value {
-        Value((count as u64) << 32 | CONSUMED as u64)
+    pub fn consumed(count: usize) -> Word {
+        Word((count as u64) << 32 | CONSUMED as u64)
     }
 
     /// The count in a `consumed` marker, and 0 for any other value.
@@ -143,24 +143,24 @@ impl TagTest {
     pub const UNIT: TagTest = TagTest { mask: 0xff, tag: UNIT };
 
     #[inline(always)]
-    pub fn passes(self, value: Value) -> bool {
+    pub fn passes(self, value: Word) -> bool {
         value.0 as u8 & self.mask == self.tag
     }
 
     /// Packs a proxy's tests for values going in and coming out, and the length of its chain, as an `Int`.
-    pub fn pack(inward: TagTest, outward: TagTest, count: u32) -> Value {
-        Value(
+    pub fn pack(inward: TagTest, outward: TagTest, count: u32) -> Word {
+        Word(
             u64::from_le_bytes([0, 0, 0, 0, inward.mask, inward.tag, outward.mask, outward.tag])
                 | u64::from(count << 1),
         )
     }
 
-    pub fn packed_count(packed: Value) -> u32 {
+    pub fn packed_count(packed: Word) -> u32 {
         packed.0 as u32 >> 1
     }
 
     #[inline(always)]
-    pub fn unpack(packed: Value) -> (TagTest, TagTest) {
+    pub fn unpack(packed: Word) -> (TagTest, TagTest) {
         let bytes = packed.0.to_le_bytes();
         (TagTest { mask: bytes[4], tag: bytes[5] }, TagTest { mask: bytes[6], tag: bytes[7] })
     }
@@ -175,15 +175,15 @@ mod tests {
     #[test]
     fn everyday_floats_need_no_box() {
         for number in [0.0, -0.0, 1.0, -1e-30, 1e30, f64::INFINITY, f64::NAN] {
-            assert!(Value::inline_float(number).is_some(), "{number}");
+            assert!(Word::inline_float(number).is_some(), "{number}");
         }
-        assert_eq!(Value::inline_float(1e100), None);
+        assert_eq!(Word::inline_float(1e100), None);
     }
 
     proptest! {
         #[test]
         fn an_inline_float_keeps_every_bit(bits: u64) {
-            if let Some(value) = Value::inline_float(f64::from_bits(bits)) {
+            if let Some(value) = Word::inline_float(f64::from_bits(bits)) {
                 prop_assert_eq!(value.as_inline_float().to_bits(), bits);
                 prop_assert!(!value.is_int() && !value.is_object());
             }

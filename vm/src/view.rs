@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use crate::heap::{Kind, Object};
-use crate::value::Value;
+use crate::heap::{Object, ObjectKind};
+use crate::value::Word;
 use crate::{Scalar, Tables};
 
 #[derive(Clone, Copy)]
 pub struct ValueRef<'a> {
-    value: Value,
+    value: Word,
     /// Whether this stands for the tuple that a variant holds inline, and not for the variant.
     inline_tuple: bool,
     tables: &'a Tables,
@@ -39,12 +39,12 @@ pub struct Items<'a> {
 }
 
 impl<'a> ValueRef<'a> {
-    pub(crate) fn new(value: Value, tables: &'a Tables) -> Self {
+    pub(crate) fn new(value: Word, tables: &'a Tables) -> Self {
         ValueRef { value, inline_tuple: false, tables, not_send: std::marker::PhantomData }
     }
 
     /// The same for two references to one object.
-    pub(crate) fn identity(self) -> Value {
+    pub(crate) fn identity(self) -> Word {
         self.value.unproxied()
     }
 
@@ -59,31 +59,31 @@ impl<'a> ValueRef<'a> {
         let object = value.assume_object();
         let items = Items { object, range: 0..object.len(), tables: self.tables };
         match object.kind() {
-            Kind::Variant if !self.inline_tuple => {
+            ObjectKind::Variant if !self.inline_tuple => {
                 let field = match object.len() {
                     1 => ValueRef::new(object.field(0), self.tables),
                     _ => ValueRef { inline_tuple: true, ..self },
                 };
                 View::Variant(name(object.header().detail()), Some(field))
             }
-            Kind::Tuple | Kind::Variant => View::Tuple(items),
-            Kind::Array => View::Array(items),
-            Kind::Ref => View::Ref,
-            Kind::Code => View::Code,
+            ObjectKind::Tuple | ObjectKind::Variant => View::Tuple(items),
+            ObjectKind::Array => View::Array(items),
+            ObjectKind::Ref => View::Ref,
+            ObjectKind::Code => View::Code,
             _ => View::Function,
         }
     }
 }
 
-impl Value {
+impl Word {
     /// `None` unless it has a base type.
     pub(crate) fn base_view<'a>(self) -> Option<View<'a>> {
-        Some(match (self.as_bool(), self.as_float(), self.object_of(Kind::String)) {
+        Some(match (self.as_bool(), self.as_float(), self.object_of(ObjectKind::String)) {
             _ if self.is_int() => View::Int(self.as_int()),
             (Some(truth), ..) => View::Bool(truth),
             (_, Some(number), _) => View::Float(number),
             (.., Some(string)) => View::String(string.text()),
-            _ => return (self == Value::UNIT).then_some(View::Unit),
+            _ => return (self == Word::UNIT).then_some(View::Unit),
         })
     }
 

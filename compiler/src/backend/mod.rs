@@ -13,7 +13,7 @@ mod usage;
 pub use coerce::{Coercion, coerce};
 use hashbrown::HashMap;
 use lariat_vm::bytecode::{GlobalId, MOST_OF_A_KIND, Unit};
-use lariat_vm::code::{self, Code};
+use lariat_vm::code::{self, CodeRef};
 use lariat_vm::coercion::Descriptors;
 use lariat_vm::text::MOST_TEXT_BYTES;
 use lariat_vm::{ConstructorInfo, Counted, Limit, Mode, Tables};
@@ -90,7 +90,7 @@ pub struct Stager<'a> {
 }
 
 impl Stager<'_> {
-    pub fn reify_term(&self, code: Code<'_>, most_nodes: usize) -> Result<Reified, Limit> {
+    pub fn reify_term(&self, code: CodeRef<'_>, most_nodes: usize) -> Result<Reified, Limit> {
         reify::reify(&self.program.tree, &self.backend.templates, code, most_nodes)
     }
 }
@@ -100,7 +100,7 @@ fn own(code: code::Reified) -> Reified {
 }
 
 impl code::Stager for Stager<'_> {
-    fn reify(&self, code: Code<'_>, most_nodes: usize) -> Result<code::Reified, Limit> {
+    fn reify(&self, code: CodeRef<'_>, most_nodes: usize) -> Result<code::Reified, Limit> {
         Ok(Box::new(self.reify_term(code, most_nodes)?))
     }
 

@@ -4,7 +4,7 @@ use std::hash::{BuildHasherDefault, Hasher};
 
 use hashbrown::HashMap;
 use lariat_vm::bytecode::TemplateId;
-use lariat_vm::code::Code;
+use lariat_vm::code::CodeRef;
 use lariat_vm::stack::with_room;
 use lariat_vm::{Limit, ScopeId, Span, View, pages};
 
@@ -12,7 +12,7 @@ use super::template::{Piece, Template};
 use crate::cc::{Binding, Literal, Pattern, PatternId, Reified, StringId, Term, TermId, Tree, Variable};
 
 /// Refuses code that unfolds to more than `most_nodes`, before building any of it.
-pub fn reify(source: &Tree, templates: &[Template], code: Code<'_>, most_nodes: usize) -> Result<Reified, Limit> {
+pub fn reify(source: &Tree, templates: &[Template], code: CodeRef<'_>, most_nodes: usize) -> Result<Reified, Limit> {
     check_size(templates, code, most_nodes)?;
     let (tree, binders, free, uses, strings, built) = Default::default();
     let mut reifier = Reifier { source, tree, binders, free, uses, strings, built };
@@ -36,7 +36,7 @@ pub fn reify(source: &Tree, templates: &[Template], code: Code<'_>, most_nodes: 
     Ok(Reified { root: reifier.built[0], tree: reifier.tree })
 }
 
-fn check_size(templates: &[Template], code: Code<'_>, most_nodes: usize) -> Result<(), Limit> {
+fn check_size(templates: &[Template], code: CodeRef<'_>, most_nodes: usize) -> Result<(), Limit> {
     let (mut size, mut pending) = (0, vec![code]);
     while let Some(code) = pending.pop() {
         let template = &templates[code.template().index()];
@@ -84,7 +84,7 @@ struct Reifier<'a> {
 
 impl Reifier<'_> {
     #[inline]
-    fn build(&mut self, piece: Piece, template: &Template, code: Code<'_>) {
+    fn build(&mut self, piece: Piece, template: &Template, code: CodeRef<'_>) {
         let term = match piece {
             // A binder that is spliced twice gets fresh variables each time. It never lies inside itself.
             Piece::Bind { first, count, scope } => {
@@ -128,7 +128,7 @@ impl Reifier<'_> {
         lexical
     }
 
-    fn constant(&mut self, code: Code<'_>, part: usize, span: Span) {
+    fn constant(&mut self, code: CodeRef<'_>, part: usize, span: Span) {
         let literal = match code.constant(part) {
             View::Int(number) => Literal::Int(number),
             View::Float(number) => Literal::Float(number),

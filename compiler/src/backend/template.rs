@@ -1,4 +1,4 @@
-//! The fixed part of a quote, and what evaluating the quote must do to fill its holes.
+//! The fixed part of a quote, and what evaluating the quote must do to get its parts.
 
 use hashbrown::HashMap;
 

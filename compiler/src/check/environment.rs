@@ -62,15 +62,15 @@ impl<T: Copy> Namespace<T> {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Value {
+pub(super) enum StagedVariable {
     Meta(Variable),
     Code(CodeVariable),
 }
 
-impl Value {
+impl StagedVariable {
     pub fn variable(self) -> Variable {
         match self {
-            Value::Meta(variable) | Value::Code(CodeVariable { variable, .. }) => variable,
+            StagedVariable::Meta(variable) | StagedVariable::Code(CodeVariable { variable, .. }) => variable,
         }
     }
 }
@@ -104,9 +104,9 @@ pub(crate) struct Mark {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Environment {
-    pub(super) values: Namespace<Value>,
+    pub(super) values: Namespace<StagedVariable>,
     /// The code variables of the S-expression notation, where they do not hide meta variables.
-    pub(super) separate_code_values: Namespace<Value>,
+    pub(super) separate_code_values: Namespace<StagedVariable>,
     pub(super) classifiers: Namespace<NamedClassifier>,
     pub(super) types: Namespace<VariantId>,
     pub(super) constructors: Namespace<ConstructorId>,
@@ -155,7 +155,7 @@ impl Environment {
 pub(crate) struct Exports {
     /// What messages call the file.
     pub(super) file: String,
-    values: Vec<(Name, Value)>,
+    values: Vec<(Name, StagedVariable)>,
     types: Vec<(Name, VariantId)>,
     constructors: Vec<(Name, ConstructorId)>,
 }

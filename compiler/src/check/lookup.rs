@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use lariat_vm::Span;
 
-use super::environment::{NamedClassifier, Value};
+use super::environment::{NamedClassifier, StagedVariable};
 use super::predefined::Meaning;
 use super::{Checker, Stage};
 use crate::cc::Variable;
@@ -57,7 +57,7 @@ impl Checker<'_> {
 
     pub(super) fn bind_meta_variable(&mut self, variable: Variable) {
         if let Some(name) = self.program.tree[variable].name {
-            self.environment.values.bind(name, Value::Meta(variable));
+            self.environment.values.bind(name, StagedVariable::Meta(variable));
         }
     }
 

@@ -69,7 +69,7 @@ impl Function {
 /// What a variable's name stands for.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Meaning {
-    Value(super::environment::Value),
+    Value(super::environment::StagedVariable),
     Form(Form),
     Function(Function),
 }

@@ -1,7 +1,7 @@
 //! What an instruction can name.
 
 use crate::primitive::Builtin;
-use crate::value::Value;
+use crate::value::Word;
 use crate::variants::ConstructorTag;
 use crate::{Binder, HostFunction, id_type};
 
@@ -77,14 +77,14 @@ pub enum Constant {
 }
 
 impl Constant {
-    pub(crate) fn value(self) -> Option<Value> {
+    pub(crate) fn value(self) -> Option<Word> {
         Some(match self {
-            Constant::Int(number) => Value::int(number),
-            Constant::Float(bits) => return Value::inline_float(f64::from_bits(bits)),
-            Constant::Bool(truth) => Value::bool(truth),
-            Constant::Unit => Value::UNIT,
-            Constant::Constructor(tag) => Value::constructor(tag),
-            Constant::EmptyScope => Value::EMPTY_SCOPE,
+            Constant::Int(number) => Word::int(number),
+            Constant::Float(bits) => return Word::inline_float(f64::from_bits(bits)),
+            Constant::Bool(truth) => Word::bool(truth),
+            Constant::Unit => Word::UNIT,
+            Constant::Constructor(tag) => Word::constructor(tag),
+            Constant::EmptyScope => Word::EMPTY_SCOPE,
         })
     }
 

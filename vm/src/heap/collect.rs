@@ -7,7 +7,7 @@ use super::space::{Block, LARGE_WORDS, Space};
 use super::{Heap, LARGE_UNMARKED};
 use crate::measure::Category;
 use crate::scopes::Scopes;
-use crate::value::Value;
+use crate::value::Word;
 
 /// A collection under way. The machine passes every root through `keep`, then calls `trace` and `finish`.
 pub(crate) struct Collection<'a> {
@@ -15,7 +15,7 @@ pub(crate) struct Collection<'a> {
     scopes: &'a mut Scopes,
     old: Space,
     /// The next copied object whose fields have yet to be kept: its block and its address.
-    scan: (usize, *mut Value),
+    scan: (usize, *mut Word),
     unscanned_large: Vec<Object>,
 }
 
@@ -31,7 +31,7 @@ impl<'a> Collection<'a> {
 
     /// The value as it is after the collection. Each root must be passed once.
     #[inline(always)]
-    pub fn keep(&mut self, value: Value) -> Value {
+    pub fn keep(&mut self, value: Word) -> Word {
         if let Some(object) = value.object() {
             return self.evacuate(object);
         }
@@ -42,7 +42,7 @@ impl<'a> Collection<'a> {
     }
 
     #[inline(always)]
-    fn evacuate(&mut self, object: Object) -> Value {
+    fn evacuate(&mut self, object: Object) -> Word {
         // SAFETY: the old blocks are intact until `finish`. The first word is a header or a forwarding address.
         let first = unsafe { object.0.read() };
         if first.is_object() {
@@ -71,13 +71,13 @@ impl<'a> Collection<'a> {
     #[cold]
     fn mark_large(&mut self, object: Object) {
         // SAFETY: a large object follows its mark word, in the same block.
-        if unsafe { object.0.sub(1).replace(Value::bool(true)) } == LARGE_UNMARKED {
+        if unsafe { object.0.sub(1).replace(Word::bool(true)) } == LARGE_UNMARKED {
             self.unscanned_large.push(object);
         }
     }
 
     /// Keeps all that the kept values reach. `on_closure` is given the code address of each live closure.
-    pub fn trace(&mut self, mut on_closure: impl FnMut(Value)) {
+    pub fn trace(&mut self, mut on_closure: impl FnMut(Word)) {
         while let Some(object) = self.next_unscanned() {
             let kind = object.kind();
             if kind.is_raw() {
@@ -119,7 +119,7 @@ impl<'a> Collection<'a> {
         heap.spare.append(&mut old.blocks);
         // SAFETY: a large block starts with its mark word.
         heap.large.retain(|block| unsafe { block.start.replace(LARGE_UNMARKED) } != LARGE_UNMARKED);
-        heap.large_bytes = heap.large.iter().map(|block| block.used_words() * size_of::<Value>()).sum();
+        heap.large_bytes = heap.large.iter().map(|block| block.used_words() * size_of::<Word>()).sum();
         heap.survivors = heap.used_bytes();
         heap.charged = 0;
     }
@@ -134,7 +134,7 @@ impl Heap {
         for (mut address, end) in small.chain(large) {
             while address < end {
                 let header: Header = Object(address).header();
-                bytes[Object(address).kind().category() as usize] += (header.words() * size_of::<Value>()) as u64;
+                bytes[Object(address).kind().category() as usize] += (header.words() * size_of::<Word>()) as u64;
                 address = address.wrapping_add(header.words());
             }
         }

@@ -10,7 +10,7 @@ use crate::measure::Category;
 /// Each line gives the object's fields, and what its header's detail holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
-pub(crate) enum Kind {
+pub(crate) enum ObjectKind {
     /// The components.
     Tuple = 0x00,
     /// The field, or the components of a tuple field. Detail: the constructor's tag.
@@ -37,7 +37,7 @@ pub(crate) enum Kind {
     Ref = 0x20,
     /// The elements.
     Array = 0x22,
-    /// The parts that fill a quote's holes. Detail: the quote's template.
+    /// The parts of a quote. Detail: the quote's template.
     Code = 0x24,
     /// As `FunctionProxy`.
     RefProxy = 0x28,
@@ -47,33 +47,33 @@ pub(crate) enum Kind {
     CastCode = 0x2c,
 }
 
-impl Kind {
+impl ObjectKind {
     /// The bit by which a proxy's kind differs from its target's.
     pub const PROXY_BIT: u8 = 0x08;
 
     #[inline(always)]
     pub fn is_proxy(self) -> bool {
-        self as u8 & Kind::PROXY_BIT != 0
+        self as u8 & ObjectKind::PROXY_BIT != 0
     }
 
     /// Whether this is `plain`, or a proxy for it.
     #[inline(always)]
-    pub fn stands_for(self, plain: Kind) -> bool {
-        self as u8 & !Kind::PROXY_BIT == plain as u8
+    pub fn stands_for(self, plain: ObjectKind) -> bool {
+        self as u8 & !ObjectKind::PROXY_BIT == plain as u8
     }
 
     #[inline(always)]
     pub fn is_closure(self) -> bool {
-        matches!(self, Kind::Function | Kind::Forall | Kind::Constraint)
+        matches!(self, ObjectKind::Function | ObjectKind::Forall | ObjectKind::Constraint)
     }
 
     #[inline(always)]
     pub fn is_raw(self) -> bool {
-        matches!(self, Kind::String | Kind::Float)
+        matches!(self, ObjectKind::String | ObjectKind::Float)
     }
 
     pub fn category(self) -> Category {
-        use Kind::*;
+        use ObjectKind::*;
         match self {
             Tuple | Variant | String | Float => Category::Data,
             Function | Forall | Constraint | Partial => Category::Closures,
@@ -94,7 +94,7 @@ impl Header {
     pub const MAX_DETAIL: usize = (1 << 24) - 1;
 
     #[inline(always)]
-    pub const fn new(kind: Kind, detail: usize, fields: usize) -> Header {
+    pub const fn new(kind: ObjectKind, detail: usize, fields: usize) -> Header {
         debug_assert!(detail <= Header::MAX_DETAIL && fields <= Header::MAX_FIELDS);
         Header((fields as u64) << 32 | (detail as u64) << 8 | kind as u64)
     }
@@ -105,7 +105,7 @@ impl Header {
     }
 
     #[inline(always)]
-    pub fn is(self, kind: Kind) -> bool {
+    pub fn is(self, kind: ObjectKind) -> bool {
         self.0 as u8 == kind as u8
     }
 

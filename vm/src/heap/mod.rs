@@ -11,16 +11,16 @@ mod space;
 use std::sync::Arc;
 
 pub(crate) use collect::Collection;
-pub(crate) use header::{Header, Kind};
+pub(crate) use header::{Header, ObjectKind};
 pub(crate) use object::Object;
 pub(crate) use space::LARGE_WORDS;
 use space::{Blank, Block, Space};
 
 use crate::signal::Signal;
-use crate::value::Value;
+use crate::value::Word;
 
 /// The word before a large object, between collections.
-const LARGE_UNMARKED: Value = Value::bool(false);
+const LARGE_UNMARKED: Word = Word::bool(false);
 
 pub(crate) struct Heap {
     space: Space,
@@ -77,7 +77,7 @@ impl Heap {
     }
 
     #[inline(always)]
-    fn room_in_block(&mut self, words: usize) -> *mut Value {
+    fn room_in_block(&mut self, words: usize) -> *mut Word {
         loop {
             match self.space.bump(words) {
                 Some(room) => return room,
@@ -100,7 +100,7 @@ impl Heap {
 
     #[cold]
     #[allow(unsafe_code)]
-    fn room_alone(&mut self, words: usize) -> *mut Value {
+    fn room_alone(&mut self, words: usize) -> *mut Word {
         let reserved = self.reserved.take().filter(|(size, _)| *size == words).map(|(_, block)| block);
         let block = reserved.or_else(|| Block::new(words + 1));
         let mut block = block.unwrap_or_else(|| space::out_of_memory(words));
@@ -108,32 +108,32 @@ impl Heap {
         unsafe { block.start.write(LARGE_UNMARKED) };
         let room = block.start.wrapping_add(1);
         block.filled = room.wrapping_add(words);
-        self.large_bytes += (words + 1) * size_of::<Value>();
+        self.large_bytes += (words + 1) * size_of::<Word>();
         self.large.push(block);
         self.charge(0);
         room
     }
 
     #[inline]
-    pub fn object(&mut self, kind: Kind, detail: usize, fields: usize, field: impl FnMut(usize) -> Value) -> Value {
+    pub fn object(&mut self, kind: ObjectKind, detail: usize, fields: usize, field: impl FnMut(usize) -> Word) -> Word {
         self.headed(Header::new(kind, detail, fields), field)
     }
 
     #[inline]
-    pub fn headed(&mut self, header: Header, field: impl FnMut(usize) -> Value) -> Value {
+    pub fn headed(&mut self, header: Header, field: impl FnMut(usize) -> Word) -> Word {
         self.allocate(header).fill(header.fields(), field).value()
     }
 
     /// An object whose fields are `first`, then `rest`.
     #[inline]
-    pub fn joined(&mut self, kind: Kind, detail: usize, first: &[Value], rest: &[Value]) -> Value {
+    pub fn joined(&mut self, kind: ObjectKind, detail: usize, first: &[Word], rest: &[Word]) -> Word {
         let field = |index: usize| if index < first.len() { first[index] } else { rest[index - first.len()] };
         self.object(kind, detail, first.len() + rest.len(), field)
     }
 
-    pub fn float(&mut self, number: f64) -> Value {
-        Value::inline_float(number)
-            .unwrap_or_else(|| self.object(Kind::Float, 0, 1, |_| Value::from_bits(number.to_bits())))
+    pub fn float(&mut self, number: f64) -> Word {
+        Word::inline_float(number)
+            .unwrap_or_else(|| self.object(ObjectKind::Float, 0, 1, |_| Word::from_bits(number.to_bits())))
     }
 
     /// The size of a string of this many bytes, in words.
@@ -141,13 +141,13 @@ impl Heap {
         3 + bytes.div_ceil(8)
     }
 
-    pub fn string(&mut self, text: &str) -> Value {
+    pub fn string(&mut self, text: &str) -> Word {
         self.concatenation(&[text], text.chars().count())
     }
 
-    pub fn concatenation(&mut self, pieces: &[&str], characters: usize) -> Value {
+    pub fn concatenation(&mut self, pieces: &[&str], characters: usize) -> Word {
         let words = Heap::string_words(pieces.iter().map(|piece| piece.len()).sum());
-        self.allocate(Header::new(Kind::String, 0, words - 1)).fill_text(pieces, characters).value()
+        self.allocate(Header::new(ObjectKind::String, 0, words - 1)).fill_text(pieces, characters).value()
     }
 
     /// Counts bytes outside the arenas towards the next collection.
@@ -170,7 +170,7 @@ impl Heap {
     /// Sets how much may be allocated before the next collection, and frees the spare blocks that this cannot use.
     pub fn set_budget(&mut self, budget: usize) {
         self.budget = budget;
-        let useful = (budget + self.space.used_bytes()) / size_of::<Value>();
+        let useful = (budget + self.space.used_bytes()) / size_of::<Word>();
         let mut kept = 0;
         let last_useless = self.spare.iter().rposition(|block| {
             kept += block.words;

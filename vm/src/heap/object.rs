@@ -1,20 +1,20 @@
 //! Access to heap objects.
 //!
-//! Everything here rests on one invariant, which the crate keeps as long as its bytecode is well typed: **a `Value` with the
+//! Everything here rests on one invariant, which the crate keeps as long as its bytecode is well typed: **a `Word` with the
 //! object tag points at a live, initialised object**. Objects come only from `Heap`, and move only in a collection.
 //! A collection runs only in the machine's driver, between instructions, when every value is in a root that it
-//! updates. So no `Value` or `Object` may be kept across `Machine::collect`.
+//! updates. So no `Word` or `Object` may be kept across `Machine::collect`.
 #![allow(unsafe_code)]
 
 use std::{ptr, slice, str};
 
-use super::header::{Header, Kind};
-use crate::value::{OBJECT_TAG, Value};
+use super::header::{Header, ObjectKind};
+use crate::value::{OBJECT_TAG, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Object(pub(super) *mut Value);
+pub(crate) struct Object(pub(super) *mut Word);
 
-impl Value {
+impl Word {
     #[inline(always)]
     pub fn object(self) -> Option<Object> {
         self.is_object().then(|| self.assume_object())
@@ -28,7 +28,7 @@ impl Value {
     }
 
     #[inline(always)]
-    pub fn object_of(self, kind: Kind) -> Option<Object> {
+    pub fn object_of(self, kind: ObjectKind) -> Option<Object> {
         self.object().filter(|object| object.header().is(kind))
     }
 
@@ -44,21 +44,21 @@ impl Value {
     }
 
     pub fn as_float(self) -> Option<f64> {
-        (self.is_inline_float() || self.object_of(Kind::Float).is_some()).then(|| self.assume_float())
+        (self.is_inline_float() || self.object_of(ObjectKind::Float).is_some()).then(|| self.assume_float())
     }
 
     /// The index of its `ConstructorTag`, if it is a variant.
     #[inline(always)]
     pub fn constructor_tag(self) -> Option<usize> {
         match self.object() {
-            Some(object) => object.header().is(Kind::Variant).then(|| object.header().detail()),
+            Some(object) => object.header().is(ObjectKind::Variant).then(|| object.header().detail()),
             None => self.constant_constructor(),
         }
     }
 
     /// The value under any proxies.
     #[inline]
-    pub fn unproxied(mut self) -> Value {
+    pub fn unproxied(mut self) -> Word {
         while let Some(proxy) = self.object().filter(|object| object.kind().is_proxy()) {
             self = proxy.field(0);
         }
@@ -68,8 +68,8 @@ impl Value {
 
 impl Object {
     #[inline(always)]
-    pub fn value(self) -> Value {
-        Value::from_bits(self.0.expose_provenance() as u64 + OBJECT_TAG)
+    pub fn value(self) -> Word {
+        Word::from_bits(self.0.expose_provenance() as u64 + OBJECT_TAG)
     }
 
     #[inline(always)]
@@ -79,9 +79,9 @@ impl Object {
     }
 
     #[inline(always)]
-    pub fn kind(self) -> Kind {
-        // SAFETY: `Header::new` is the only way to make a header, and it puts a `Kind` in the low byte.
-        unsafe { std::mem::transmute::<u8, Kind>(self.header().bits() as u8) }
+    pub fn kind(self) -> ObjectKind {
+        // SAFETY: `Header::new` is the only way to make a header, and it puts a `ObjectKind` in the low byte.
+        unsafe { std::mem::transmute::<u8, ObjectKind>(self.header().bits() as u8) }
     }
 
     #[inline(always)]
@@ -90,14 +90,14 @@ impl Object {
     }
 
     #[inline(always)]
-    pub fn field(self, index: usize) -> Value {
+    pub fn field(self, index: usize) -> Word {
         debug_assert!(index < self.len());
         // SAFETY: each caller takes `index` from the layout of the object's kind or type, or compares it with `len`.
         unsafe { self.0.add(1 + index).read() }
     }
 
     #[inline(always)]
-    pub fn set_field(self, index: usize, value: Value) {
+    pub fn set_field(self, index: usize, value: Word) {
         debug_assert!(index < self.len());
         // SAFETY: in bounds as for `field`. Slices are made only of objects that no longer change.
         unsafe { self.0.add(1 + index).write(value) }
@@ -105,8 +105,8 @@ impl Object {
 
     /// The fields from `start` on, of an object that is neither a cell nor an array.
     #[inline(always)]
-    pub fn fields_from<'a>(self, start: usize) -> &'a [Value] {
-        debug_assert!(!matches!(self.kind(), Kind::Ref | Kind::Array));
+    pub fn fields_from<'a>(self, start: usize) -> &'a [Word] {
+        debug_assert!(!matches!(self.kind(), ObjectKind::Ref | ObjectKind::Array));
         // SAFETY: the header counts the fields, and they stay as they are until the next collection.
         let fields = unsafe { slice::from_raw_parts(self.0.add(1), self.len()) };
         &fields[start..]
@@ -114,7 +114,7 @@ impl Object {
 
     /// The contents of a string.
     pub fn text<'a>(self) -> &'a str {
-        assert!(self.header().is(Kind::String));
+        assert!(self.header().is(ObjectKind::String));
         let length = self.field(0).bits() as usize;
         // SAFETY: `Heap::string` copied this many bytes of whole `str`s after two fields, and strings never change.
         unsafe { str::from_utf8_unchecked(slice::from_raw_parts(self.0.add(3).cast(), length)) }

@@ -6,9 +6,9 @@ use std::ptr;
 
 use bumpalo::Bump;
 
-use super::header::{Header, Kind};
+use super::header::{Header, ObjectKind};
 use super::object::Object;
-use crate::value::Value;
+use crate::value::Word;
 
 /// Leaves room for the arena's own footer within 256 KiB.
 const SMALL_BLOCK_WORDS: usize = (256 << 7) - 16;
@@ -20,16 +20,16 @@ pub(crate) const LARGE_WORDS: usize = 4096;
 /// An arena, with all its room claimed at once so that the interpreter can bump a pointer of its own through it.
 pub(super) struct Block {
     _arena: Bump,
-    pub start: *mut Value,
+    pub start: *mut Word,
     pub words: usize,
     /// The end of the objects in it, once it is no longer the current block.
-    pub filled: *mut Value,
+    pub filled: *mut Word,
 }
 
 impl Block {
     /// `None` if the system has no such room.
     pub fn new(words: usize) -> Option<Block> {
-        let layout = Layout::array::<Value>(words).ok()?;
+        let layout = Layout::array::<Word>(words).ok()?;
         let arena = Bump::try_with_capacity(layout.size()).ok()?;
         let start = arena.try_alloc_layout(layout).ok()?.as_ptr();
         crate::pages::prefer_huge_pages(start, layout.size());
@@ -37,7 +37,7 @@ impl Block {
     }
 
     pub fn used_words(&self) -> usize {
-        (self.filled.addr() - self.start.addr()) / size_of::<Value>()
+        (self.filled.addr() - self.start.addr()) / size_of::<Word>()
     }
 
     /// Overwrites what was here, so that a value that the collector missed fails at once.
@@ -49,13 +49,13 @@ impl Block {
 
 /// The system has less memory than the heap's limit allows, and a small allocation has no way to refuse.
 pub(super) fn out_of_memory(words: usize) -> ! {
-    std::alloc::handle_alloc_error(Layout::array::<Value>(words).unwrap_or(Layout::new::<Value>()))
+    std::alloc::handle_alloc_error(Layout::array::<Word>(words).unwrap_or(Layout::new::<Word>()))
 }
 
 /// The blocks that small objects are allocated in. The last is the current one.
 pub(super) struct Space {
-    pub cursor: *mut Value,
-    pub limit: *mut Value,
+    pub cursor: *mut Word,
+    pub limit: *mut Word,
     pub blocks: Vec<Block>,
     /// The words in all blocks but the current one.
     retired_words: usize,
@@ -70,7 +70,7 @@ impl Default for Space {
 impl Space {
     /// Room for `words` words, if the current block has it.
     #[inline(always)]
-    pub fn bump(&mut self, words: usize) -> Option<*mut Value> {
+    pub fn bump(&mut self, words: usize) -> Option<*mut Word> {
         let (start, end) = (self.cursor, self.cursor.wrapping_add(words));
         if end > self.limit {
             return None;
@@ -97,7 +97,7 @@ impl Space {
 
     pub fn used_bytes(&self) -> usize {
         let current = self.blocks.last().map_or(0, |block| self.cursor.addr() - block.start.addr());
-        self.retired_words * size_of::<Value>() + current
+        self.retired_words * size_of::<Word>() + current
     }
 }
 
@@ -108,7 +108,7 @@ impl Blank {
     /// # Safety
     /// `room` must be `header.words()` writable words of a block that nothing else uses.
     #[inline(always)]
-    pub(super) unsafe fn new(room: *mut Value, header: Header) -> Blank {
+    pub(super) unsafe fn new(room: *mut Word, header: Header) -> Blank {
         // SAFETY: the caller gives at least one word.
         unsafe { room.cast::<Header>().write(header) };
         Blank(Object(room))
@@ -116,7 +116,7 @@ impl Blank {
 
     /// `count` must be the number of fields. It is passed so that a constant unrolls the loop.
     #[inline(always)]
-    pub fn fill(self, count: usize, mut field: impl FnMut(usize) -> Value) -> Object {
+    pub fn fill(self, count: usize, mut field: impl FnMut(usize) -> Word) -> Object {
         debug_assert_eq!(count, self.0.len());
         for index in 0..count {
             self.0.set_field(index, field(index));
@@ -126,11 +126,11 @@ impl Blank {
 
     pub(super) fn fill_text(self, pieces: &[&str], characters: usize) -> Object {
         let bytes: usize = pieces.iter().map(|piece| piece.len()).sum();
-        assert!(self.0.header().is(Kind::String) && self.0.len() == 2 + bytes.div_ceil(8));
+        assert!(self.0.header().is(ObjectKind::String) && self.0.len() == 2 + bytes.div_ceil(8));
         // The padding is written so that the collector copies only initialised words.
-        self.0.set_field(self.0.len() - 1, Value::from_bits(0));
-        self.0.set_field(0, Value::from_bits(bytes as u64));
-        self.0.set_field(1, Value::from_bits(characters as u64));
+        self.0.set_field(self.0.len() - 1, Word::from_bits(0));
+        self.0.set_field(0, Word::from_bits(bytes as u64));
+        self.0.set_field(1, Word::from_bits(characters as u64));
         let mut end = self.0.0.wrapping_add(3).cast::<u8>();
         for piece in pieces {
             // SAFETY: the assertion shows that all the pieces fit, and a new object overlaps none of them.

@@ -11,7 +11,7 @@ use std::ptr;
 use super::pairs::Rank;
 use super::registers::{Address, Frame, Registers};
 use crate::machine::{Machine, Trapped};
-use crate::value::Value;
+use crate::value::Word;
 
 /// Why the handlers returned. `Machine::registers` says where to go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +53,7 @@ pub(crate) trait Operation: Copy + 'static {
     }
 }
 
-pub(super) type Handler = fn(Address, Frame, Value, f64, &mut Machine) -> Exit;
+pub(super) type Handler = fn(Address, Frame, Word, f64, &mut Machine) -> Exit;
 
 /// Runs from the machine's registers until the driver is needed.
 pub(crate) fn resume(machine: &mut Machine) -> Exit {
@@ -116,7 +116,7 @@ fn follow(flow: Flow, registers: Registers, machine: &mut Machine) -> Exit {
     exit
 }
 
-pub(super) fn handler<O: Operation>(ip: Address, frame: Frame, top: Value, float: f64, machine: &mut Machine) -> Exit {
+pub(super) fn handler<O: Operation>(ip: Address, frame: Frame, top: Word, float: f64, machine: &mut Machine) -> Exit {
     run::<O>(Registers { ip, frame, top, float }, machine, next)
 }
 
@@ -124,7 +124,7 @@ pub(super) fn handler<O: Operation>(ip: Address, frame: Frame, top: Value, float
 pub(super) fn pair_handler<A: Operation, B: Operation>(
     ip: Address,
     frame: Frame,
-    top: Value,
+    top: Word,
     float: f64,
     machine: &mut Machine,
 ) -> Exit {
@@ -151,7 +151,7 @@ fn run<O: Operation>(start: Registers, machine: &mut Machine, then: impl Fn(Regi
 
 /// Kept apart so that the fast handlers need no native frame.
 #[inline(never)]
-fn slow_handler<O: Operation>(ip: Address, frame: Frame, top: Value, float: f64, machine: &mut Machine) -> Exit {
+fn slow_handler<O: Operation>(ip: Address, frame: Frame, top: Word, float: f64, machine: &mut Machine) -> Exit {
     machine.registers = Registers { ip: ip.after(O::WORDS), frame, top, float };
     machine.place = machine.registers.ip;
     let flow = slow::<O>(operation(ip), machine);
@@ -207,7 +207,7 @@ impl Writer {
     }
 
     /// Fixes the code's place in memory. Each `(at, to)` makes the word `at` the address of the word `to`.
-    pub fn finish(self, addresses: impl Iterator<Item = (usize, usize)>) -> Code {
+    pub fn finish(self, addresses: impl Iterator<Item = (usize, usize)>) -> ThreadedCode {
         let mut words = self.words;
         words.shrink_to_fit();
         let start = Address(words.as_mut_ptr().expose_provenance());
@@ -216,17 +216,17 @@ impl Writer {
             // SAFETY: in bounds, by the assertion.
             unsafe { words.as_mut_ptr().add(at).cast::<Address>().write(start.after(to)) };
         }
-        Code { words, start }
+        ThreadedCode { words, start }
     }
 }
 
 /// Linked code.
-pub(super) struct Code {
+pub(super) struct ThreadedCode {
     words: Vec<std::mem::MaybeUninit<u64>>,
     pub start: Address,
 }
 
-impl Code {
+impl ThreadedCode {
     pub fn len(&self) -> usize {
         self.words.len()
     }

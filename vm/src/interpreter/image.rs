@@ -3,21 +3,21 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
 
-use super::dispatch::Code;
+use super::dispatch::ThreadedCode;
 use super::registers::Address;
 use crate::bytecode::{Activation, Origin, Slot};
-use crate::value::Value;
+use crate::value::Word;
 
 crate::id_type! {
-    /// An entry of an image's `holes`.
-    pub(super) struct HoleId;
+    /// An entry of an image's `gaps`.
+    pub(super) struct GapId;
 }
 
-/// A slot that holds no value. The holes of one frame form a list, from the top down, that later frames share.
+/// A slot that holds no value. The gaps of one frame form a list, from the top down, that later frames share.
 #[derive(Clone, Copy)]
-pub(super) struct Hole {
+pub(super) struct Gap {
     pub slot: Slot,
-    pub below: Option<HoleId>,
+    pub below: Option<GapId>,
 }
 
 /// The frame at a place where a collection may happen.
@@ -25,16 +25,16 @@ pub(super) struct Hole {
 pub(crate) struct SafePoint {
     pub(super) offset: u32,
     pub height: u32,
-    pub(super) holes: Option<HoleId>,
+    pub(super) gaps: Option<GapId>,
 }
 
 /// A linked unit.
 pub(crate) struct Image {
-    pub(super) code: Code,
-    pub statics: Box<[Cell<Value>]>,
+    pub(super) code: ThreadedCode,
+    pub statics: Box<[Cell<Word>]>,
     /// In order of offset.
     pub(super) safe_points: Vec<SafePoint>,
-    pub(super) holes: Vec<Hole>,
+    pub(super) gaps: Vec<Gap>,
     /// The origin of the operations from each offset on.
     pub(super) origins: Vec<(u32, Origin)>,
     pub activations: Vec<Activation>,
@@ -57,10 +57,10 @@ impl Image {
 
     /// The slots below `height` that hold values, from the top down.
     pub fn value_slots(&self, point: SafePoint, height: usize) -> impl Iterator<Item = Slot> {
-        let mut hole = point.holes.map(|id| self.holes[id.index()]);
-        (0..point.height).rev().map(Slot).filter(move |&slot| match hole.filter(|hole| hole.slot == slot) {
+        let mut gap = point.gaps.map(|id| self.gaps[id.index()]);
+        (0..point.height).rev().map(Slot).filter(move |&slot| match gap.filter(|gap| gap.slot == slot) {
             Some(found) => {
-                hole = found.below.map(|id| self.holes[id.index()]);
+                gap = found.below.map(|id| self.gaps[id.index()]);
                 false
             }
             None => slot.index() < height,
@@ -79,7 +79,7 @@ impl Image {
             + self.code.len() * size_of::<u64>()
             + size_of_val(&*self.statics)
             + size_of_val(&*self.safe_points)
-            + size_of_val(&*self.holes)
+            + size_of_val(&*self.gaps)
             + size_of_val(&*self.origins)
             + size_of_val(&*self.activations)
     }

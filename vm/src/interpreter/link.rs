@@ -6,15 +6,15 @@
 use std::cell::Cell;
 
 use super::dispatch::{Operation, Writer};
-use super::image::{Hole, HoleId, Image, SafePoint};
+use super::image::{Gap, GapId, Image, SafePoint};
 use super::ops::{calls, casts, control};
 use super::registers::{Address, Stack};
 use crate::bytecode::{
     Content, Function, FunctionId, Instruction, Origin, Outcome, Slot, StackShape, Static, Target, Unit,
 };
-use crate::heap::{Header, Kind};
+use crate::heap::{Header, ObjectKind};
 use crate::machine::{CastFrame, Machine};
-use crate::value::Value;
+use crate::value::Word;
 
 /// The most operations between two tests of the native stack.
 const LONGEST_RUN: usize = 96;
@@ -31,7 +31,7 @@ pub(super) enum Destination {
 struct Output {
     writer: Writer,
     safe_points: Vec<SafePoint>,
-    holes: Vec<Hole>,
+    gaps: Vec<Gap>,
     origins: Vec<(u32, Origin)>,
     /// The words that hold an address, and the offset that each stands for.
     jumps: Vec<(usize, usize)>,
@@ -39,25 +39,25 @@ struct Output {
 }
 
 impl Output {
-    fn image(self, entries: &[usize], statics: Box<[Cell<Value>]>, unit: &Unit) -> Image {
-        let Output { writer, safe_points, holes, origins, jumps, calls } = self;
+    fn image(self, entries: &[usize], statics: Box<[Cell<Word>]>, unit: &Unit) -> Image {
+        let Output { writer, safe_points, gaps, origins, jumps, calls } = self;
         let calls = calls.into_iter().map(|(at, function)| (at, entries[function.index()]));
         let code = writer.finish(jumps.into_iter().chain(calls));
         let (activations, generated) = (unit.activations.clone(), unit.generated);
-        Image { code, statics, safe_points, holes, origins, activations, generated, marked: Cell::new(false) }
+        Image { code, statics, safe_points, gaps, origins, activations, generated, marked: Cell::new(false) }
     }
 
-    fn add_hole(&mut self, slot: Slot, below: Option<HoleId>) -> Option<HoleId> {
-        self.holes.push(Hole { slot, below });
-        Some(HoleId::new(self.holes.len() - 1))
+    fn add_gap(&mut self, slot: Slot, below: Option<GapId>) -> Option<GapId> {
+        self.gaps.push(Gap { slot, below });
+        Some(GapId::new(self.gaps.len() - 1))
     }
 
     /// A return address outside any function, in a frame whose only value is in the slot below the callee's frame.
     fn stub(&mut self, base: Slot, value_below: bool, operation: impl Operation) -> usize {
         self.writer.push_word(base.index());
-        let holes = (0..base.0 - u32::from(value_below)).fold(None, |below, slot| self.add_hole(Slot(slot), below));
+        let gaps = (0..base.0 - u32::from(value_below)).fold(None, |below, slot| self.add_gap(Slot(slot), below));
         let offset = self.writer.len();
-        self.safe_points.push(SafePoint { offset: offset as u32, height: base.0 + 1, holes });
+        self.safe_points.push(SafePoint { offset: offset as u32, height: base.0 + 1, gaps });
         self.writer.write(operation);
         offset
     }
@@ -87,9 +87,9 @@ impl Stubs {
 
 impl Machine {
     /// Links a unit, and returns a closure of its first function.
-    pub(crate) fn link(&mut self, unit: &Unit) -> Value {
+    pub(crate) fn link(&mut self, unit: &Unit) -> Word {
         debug_assert_eq!(unit.verify(&self.tables), Ok(()));
-        let statics: Box<[Cell<Value>]> = vec![Cell::new(Value::UNIT); unit.statics.len()].into();
+        let statics: Box<[Cell<Word>]> = vec![Cell::new(Word::UNIT); unit.statics.len()].into();
         let mut output = Output::default();
         let mut entries = Vec::with_capacity(unit.functions.len());
         for function in &unit.functions {
@@ -119,9 +119,9 @@ impl Machine {
 pub(super) fn closure_header(function: &Function) -> Header {
     use crate::bytecode::Abstraction;
     let kind = match function.abstraction {
-        Abstraction::Term => Kind::Function,
-        Abstraction::Classifier => Kind::Forall,
-        Abstraction::Constraint => Kind::Constraint,
+        Abstraction::Term => ObjectKind::Function,
+        Abstraction::Classifier => ObjectKind::Forall,
+        Abstraction::Constraint => ObjectKind::Constraint,
     };
     Header::new(kind, function.arity as usize, 1 + function.captures as usize)
 }
@@ -130,15 +130,15 @@ pub(super) fn closure_header(function: &Function) -> Header {
 pub(super) struct Linker<'a> {
     pub machine: &'a Machine,
     pub unit: &'a Unit,
-    pub statics: &'a [Cell<Value>],
+    pub statics: &'a [Cell<Word>],
     pub function: &'a Function,
     output: &'a mut Output,
     /// The index of the next instruction.
     pub next: usize,
     /// The stack before the instruction being linked.
     pub shape: StackShape,
-    /// For each slot, the highest hole at or below it.
-    holes: Vec<Option<HoleId>>,
+    /// For each slot, the highest gap at or below it.
+    gaps: Vec<Option<GapId>>,
     /// The slots that `Registers::top` and `Registers::float` mirror.
     pub top: Option<Slot>,
     pub float: Option<Slot>,
@@ -153,12 +153,12 @@ impl<'a> Linker<'a> {
     fn new(
         machine: &'a Machine,
         unit: &'a Unit,
-        statics: &'a [Cell<Value>],
+        statics: &'a [Cell<Word>],
         function: &'a Function,
         output: &'a mut Output,
     ) -> Self {
         let (shape, targets) = (StackShape::on_entry(function), vec![0; function.targets as usize]);
-        let (scratch, holes, jumps) = (shape.next(), Vec::new(), Vec::new());
+        let (scratch, gaps, jumps) = (shape.next(), Vec::new(), Vec::new());
         Linker {
             machine,
             unit,
@@ -167,7 +167,7 @@ impl<'a> Linker<'a> {
             output,
             next: 0,
             shape,
-            holes,
+            gaps,
             top: None,
             float: None,
             scratch,
@@ -178,7 +178,7 @@ impl<'a> Linker<'a> {
     }
 
     fn link(mut self) {
-        self.find_holes(0);
+        self.find_gaps(0);
         self.safe_point();
         self.record_origin();
         let height = self.tallest_frame();
@@ -197,7 +197,7 @@ impl<'a> Linker<'a> {
             // `select` may have taken the following instruction too.
             for linked in &self.function.code[first..self.next] {
                 let kept = self.shape.step(linked, &self.machine.tables.descriptors);
-                self.find_holes(kept);
+                self.find_gaps(kept);
             }
             match instruction {
                 Instruction::Label { target, .. } => {
@@ -235,12 +235,12 @@ impl<'a> Linker<'a> {
         heights.max().unwrap_or(0)
     }
 
-    fn find_holes(&mut self, kept: usize) {
-        self.holes.truncate(kept);
+    fn find_gaps(&mut self, kept: usize) {
+        self.gaps.truncate(kept);
         for slot in kept..self.shape.height() {
-            let below = self.holes.last().copied().flatten();
+            let below = self.gaps.last().copied().flatten();
             let is_value = self.shape.slots()[slot] == Content::Value;
-            self.holes.push(if is_value { below } else { self.output.add_hole(Slot(slot as u32), below) });
+            self.gaps.push(if is_value { below } else { self.output.add_gap(Slot(slot as u32), below) });
         }
     }
 
@@ -259,8 +259,8 @@ impl<'a> Linker<'a> {
 
     /// As `safe_point`, with `extra` values above the stack.
     pub fn safe_point_with(&mut self, extra: u32) {
-        let (offset, holes) = (self.output.writer.len() as u32, self.holes.last().copied().flatten());
-        self.output.safe_points.push(SafePoint { offset, height: self.shape.next().0 + extra, holes });
+        let (offset, gaps) = (self.output.writer.len() as u32, self.gaps.last().copied().flatten());
+        self.output.safe_points.push(SafePoint { offset, height: self.shape.next().0 + extra, gaps });
         (self.top, self.float) = (None, None);
     }
 

@@ -4,25 +4,25 @@ use super::link::Linker;
 use super::ops::{calls, variables};
 use super::source::{Any, AnyFloat, Stored, Tagged, Top, specialise};
 use crate::bytecode::{Constant, Content, Instruction, Operand, Slot};
-use crate::value::Value;
+use crate::value::Word;
 
 /// An operand whose pop has been turned into a slot.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Place {
+pub(super) enum Location {
     Slot(Slot),
     Constant(Constant),
 }
 
-fn immediate(constant: Constant) -> Value {
+fn immediate(constant: Constant) -> Word {
     constant.value().expect("the compiler boxes a float that needs it")
 }
 
 impl Linker<'_> {
-    fn place(&self, operand: Operand, next_popped: &mut Slot) -> Place {
+    fn place(&self, operand: Operand, next_popped: &mut Slot) -> Location {
         match operand {
-            Operand::Stack => Place::Slot(std::mem::replace(next_popped, next_popped.above(1))),
-            Operand::Local(slot) => Place::Slot(slot),
-            Operand::Constant(id) => Place::Constant(self.unit.constants[id.index()]),
+            Operand::Stack => Location::Slot(std::mem::replace(next_popped, next_popped.above(1))),
+            Operand::Local(slot) => Location::Slot(slot),
+            Operand::Constant(id) => Location::Constant(self.unit.constants[id.index()]),
         }
     }
 
@@ -35,16 +35,16 @@ impl Linker<'_> {
         Slot((self.shape.height() - count) as u32)
     }
 
-    pub fn places<const N: usize>(&self, operands: [Operand; N]) -> [Place; N] {
+    pub fn places<const N: usize>(&self, operands: [Operand; N]) -> [Location; N] {
         let mut next_popped = self.first_popped(&operands);
         operands.map(|operand| self.place(operand, &mut next_popped))
     }
 
     /// A constant is first copied above the stack. That changes `top`, so call this before `any` or `float_source`.
-    pub fn slot(&mut self, place: Place) -> Slot {
+    pub fn slot(&mut self, place: Location) -> Slot {
         match place {
-            Place::Slot(slot) => slot,
-            Place::Constant(constant) => {
+            Location::Slot(slot) => slot,
+            Location::Constant(constant) => {
                 let to = self.scratch;
                 self.scratch = to.above(1);
                 self.emit(variables::Move { value: immediate(constant), to });
@@ -65,22 +65,22 @@ impl Linker<'_> {
         self.stored(slot)
     }
 
-    pub fn any(&self, place: Place) -> Any {
+    pub fn any(&self, place: Location) -> Any {
         match place {
-            Place::Slot(slot) if self.top == Some(slot) => Any::Top(Top),
-            Place::Slot(slot) => Any::Slot(slot),
-            Place::Constant(constant) => Any::Constant(immediate(constant)),
+            Location::Slot(slot) if self.top == Some(slot) => Any::Top(Top),
+            Location::Slot(slot) => Any::Slot(slot),
+            Location::Constant(constant) => Any::Constant(immediate(constant)),
         }
     }
 
-    pub fn float_source(&self, place: Place) -> AnyFloat {
+    pub fn float_source(&self, place: Location) -> AnyFloat {
         match place {
-            Place::Slot(slot) if self.float == Some(slot) => AnyFloat::Top(Top),
-            Place::Slot(slot) if self.shape.slots()[slot.index()] == Content::Float => AnyFloat::Slot(slot),
-            Place::Slot(slot) => AnyFloat::Tagged(Tagged(slot)),
-            Place::Constant(Constant::Float(bits)) => AnyFloat::Constant(f64::from_bits(bits)),
+            Location::Slot(slot) if self.float == Some(slot) => AnyFloat::Top(Top),
+            Location::Slot(slot) if self.shape.slots()[slot.index()] == Content::Float => AnyFloat::Slot(slot),
+            Location::Slot(slot) => AnyFloat::Tagged(Tagged(slot)),
+            Location::Constant(Constant::Float(bits)) => AnyFloat::Constant(f64::from_bits(bits)),
             // This is dead code, after a cast of the constant to `Float`.
-            Place::Constant(_) => AnyFloat::Constant(f64::NAN),
+            Location::Constant(_) => AnyFloat::Constant(f64::NAN),
         }
     }
 
@@ -95,7 +95,8 @@ impl Linker<'_> {
     /// Two operands, with any constant second. Also says whether they were swapped for that.
     pub fn pair(&mut self, left: Operand, right: Operand, may_swap: bool) -> (Stored, Any, bool) {
         let [left, right] = self.places([left, right]);
-        let swapped = may_swap && (matches!(left, Place::Constant(_)) || self.top.map(Place::Slot) == Some(right));
+        let swapped =
+            may_swap && (matches!(left, Location::Constant(_)) || self.top.map(Location::Slot) == Some(right));
         let (left, right) = if swapped { (right, left) } else { (left, right) };
         let left = self.slot(left);
         (self.stored(left), self.any(right), swapped)
@@ -142,9 +143,9 @@ impl Linker<'_> {
         other.take_if(|stale| *stale == slot);
     }
 
-    pub fn copy(&mut self, from: Place, to: Slot) {
-        let content = if let Place::Slot(slot) = from { self.shape.slots()[slot.index()] } else { Content::Value };
-        if from == Place::Slot(to) {
+    pub fn copy(&mut self, from: Location, to: Slot) {
+        let content = if let Location::Slot(slot) = from { self.shape.slots()[slot.index()] } else { Content::Value };
+        if from == Location::Slot(to) {
             return;
         } else if content == Content::Float {
             let value = self.float_source(from);

@@ -14,8 +14,8 @@ use super::ops::memory::{Build, Field, Index, SetIndex};
 use super::ops::variables::{GetStatic, Move};
 use super::source::{Tagged, Top};
 use crate::bytecode::Slot;
-use crate::heap::Kind;
-use crate::value::Value;
+use crate::heap::ObjectKind;
+use crate::value::Word;
 
 macro_rules! pairs {
     (either: $($either:ty),+; second: $($second:ty),+;) => {
@@ -32,22 +32,22 @@ macro_rules! pairs {
 // Every pair of these is compiled, so the lists are kept to what loops and calls are mostly made of.
 pairs! {
     either:
-        Move<Top>, Move<Slot>, Move<Value>, GetStatic, Field<Top>, Field<Slot>,
-        Int<Add, Top, Slot>, Int<Add, Top, Value>, Int<Add, Slot, Slot>, Int<Add, Slot, Value>,
-        Int<Subtract, Top, Value>, Int<Subtract, Slot, Slot>, Int<Subtract, Slot, Value>,
-        Int<Multiply, Top, Value>, Int<Multiply, Slot, Slot>, Int<Multiply, Slot, Value>,
+        Move<Top>, Move<Slot>, Move<Word>, GetStatic, Field<Top>, Field<Slot>,
+        Int<Add, Top, Slot>, Int<Add, Top, Word>, Int<Add, Slot, Slot>, Int<Add, Slot, Word>,
+        Int<Subtract, Top, Word>, Int<Subtract, Slot, Slot>, Int<Subtract, Slot, Word>,
+        Int<Multiply, Top, Word>, Int<Multiply, Slot, Slot>, Int<Multiply, Slot, Word>,
         Index<Slot, Top>, Index<Slot, Slot>, Index<Top, Slot>,
-        SetIndex<Slot, Slot, Top>, SetIndex<Slot, Slot, Slot>, SetIndex<Slot, Slot, Value>, SetIndex<Slot, Top, Value>,
+        SetIndex<Slot, Slot, Top>, SetIndex<Slot, Slot, Slot>, SetIndex<Slot, Slot, Word>, SetIndex<Slot, Top, Word>,
         Float<Multiply, Slot, Slot>, Float<Multiply, Tagged, Tagged>, Float<Multiply, Top, Slot>,
         Float<Add, Slot, Top>, Float<Add, Top, Slot>, Float<Subtract, Slot, Top>, BoxFloat<Top>,
-        BranchWords<Equal, Slot, Value>, BranchWords<NotEqual, Slot, Value>, BranchWords<GreaterEqual, Slot, Value>,
-        BranchUnless<Slot>, Check<IsInt, Top>, Check<IsInt, Slot>, Check<Kind, Slot>;
+        BranchWords<Equal, Slot, Word>, BranchWords<NotEqual, Slot, Word>, BranchWords<GreaterEqual, Slot, Word>,
+        BranchUnless<Slot>, Check<IsInt, Top>, Check<IsInt, Slot>, Check<ObjectKind, Slot>;
     second:
-        Int<Remainder, Top, Value>, Dynamic<Add, Slot, Top>, Dynamic<Multiply, Slot, Top>,
-        BranchWords<Equal, Top, Value>, BranchWords<NotEqual, Top, Value>, BranchWords<NotEqual, Top, Slot>,
+        Int<Remainder, Top, Word>, Dynamic<Add, Slot, Top>, Dynamic<Multiply, Slot, Top>,
+        BranchWords<Equal, Top, Word>, BranchWords<NotEqual, Top, Word>, BranchWords<NotEqual, Top, Slot>,
         BranchWords<Less, Top, Slot>, BranchWords<LessEqual, Top, Slot>, BranchWords<Greater, Top, Slot>,
         BranchWords<GreaterEqual, Top, Slot>,
-        Jump, Loop, CallKnown, CallUnknown, Return<Top>, Return<Slot>, Return<Value>,
+        Jump, Loop, CallKnown, CallUnknown, Return<Top>, Return<Slot>, Return<Word>,
         TailCallKnown<[Slot; 2]>, TailCallKnown<[Slot; 3]>, Build<false, [Slot; 2]>;
 }
 

@@ -9,7 +9,7 @@ use std::mem::MaybeUninit;
 use std::ptr;
 
 use crate::bytecode::Slot;
-use crate::value::Value;
+use crate::value::Word;
 
 /// The address of an operation in linked code. It is word-aligned, so the collector takes it for an `Int`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,13 +25,13 @@ impl Address {
     }
 
     #[inline(always)]
-    pub fn from_value(value: Value) -> Address {
+    pub fn from_value(value: Word) -> Address {
         Address(value.bits() as usize)
     }
 
     #[inline(always)]
-    pub fn value(self) -> Value {
-        Value::from_bits(self.0 as u64)
+    pub fn value(self) -> Word {
+        Word::from_bits(self.0 as u64)
     }
 
     /// Before a return address: the caller's slot where the callee's frame starts. Before a function's entry: the
@@ -47,24 +47,24 @@ impl Address {
 /// The bottom of a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(transparent)]
-pub(crate) struct Frame(*mut Value);
+pub(crate) struct Frame(*mut Word);
 
 impl Frame {
     #[inline(always)]
-    pub fn get(self, slot: Slot) -> Value {
+    pub fn get(self, slot: Slot) -> Word {
         // SAFETY: the slot is within the stack and has been written, as the module's comment argues.
         unsafe { self.0.add(slot.index()).read() }
     }
 
     #[inline(always)]
-    pub fn set(self, slot: Slot, value: Value) {
+    pub fn set(self, slot: Slot, value: Word) {
         // SAFETY: the slot is within the stack, as the module's comment argues.
         unsafe { self.0.add(slot.index()).write(value) }
     }
 
     /// `count` slots that hold values. The slice must not be kept across a write to them, or a growth of the stack.
     #[inline(always)]
-    pub fn values<'a>(self, first: Slot, count: usize) -> &'a [Value] {
+    pub fn values<'a>(self, first: Slot, count: usize) -> &'a [Word] {
         // SAFETY: as for `get`.
         unsafe { std::slice::from_raw_parts(self.0.add(first.index()), count) }
     }
@@ -102,7 +102,7 @@ impl Frame {
 
     /// How many slots lie between a frame below and this one.
     pub fn slots_above(self, below: Frame) -> usize {
-        (self.0.addr() - below.0.addr()) / size_of::<Value>()
+        (self.0.addr() - below.0.addr()) / size_of::<Word>()
     }
 }
 
@@ -113,27 +113,27 @@ pub(crate) struct Registers {
     pub ip: Address,
     pub frame: Frame,
     /// A copy of the value written last, which is most often the top of the stack.
-    pub top: Value,
+    pub top: Word,
     /// A copy of the bare float written last.
     pub float: f64,
 }
 
 impl Registers {
     #[inline(always)]
-    pub fn put(&mut self, slot: Slot, value: Value) {
+    pub fn put(&mut self, slot: Slot, value: Word) {
         self.frame.set(slot, value);
         self.top = value;
     }
 
     #[inline(always)]
     pub fn put_float(&mut self, slot: Slot, number: f64) {
-        self.frame.set(slot, Value::from_bits(number.to_bits()));
+        self.frame.set(slot, Word::from_bits(number.to_bits()));
         self.float = number;
     }
 
     /// Ends the frame. The result takes the place of the return address.
     #[inline(always)]
-    pub fn leave(&mut self, result: Value) {
+    pub fn leave(&mut self, result: Word) {
         let (address, caller) = self.frame.caller();
         self.put(Slot::RETURN, result);
         (self.ip, self.frame) = (address, caller);
@@ -143,7 +143,7 @@ impl Registers {
 /// All the frames. They hold no pointer to one another, so the stack can move.
 pub(crate) struct Stack {
     /// Its length stays 0, and the frames live in its spare capacity, which `grow` carries over.
-    slots: Vec<MaybeUninit<Value>>,
+    slots: Vec<MaybeUninit<Word>>,
     /// The highest frame that may be entered.
     pub limit: Frame,
 }
@@ -172,7 +172,7 @@ impl Stack {
         unsafe { self.slots.set_len(self.slots.capacity()) };
         let grown = self.slots.try_reserve_exact(capacity.saturating_sub(self.slots.len())).is_ok();
         self.slots.clear();
-        crate::pages::prefer_huge_pages(self.slots.as_ptr().cast(), self.capacity() * size_of::<Value>());
+        crate::pages::prefer_huge_pages(self.slots.as_ptr().cast(), self.capacity() * size_of::<Word>());
         self.limit = Frame(self.bottom().0.wrapping_add(self.capacity() - Stack::SLACK));
         grown
     }
@@ -185,17 +185,17 @@ impl Stack {
 
 /// The place of one of an image's own variables.
 #[derive(Clone, Copy)]
-pub(crate) struct StaticCell(pub(super) *mut Value);
+pub(crate) struct StaticCell(pub(super) *mut Word);
 
 impl StaticCell {
     #[inline(always)]
-    pub fn get(self) -> Value {
+    pub fn get(self) -> Word {
         // SAFETY: only an image's own code holds its cells, and they are freed together.
         unsafe { self.0.read() }
     }
 
     #[inline(always)]
-    pub fn set(self, value: Value) {
+    pub fn set(self, value: Word) {
         // SAFETY: as for `get`. The pointer came from a `Cell`.
         unsafe { self.0.write(value) }
     }

@@ -2,10 +2,10 @@
 
 use super::registers::Registers;
 use crate::bytecode::Slot;
-use crate::value::Value;
+use crate::value::Word;
 
 pub(super) trait Source: Copy + 'static {
-    fn read(&self, registers: &Registers) -> Value;
+    fn read(&self, registers: &Registers) -> Word;
 }
 
 pub(super) trait FloatSource: Copy + 'static {
@@ -22,21 +22,21 @@ pub(super) struct Tagged(pub Slot);
 
 impl Source for Top {
     #[inline(always)]
-    fn read(&self, registers: &Registers) -> Value {
+    fn read(&self, registers: &Registers) -> Word {
         registers.top
     }
 }
 
 impl Source for Slot {
     #[inline(always)]
-    fn read(&self, registers: &Registers) -> Value {
+    fn read(&self, registers: &Registers) -> Word {
         registers.frame.get(*self)
     }
 }
 
-impl Source for Value {
+impl Source for Word {
     #[inline(always)]
-    fn read(&self, _: &Registers) -> Value {
+    fn read(&self, _: &Registers) -> Word {
         *self
     }
 }
@@ -81,7 +81,7 @@ pub(super) enum Stored {
 pub(super) enum Any {
     Top(Top),
     Slot(Slot),
-    Constant(Value),
+    Constant(Word),
 }
 
 /// Any `FloatSource`, chosen at link time.

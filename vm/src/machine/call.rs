@@ -7,9 +7,9 @@ use super::{Machine, Trapped};
 use crate::CastMode;
 use crate::bytecode::Slot;
 use crate::coercion::{Descriptor, Ground, Middle, SlotScopes};
-use crate::heap::{Kind, Object};
+use crate::heap::{Object, ObjectKind};
 use crate::interpreter::{Address, Flow, Frame};
-use crate::value::{TagTest, Value};
+use crate::value::{TagTest, Word};
 
 /// The frame that holds a pending return cast. It lies just below the frame whose result it casts, so a program pays
 /// for one only where it has such a cast, and a tail call finds it by its own return address.
@@ -23,7 +23,7 @@ impl CastFrame {
     const SCOPES: Slot = Slot(3);
     pub const ABOVE: Slot = Slot(4);
 
-    fn pending(frame: Frame) -> (Descriptor, &'static [Value]) {
+    fn pending(frame: Frame) -> (Descriptor, &'static [Word]) {
         let scopes = frame.get(CastFrame::SCOPES).object().map_or(&[][..], |tuple| tuple.fields_from(0));
         (Descriptor::from_bits(frame.get(CastFrame::COERCION).bits()), scopes)
     }
@@ -52,11 +52,11 @@ impl Machine {
         let missing = callee.header().detail() - arguments;
         let flow = if missing > 0 {
             let parts = self.registers.frame.values(Slot::CALLEE, arguments + 1);
-            let partial = self.heap.joined(Kind::Partial, missing, &[], parts);
+            let partial = self.heap.joined(ObjectKind::Partial, missing, &[], parts);
             self.registers.leave(partial);
             Flow::Jump
         } else {
-            if callee.kind() == Kind::Partial {
+            if callee.kind() == ObjectKind::Partial {
                 callee = self.spread(callee, arguments)?;
             }
             self.registers.ip = Address::from_value(callee.field(0));
@@ -68,7 +68,7 @@ impl Machine {
 
     /// Puts the arguments of a chain of partial applications before the frame's own, and gives the closure.
     fn spread(&mut self, partial: Object, arguments: usize) -> Trapped<Object> {
-        let links = || std::iter::successors(Some(partial), |link| link.field(0).object_of(Kind::Partial));
+        let links = || std::iter::successors(Some(partial), |link| link.field(0).object_of(ObjectKind::Partial));
         let mut earlier: usize = links().map(|link| link.len() - 1).sum();
         self.reserve_stack(earlier + arguments)?;
         let frame = self.registers.frame;
@@ -96,16 +96,16 @@ impl Machine {
         frame.set(Slot::CALLEE, proxy.field(0));
         let (inward, outward) = TagTest::unpack(proxy.field(1));
         if arguments == 1
-            && proxy.kind() == Kind::FunctionProxy
+            && proxy.kind() == ObjectKind::FunctionProxy
             && inward.passes(frame.get(last))
             && outward == TagTest::ALWAYS
         {
             return Ok(proxy.field(0).assume_object());
         }
         let (middle, scopes) = self.proxy_coercion(proxy);
-        if proxy.kind() == Kind::ForallProxy {
+        if proxy.kind() == ObjectKind::ForallProxy {
             let body = self.plans.instantiate(&mut self.tables.descriptors, middle)?;
-            let scopes: SmallVec<[Value; 4]> = scopes.iter().copied().chain([frame.get(last)]).collect();
+            let scopes: SmallVec<[Word; 4]> = scopes.iter().copied().chain([frame.get(last)]).collect();
             self.cast_on_return(body, &scopes, last.index() + 1)?;
         } else {
             let (argument, result) = self.curried(middle, arguments);
@@ -148,7 +148,7 @@ impl Machine {
 
     /// Makes the current frame, of `height` slots, return through a coercion. If it does so already, the two compose.
     /// **May move the stack, and the frame in it**, so `scopes` must not lie there.
-    pub(crate) fn cast_on_return(&mut self, coercion: Descriptor, scopes: &[Value], height: usize) -> Trapped<()> {
+    pub(crate) fn cast_on_return(&mut self, coercion: Descriptor, scopes: &[Word], height: usize) -> Trapped<()> {
         self.count_cast(coercion);
         if coercion.head().is_none()
             && self.leaves_value(coercion)
@@ -175,19 +175,19 @@ impl Machine {
     }
 
     #[inline]
-    fn scope_tuple(&mut self, scopes: &[Value]) -> Value {
-        if scopes.is_empty() { Value::UNIT } else { self.heap.joined(Kind::Tuple, 0, &[], scopes) }
+    fn scope_tuple(&mut self, scopes: &[Word]) -> Word {
+        if scopes.is_empty() { Word::UNIT } else { self.heap.joined(ObjectKind::Tuple, 0, &[], scopes) }
     }
 
     #[inline]
-    fn set_pending(&self, frame: Frame, coercion: Descriptor, scopes: Value) {
-        frame.set(CastFrame::COERCION, Value::from_bits(coercion.bits()));
+    fn set_pending(&self, frame: Frame, coercion: Descriptor, scopes: Word) {
+        frame.set(CastFrame::COERCION, Word::from_bits(coercion.bits()));
         frame.set(CastFrame::TEST, TagTest::pack(TagTest::NEVER, self.tag_test(coercion), 0));
         frame.set(CastFrame::SCOPES, scopes);
     }
 
     /// Casts the value that was returned to the current `CastFrame`.
-    pub(crate) fn finish_pending_cast(&mut self) -> Trapped<Value> {
+    pub(crate) fn finish_pending_cast(&mut self) -> Trapped<Word> {
         let (coercion, scopes) = CastFrame::pending(self.registers.frame);
         self.apply(self.registers.top, coercion, scopes)
     }

@@ -5,13 +5,13 @@ use smallvec::SmallVec;
 use super::trap::Misfit;
 use super::{Machine, Trap, Trapped};
 use crate::coercion::{ClassifierRef, Conflict, Descriptor, Ground, GroundId, Middle, Shape, SlotScopes};
-use crate::heap::Kind;
+use crate::heap::ObjectKind;
 use crate::scopes::ScopeId;
-use crate::value::{TagTest, Value};
+use crate::value::{TagTest, Word};
 use crate::{Base, ScopeOrigin};
 
 /// The scope that a coercion's classifier stands for, outside all its `∀`s.
-pub(super) fn resolve(classifier: ClassifierRef, scopes: &[Value]) -> ScopeId {
+pub(super) fn resolve(classifier: ClassifierRef, scopes: &[Word]) -> ScopeId {
     match classifier {
         ClassifierRef::Slot(slot) => scopes[slot as usize].as_scope(),
         ClassifierRef::Empty | ClassifierRef::Bound(_) => ScopeId::EMPTY,
@@ -19,21 +19,21 @@ pub(super) fn resolve(classifier: ClassifierRef, scopes: &[Value]) -> ScopeId {
 }
 
 #[inline(always)]
-pub(super) fn scope_values(scopes: &SlotScopes) -> SmallVec<[Value; 4]> {
-    if scopes.is_empty() { SmallVec::new() } else { scopes.iter().map(|&scope| Value::scope(scope)).collect() }
+pub(super) fn scope_values(scopes: &SlotScopes) -> SmallVec<[Word; 4]> {
+    if scopes.is_empty() { SmallVec::new() } else { scopes.iter().map(|&scope| Word::scope(scope)).collect() }
 }
 
 impl Machine {
     /// `value⟨coercion⟩`, where `scopes` fills at least the coercion's slots.
     #[inline]
-    pub(crate) fn cast(&mut self, value: Value, coercion: Descriptor, scopes: &[Value]) -> Trapped<Value> {
+    pub(crate) fn cast(&mut self, value: Word, coercion: Descriptor, scopes: &[Word]) -> Trapped<Word> {
         self.count_cast(coercion);
         self.apply(value, coercion, scopes)
     }
 
     /// `cast`, without counting.
     #[inline]
-    pub(super) fn apply(&mut self, value: Value, coercion: Descriptor, scopes: &[Value]) -> Trapped<Value> {
+    pub(super) fn apply(&mut self, value: Word, coercion: Descriptor, scopes: &[Word]) -> Trapped<Word> {
         self.project(value, coercion, scopes)?;
         if self.leaves_value(coercion) { Ok(value) } else { self.apply_middle(value, coercion, scopes) }
     }
@@ -67,39 +67,41 @@ impl Machine {
 
     /// The ground type that a value shows, with ε for the scopes of a constraint.
     #[inline]
-    pub(super) fn ground_of(&self, value: Value) -> Ground {
+    pub(super) fn ground_of(&self, value: Word) -> Ground {
         let variant = |tag: usize| Ground::Variant(self.tables.constructors[tag].variant);
         let Some(object) = value.object() else {
             return match value.constant_constructor() {
                 Some(tag) => variant(tag),
                 None if value.is_int() => Ground::Base(Base::Int),
                 None if value.is_inline_float() => Ground::Base(Base::Float),
-                None if value == Value::UNIT => Ground::Base(Base::Unit),
+                None if value == Word::UNIT => Ground::Base(Base::Unit),
                 None => Ground::Base(Base::Bool),
             };
         };
         match object.kind() {
-            Kind::Tuple => Ground::Tuple(object.len() as u32),
-            Kind::Variant => variant(object.header().detail()),
-            Kind::String => Ground::Base(Base::String),
-            Kind::Float => Ground::Base(Base::Float),
-            Kind::Function | Kind::Partial | Kind::FunctionProxy => Ground::Function,
-            Kind::Forall | Kind::ForallProxy => Ground::Forall,
-            Kind::Constraint | Kind::ConstraintProxy => Ground::Constraint(ClassifierRef::Empty, ClassifierRef::Empty),
-            Kind::Ref | Kind::RefProxy => Ground::Ref,
-            Kind::Array | Kind::ArrayProxy => Ground::Array,
-            Kind::Code | Kind::CastCode => Ground::Code,
+            ObjectKind::Tuple => Ground::Tuple(object.len() as u32),
+            ObjectKind::Variant => variant(object.header().detail()),
+            ObjectKind::String => Ground::Base(Base::String),
+            ObjectKind::Float => Ground::Base(Base::Float),
+            ObjectKind::Function | ObjectKind::Partial | ObjectKind::FunctionProxy => Ground::Function,
+            ObjectKind::Forall | ObjectKind::ForallProxy => Ground::Forall,
+            ObjectKind::Constraint | ObjectKind::ConstraintProxy => {
+                Ground::Constraint(ClassifierRef::Empty, ClassifierRef::Empty)
+            }
+            ObjectKind::Ref | ObjectKind::RefProxy => Ground::Ref,
+            ObjectKind::Array | ObjectKind::ArrayProxy => Ground::Array,
+            ObjectKind::Code | ObjectKind::CastCode => Ground::Code,
         }
     }
 
     /// Runs the coercion's head `G?ℓ`.
     #[inline(always)]
-    pub(super) fn project(&self, value: Value, coercion: Descriptor, scopes: &[Value]) -> Trapped<()> {
+    pub(super) fn project(&self, value: Word, coercion: Descriptor, scopes: &[Word]) -> Trapped<()> {
         let passes = coercion.head().is_none() || (value.is_int() && coercion.ground() == GroundId::base(Base::Int));
         if passes { Ok(()) } else { self.project_in_full(value, coercion, scopes) }
     }
 
-    fn project_in_full(&self, value: Value, coercion: Descriptor, scopes: &[Value]) -> Trapped<()> {
+    fn project_in_full(&self, value: Word, coercion: Descriptor, scopes: &[Word]) -> Trapped<()> {
         let Some((label, ground)) = coercion.head().zip(self.tables.descriptors.ground(coercion)) else {
             return Ok(());
         };
@@ -112,13 +114,13 @@ impl Machine {
         if fits { Ok(()) } else { Err(Misfit::Ground(ground).blame(Some(self.tables.descriptors.span(label)), value)) }
     }
 
-    fn apply_middle(&mut self, value: Value, coercion: Descriptor, scopes: &[Value]) -> Trapped<Value> {
+    fn apply_middle(&mut self, value: Word, coercion: Descriptor, scopes: &[Word]) -> Trapped<Word> {
         match self.tables.descriptors.shape(coercion) {
             Some(Shape::Fail(..)) => Err(self.blame(value, coercion, scopes)),
             Some(Shape::Code { .. }) => self.cast_code(value, coercion, scopes),
             Some(Shape::Tuple(parts)) => {
                 let (tuple, parts) = (value.assume_object(), SmallVec::<[Descriptor; 4]>::from_slice(parts));
-                let mut components = SmallVec::<[Value; 4]>::from_slice(tuple.fields_from(0));
+                let mut components = SmallVec::<[Word; 4]>::from_slice(tuple.fields_from(0));
                 for (component, part) in components.iter_mut().zip(parts) {
                     *component = match self.leaves_value(part) {
                         true => self.apply(*component, part, scopes)?,
@@ -126,7 +128,7 @@ impl Machine {
                     };
                 }
                 let unchanged = components[..] == *tuple.fields_from(0);
-                Ok(if unchanged { value } else { self.heap.joined(Kind::Tuple, 0, &[], &components) })
+                Ok(if unchanged { value } else { self.heap.joined(ObjectKind::Tuple, 0, &[], &components) })
             }
             _ => self.wrap(value, self.tables.descriptors.without_ends(coercion), scopes),
         }
@@ -134,7 +136,7 @@ impl Machine {
 
     /// The failure of a coercion whose middle is ⊥.
     #[cold]
-    pub(super) fn blame(&self, value: Value, failed: Descriptor, scopes: &[Value]) -> Box<Trap> {
+    pub(super) fn blame(&self, value: Word, failed: Descriptor, scopes: &[Word]) -> Box<Trap> {
         let Some(&Shape::Fail(label, conflict)) = self.tables.descriptors.shape(failed) else {
             unreachable!("only ⊥ is blamed")
         };
@@ -154,8 +156,8 @@ impl Machine {
     #[inline]
     pub(super) fn compose(
         &mut self,
-        (first, first_scopes): (Descriptor, &[Value]),
-        (second, second_scopes): (Descriptor, &[Value]),
+        (first, first_scopes): (Descriptor, &[Word]),
+        (second, second_scopes): (Descriptor, &[Word]),
         slots: &mut SlotScopes,
     ) -> Trapped<Descriptor> {
         self.recorder.compositions += 1;
@@ -169,7 +171,7 @@ impl Machine {
 }
 
 /// The scopes `e₁` and `e₂` of a value `e₁ <: e₂ ⇒ M`.
-pub(super) fn constraint_of(value: Value) -> Option<(ScopeId, ScopeId)> {
-    let closure = value.unproxied().object_of(Kind::Constraint)?;
+pub(super) fn constraint_of(value: Word) -> Option<(ScopeId, ScopeId)> {
+    let closure = value.unproxied().object_of(ObjectKind::Constraint)?;
     Some((closure.field(1).as_scope(), closure.field(2).as_scope()))
 }

@@ -6,14 +6,14 @@ use super::trap::Misfit;
 use super::{Machine, Trapped};
 use crate::Span;
 use crate::coercion::{Descriptor, Middle, Shape};
-use crate::heap::{Header, Kind};
+use crate::heap::{Header, ObjectKind};
 use crate::scopes::ScopeId;
-use crate::value::Value;
+use crate::value::Word;
 
 /// A code value, taken apart.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct TaggedCode {
-    pub node: Value,
+    pub node: Word,
     /// From the node's own type. That is static, so this has no head.
     pub ty: Descriptor,
     /// `None` if the classifier is static.
@@ -21,14 +21,14 @@ pub(crate) struct TaggedCode {
 }
 
 impl TaggedCode {
-    pub const HEADER: Header = Header::new(Kind::CastCode, 0, 3);
+    pub const HEADER: Header = Header::new(ObjectKind::CastCode, 0, 3);
 
     /// `None` if the value is not code.
     #[inline(always)]
-    pub fn of(value: Value) -> Option<TaggedCode> {
+    pub fn of(value: Word) -> Option<TaggedCode> {
         let object = value.object()?;
-        if !object.header().is(Kind::CastCode) {
-            return object.header().is(Kind::Code).then_some(TaggedCode {
+        if !object.header().is(ObjectKind::CastCode) {
+            return object.header().is(ObjectKind::Code).then_some(TaggedCode {
                 node: value,
                 ty: Descriptor::IDENTITY,
                 tag: None,
@@ -40,16 +40,16 @@ impl TaggedCode {
 
     /// The fields of the object that it needs, unless its type is static.
     #[inline(always)]
-    pub fn fields(self) -> Option<[Value; 3]> {
+    pub fn fields(self) -> Option<[Word; 3]> {
         debug_assert!(self.ty.head().is_none(), "a label would not fit in an `Int`");
         let is_static = self.ty == Descriptor::IDENTITY && self.tag.is_none();
-        (!is_static).then(|| [self.node, Value::int(self.ty.bits() as i64), self.tag.map_or(Value::UNIT, Value::scope)])
+        (!is_static).then(|| [self.node, Word::int(self.ty.bits() as i64), self.tag.map_or(Word::UNIT, Word::scope)])
     }
 }
 
 impl Machine {
     /// `code⟨middle⟩`, where the middle is a code coercion or the identity. Allocates nothing.
-    fn recast(&mut self, value: Value, middle: Descriptor, scopes: &[Value]) -> Trapped<TaggedCode> {
+    fn recast(&mut self, value: Word, middle: Descriptor, scopes: &[Word]) -> Trapped<TaggedCode> {
         let mut code = TaggedCode::of(value).expect("a code coercion is applied to code");
         let (ty, check, tag) = match self.tables.descriptors.shape(middle) {
             Some(&Shape::Code { ty, check, tag }) => (ty, check, tag),
@@ -69,22 +69,17 @@ impl Machine {
         Ok(code)
     }
 
-    pub(super) fn cast_code(&mut self, value: Value, middle: Descriptor, scopes: &[Value]) -> Trapped<Value> {
+    pub(super) fn cast_code(&mut self, value: Word, middle: Descriptor, scopes: &[Word]) -> Trapped<Word> {
         let code = self.recast(value, middle, scopes)?;
         Ok(self.code_value(code))
     }
 
-    pub(super) fn code_value(&mut self, code: TaggedCode) -> Value {
+    pub(super) fn code_value(&mut self, code: TaggedCode) -> Word {
         code.fields().map_or(code.node, |fields| self.heap.headed(TaggedCode::HEADER, |index| fields[index]))
     }
 
     /// Casts a part of a ★ quote, and checks its tag against *here*. Gives the bare code and the tag.
-    pub(crate) fn cast_part(
-        &mut self,
-        value: Value,
-        coercion: Descriptor,
-        scopes: &[Value],
-    ) -> Trapped<(Value, ScopeId)> {
+    pub(crate) fn cast_part(&mut self, value: Word, coercion: Descriptor, scopes: &[Word]) -> Trapped<(Word, ScopeId)> {
         self.count_cast(coercion);
         self.project(value, coercion, scopes)?;
         let code = self.recast(value, coercion, scopes)?;
@@ -93,7 +88,7 @@ impl Machine {
     }
 
     /// Blames unless `from <: to`. With no label, it blames the running operation.
-    pub(super) fn check_scope(&mut self, code: Value, from: ScopeId, to: ScopeId, label: Option<Span>) -> Trapped<()> {
+    pub(super) fn check_scope(&mut self, code: Word, from: ScopeId, to: ScopeId, label: Option<Span>) -> Trapped<()> {
         if self.scopes.encloses(from, to) {
             return Ok(());
         }

@@ -5,10 +5,10 @@ use crate::bytecode::Slot;
 use crate::heap::{Collection, Header, LARGE_WORDS};
 use crate::interpreter::{Address, Frame, Image, Registers, Stack};
 use crate::scopes::Scopes;
-use crate::value::Value;
+use crate::value::Word;
 use crate::{Counted, Limit, Settings};
 
-const WORD: usize = size_of::<Value>();
+const WORD: usize = size_of::<Word>();
 
 /// Small enough that a program with little live data stays in the cache.
 pub(super) const SMALLEST_BUDGET: usize = 512 << 10;
@@ -67,7 +67,7 @@ impl Machine {
             let (address, caller): (Address, Frame) = frame.caller();
             (ip, height, frame) = (address, frame.slots_above(caller), caller);
         }
-        collection.keep(Value::scope(self.here));
+        collection.keep(Word::scope(self.here));
         for root in self.globals.iter_mut().chain([&mut self.result]) {
             *root = collection.keep(*root);
         }

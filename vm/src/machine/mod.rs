@@ -31,7 +31,7 @@ use crate::heap::Heap;
 use crate::interpreter::{self, Address, Exit, Flow, Images, Registers, Stack, Stubs};
 use crate::scopes::{ScopeId, Scopes};
 use crate::signal::{Interrupter, Signal};
-use crate::value::Value;
+use crate::value::Word;
 use crate::view::ValueRef;
 use crate::{Cause, Failure, Host, Mode, Settings, Tables};
 
@@ -49,7 +49,7 @@ pub struct Machine {
     /// The classifier of the innermost splice being evaluated.
     pub(crate) here: ScopeId,
     pub(crate) scopes: Scopes,
-    pub(crate) globals: Vec<Value>,
+    pub(crate) globals: Vec<Word>,
     pub(crate) images: Images,
     pub(crate) tables: Tables,
     pub(crate) settings: Settings,
@@ -63,7 +63,7 @@ pub struct Machine {
     stubs: Stubs,
     recorder: Recorder,
     bookmarks: substring::Bookmarks,
-    result: Value,
+    result: Word,
 }
 
 impl Machine {
@@ -73,7 +73,7 @@ impl Machine {
         let stubs = Stubs::link(&mut images);
         Machine {
             heap: Heap::new(collect::budget(&settings, 0, 0), signal.clone()),
-            registers: Registers { ip: stubs.halt, frame: stack.bottom(), top: Value::UNIT, float: 0.0 },
+            registers: Registers { ip: stubs.halt, frame: stack.bottom(), top: Word::UNIT, float: 0.0 },
             place: stubs.halt,
             here: ScopeId::EMPTY,
             scopes: Scopes::default(),
@@ -85,7 +85,7 @@ impl Machine {
             plans: Plans::default(),
             rewraps: Default::default(),
             recorder: Recorder::default(),
-            result: Value::UNIT,
+            result: Word::UNIT,
             stack,
             signal,
             images,
@@ -119,7 +119,7 @@ impl Machine {
 
     /// Runs the result, which is closed code. Its value becomes the result.
     pub fn run_result(&mut self, host: &mut dyn Host, stager: &dyn Stager) -> Result<(), Failure> {
-        let code = std::mem::replace(&mut self.result, Value::UNIT);
+        let code = std::mem::replace(&mut self.result, Word::UNIT);
         let compiled = self.reify_for_running(code, stager).and_then(|reified| {
             // The code may be most of the heap, and its room is better spent on compiling it.
             if self.heap.used_bytes() > collect::SMALLEST_BUDGET {
@@ -143,15 +143,15 @@ impl Machine {
 
     /// Lets go of a global that no code will read.
     pub fn forget_global(&mut self, variable: GlobalId) {
-        self.set_global(variable, Value::UNIT);
+        self.set_global(variable, Word::UNIT);
     }
 
-    fn call(&mut self, main: Value, host: &mut dyn Host, stager: &dyn Stager) -> Result<(), Failure> {
-        self.result = Value::UNIT;
+    fn call(&mut self, main: Word, host: &mut dyn Host, stager: &dyn Stager) -> Result<(), Failure> {
+        self.result = Word::UNIT;
         let frame = self.stack.bottom().at(Stubs::FIRST_FRAME);
         frame.set(Slot::RETURN, self.stubs.halt.value());
         frame.set(Slot::CALLEE, main);
-        frame.set(Slot::FIRST_ARGUMENT, Value::UNIT);
+        frame.set(Slot::FIRST_ARGUMENT, Word::UNIT);
         (self.registers.ip, self.registers.frame) = (Address::from_value(main.assume_object().field(0)), frame);
         let outcome = self.drive(host, stager).map_err(|trap| {
             self.sample_after_failure(&trap);
@@ -203,20 +203,20 @@ impl Machine {
         self.scopes.close_all();
         self.here = ScopeId::EMPTY;
         self.stack = Stack::new();
-        self.registers = Registers { ip: self.stubs.halt, frame: self.stack.bottom(), top: Value::UNIT, float: 0.0 };
-        self.registers.frame.set(Stubs::FIRST_FRAME, Value::UNIT);
+        self.registers = Registers { ip: self.stubs.halt, frame: self.stack.bottom(), top: Word::UNIT, float: 0.0 };
+        self.registers.frame.set(Stubs::FIRST_FRAME, Word::UNIT);
         (self.place, self.entering) = (self.stubs.halt, false);
     }
 
     /// Ends a slow path with its result.
     #[inline]
-    pub(crate) fn put(&mut self, slot: Slot, value: Value) -> Trapped<Flow> {
+    pub(crate) fn put(&mut self, slot: Slot, value: Word) -> Trapped<Flow> {
         self.registers.put(slot, value);
         Ok(Flow::Next)
     }
 
-    pub(crate) fn set_global(&mut self, variable: GlobalId, value: Value) {
-        self.globals.resize(self.globals.len().max(variable.index() + 1), Value::UNIT);
+    pub(crate) fn set_global(&mut self, variable: GlobalId, value: Word) {
+        self.globals.resize(self.globals.len().max(variable.index() + 1), Word::UNIT);
         self.globals[variable.index()] = value;
     }
 }

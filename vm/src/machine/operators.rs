@@ -3,12 +3,12 @@
 use super::trap::Misfit;
 use super::{Machine, Trapped};
 use crate::Operator;
-use crate::heap::Kind;
+use crate::heap::ObjectKind;
 use crate::interpreter::{compare, int_fault, on_floats, on_ints};
-use crate::value::Value;
+use crate::value::Word;
 
 impl Machine {
-    pub(crate) fn dynamic_arithmetic(&mut self, operator: Operator, left: Value, right: Value) -> Trapped<Value> {
+    pub(crate) fn dynamic_arithmetic(&mut self, operator: Operator, left: Word, right: Word) -> Trapped<Word> {
         if left.is_int() && right.is_int() {
             return on_ints(operator, left, right).ok_or_else(|| int_fault(operator, right).into());
         }
@@ -16,23 +16,23 @@ impl Machine {
         Ok(self.heap.float(number.ok_or_else(|| Misfit::Operands(operator, Some(right)).blame(None, left))?))
     }
 
-    pub(super) fn dynamic_negation(&mut self, value: Value) -> Trapped<Value> {
+    pub(super) fn dynamic_negation(&mut self, value: Word) -> Trapped<Word> {
         match value.as_float() {
             Some(number) => Ok(self.heap.float(-number)),
-            None if value.is_int() => self.dynamic_arithmetic(Operator::Subtract, Value::int(0), value),
+            None if value.is_int() => self.dynamic_arithmetic(Operator::Subtract, Word::int(0), value),
             None => Err(Misfit::Operands(Operator::Subtract, None).blame(None, value)),
         }
     }
 }
 
-pub(crate) fn dynamic_comparison(operator: Operator, left: Value, right: Value) -> Trapped<bool> {
+pub(crate) fn dynamic_comparison(operator: Operator, left: Word, right: Word) -> Trapped<bool> {
     let is_equality = matches!(operator, Operator::Equal | Operator::NotEqual);
-    let both = |test: fn(Value) -> bool| test(left) && test(right);
-    if let Some((a, b)) = left.object_of(Kind::String).zip(right.object_of(Kind::String)) {
+    let both = |test: fn(Word) -> bool| test(left) && test(right);
+    if let Some((a, b)) = left.object_of(ObjectKind::String).zip(right.object_of(ObjectKind::String)) {
         Ok(compare(operator, a.text(), b.text()))
     } else if let Some((a, b)) = left.as_float().zip(right.as_float()) {
         Ok(compare(operator, a, b))
-    } else if both(Value::is_int) || (is_equality && (both(|v| v.as_bool().is_some()) || both(|v| v == Value::UNIT))) {
+    } else if both(Word::is_int) || (is_equality && (both(|v| v.as_bool().is_some()) || both(|v| v == Word::UNIT))) {
         Ok(compare(operator, left.bits() as i64, right.bits() as i64))
     } else {
         Err(Misfit::Operands(operator, Some(right)).blame(None, left))

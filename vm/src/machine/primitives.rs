@@ -5,14 +5,14 @@ use super::trap::Misfit;
 use super::{Machine, TaggedCode, Trap, Trapped};
 use crate::bytecode::{Primitive, TemplateId};
 use crate::coercion::{ClassifierRef, Descriptor, Ground};
-use crate::heap::{Heap, Kind, LARGE_WORDS};
+use crate::heap::{Heap, LARGE_WORDS, ObjectKind};
 use crate::scopes::ScopeId;
-use crate::value::Value;
+use crate::value::Word;
 use crate::{Builtin, Fault, INT_MIN, Operator, text};
 
 /// A close bound on the words in the array or string that a primitive makes from its arguments.
-pub(super) fn size_of_result(primitive: Primitive, arguments: &[Value]) -> usize {
-    let bytes = |value: Value| value.object_of(Kind::String).map_or(0, |string| string.text().len());
+pub(super) fn size_of_result(primitive: Primitive, arguments: &[Word]) -> usize {
+    let bytes = |value: Word| value.object_of(ObjectKind::String).map_or(0, |string| string.text().len());
     match primitive {
         Primitive::NewArray => usize::try_from(arguments[0].as_int()).map_or(0, |length| length + 1),
         Primitive::Concatenate => Heap::string_words(bytes(arguments[0]) + bytes(arguments[1])),
@@ -28,7 +28,7 @@ pub(super) fn size_of_result(primitive: Primitive, arguments: &[Value]) -> usize
 impl Machine {
     /// `None` if the driver must serve it.
     #[inline]
-    pub(crate) fn primitive(&mut self, primitive: Primitive, arguments: &[Value]) -> Trapped<Option<Value>> {
+    pub(crate) fn primitive(&mut self, primitive: Primitive, arguments: &[Word]) -> Trapped<Option<Word>> {
         if size_of_result(primitive, arguments) >= LARGE_WORDS {
             return Ok(None);
         }
@@ -36,22 +36,24 @@ impl Machine {
     }
 
     #[inline]
-    pub(super) fn primitive_with_room(&mut self, primitive: Primitive, arguments: &[Value]) -> Trapped<Option<Value>> {
+    pub(super) fn primitive_with_room(&mut self, primitive: Primitive, arguments: &[Word]) -> Trapped<Option<Word>> {
         let first = arguments[0];
         Ok(Some(match primitive {
             Primitive::Host(_) | Primitive::Show | Primitive::Print | Primitive::Compile => return Ok(None),
             Primitive::Builtin(builtin) => return self.builtin(builtin, arguments),
-            Primitive::OpenScope(binder) => Value::scope(self.scopes.open(first.as_scope(), binder)),
+            Primitive::OpenScope(binder) => Word::scope(self.scopes.open(first.as_scope(), binder)),
             Primitive::NewArray => {
                 let length = usize::try_from(first.as_int()).map_err(|_| Fault::NegativeLength(first.as_int()))?;
                 let element = arguments[1];
-                self.heap.object(Kind::Array, 0, length, |_| element)
+                self.heap.object(ObjectKind::Array, 0, length, |_| element)
             }
             // The operands may be ★.
-            Primitive::Concatenate => match first.object_of(Kind::String).zip(arguments[1].object_of(Kind::String)) {
-                Some((a, b)) => self.heap.concatenation(&[a.text(), b.text()], a.characters() + b.characters()),
-                None => return Err(Misfit::Operands(Operator::Concatenate, Some(arguments[1])).blame(None, first)),
-            },
+            Primitive::Concatenate => {
+                match first.object_of(ObjectKind::String).zip(arguments[1].object_of(ObjectKind::String)) {
+                    Some((a, b)) => self.heap.concatenation(&[a.text(), b.text()], a.characters() + b.characters()),
+                    None => return Err(Misfit::Operands(Operator::Concatenate, Some(arguments[1])).blame(None, first)),
+                }
+            }
             Primitive::NoMatch => return Err(Box::new(Trap::NoMatch(first))),
             Primitive::CastResult => {
                 self.cast(arguments[1], TaggedCode::of(first).map_or(Descriptor::IDENTITY, |code| code.ty), &[])?
@@ -66,14 +68,14 @@ impl Machine {
         }))
     }
 
-    fn dynamic_lift(&mut self, value: Value) -> Trapped<Value> {
+    fn dynamic_lift(&mut self, value: Word) -> Trapped<Word> {
         let ground @ Ground::Base(_) = self.ground_of(value) else { return Err(Misfit::NotBase.blame(None, value)) };
-        let node = self.heap.joined(Kind::Code, TemplateId::LIFTED.index(), &[value], &[]);
+        let node = self.heap.joined(ObjectKind::Code, TemplateId::LIFTED.index(), &[value], &[]);
         let ty = self.tables.descriptors.hypercoercion(ground, None, Descriptor::IDENTITY, true)?;
         Ok(self.code_value(TaggedCode { node, ty, tag: None }))
     }
 
-    fn check_constraint(&mut self, value: Value) -> Trapped<()> {
+    fn check_constraint(&mut self, value: Word) -> Trapped<()> {
         let misfit = match constraint_of(value) {
             Some((lower, upper)) if self.scopes.encloses(lower, upper) => return Ok(()),
             Some((lower, upper)) => {
@@ -84,22 +86,22 @@ impl Machine {
         Err(misfit.blame(None, value))
     }
 
-    fn builtin(&mut self, builtin: Builtin, arguments: &[Value]) -> Trapped<Option<Value>> {
+    fn builtin(&mut self, builtin: Builtin, arguments: &[Word]) -> Trapped<Option<Word>> {
         let first = arguments[0];
         let text = || first.assume_object().text();
         Ok(Some(match builtin {
-            Builtin::Assert if first == Value::bool(true) => Value::UNIT,
+            Builtin::Assert if first == Word::bool(true) => Word::UNIT,
             Builtin::Assert => return Err(Fault::Assertion.into()),
             Builtin::Fail => return Err(Fault::Fail(text().into()).into()),
             Builtin::Truncate => {
                 let (number, least) = (first.assume_float(), INT_MIN as f64);
-                Value::int((least..-least).contains(&number).then_some(number as i64).ok_or(Fault::Truncate(number))?)
+                Word::int((least..-least).contains(&number).then_some(number as i64).ok_or(Fault::Truncate(number))?)
             }
-            Builtin::StringLength => Value::int(first.assume_object().characters() as i64),
+            Builtin::StringLength => Word::int(first.assume_object().characters() as i64),
             Builtin::Substring => {
                 self.substring(first.assume_object(), arguments[1].as_int(), arguments[2].as_int())?
             }
-            Builtin::ParseInt => Value::int(text::parse_int(text()).ok_or_else(|| Fault::ParseInt(text().into()))?),
+            Builtin::ParseInt => Word::int(text::parse_int(text()).ok_or_else(|| Fault::ParseInt(text().into()))?),
             Builtin::ParseFloat => {
                 self.heap.float(text::parse_float(text()).ok_or_else(|| Fault::ParseFloat(text().into()))?)
             }

@@ -5,14 +5,14 @@ use smallvec::SmallVec;
 use super::cast::scope_values;
 use super::{Machine, Trapped};
 use crate::coercion::{Descriptor, Shape, ShapeId, SlotScopes};
-use crate::heap::{Kind, Object};
-use crate::value::{TagTest, Value};
+use crate::heap::{Object, ObjectKind};
+use crate::value::{TagTest, Word};
 use crate::{CastMode, Fault};
 
 impl Machine {
     /// A proxy's middle coercion, and its scopes.
     #[inline]
-    pub(super) fn proxy_coercion(&self, proxy: Object) -> (Descriptor, &'static [Value]) {
+    pub(super) fn proxy_coercion(&self, proxy: Object) -> (Descriptor, &'static [Word]) {
         (self.tables.descriptors.of_shape(ShapeId(proxy.header().detail() as u32)), proxy.fields_from(2))
     }
 
@@ -28,10 +28,10 @@ impl Machine {
     }
 
     /// Puts a middle coercion on a value. If the value has one already, the two compose.
-    pub(super) fn wrap(&mut self, value: Value, middle: Descriptor, scopes: &[Value]) -> Trapped<Value> {
+    pub(super) fn wrap(&mut self, value: Word, middle: Descriptor, scopes: &[Word]) -> Trapped<Word> {
         let object = value.assume_object();
         let stacks = self.mode.casts == CastMode::Naive
-            && matches!(object.kind(), Kind::FunctionProxy | Kind::RefProxy | Kind::ArrayProxy);
+            && matches!(object.kind(), ObjectKind::FunctionProxy | ObjectKind::RefProxy | ObjectKind::ArrayProxy);
         if !object.kind().is_proxy() || stacks {
             return Ok(self.new_proxy(object, middle, &scopes[..self.tables.descriptors.slots(middle)]));
         }
@@ -48,13 +48,13 @@ impl Machine {
         }
     }
 
-    fn new_proxy(&mut self, target: Object, middle: Descriptor, scopes: &[Value]) -> Value {
+    fn new_proxy(&mut self, target: Object, middle: Descriptor, scopes: &[Word]) -> Word {
         let kind = match target.kind() {
-            Kind::Forall => Kind::ForallProxy,
-            Kind::Constraint => Kind::ConstraintProxy,
-            Kind::Ref | Kind::RefProxy => Kind::RefProxy,
-            Kind::Array | Kind::ArrayProxy => Kind::ArrayProxy,
-            _ => Kind::FunctionProxy,
+            ObjectKind::Forall => ObjectKind::ForallProxy,
+            ObjectKind::Constraint => ObjectKind::ConstraintProxy,
+            ObjectKind::Ref | ObjectKind::RefProxy => ObjectKind::RefProxy,
+            ObjectKind::Array | ObjectKind::ArrayProxy => ObjectKind::ArrayProxy,
+            _ => ObjectKind::FunctionProxy,
         };
         let chain = 1 + if target.kind().is_proxy() { TagTest::packed_count(target.field(1)) } else { 0 };
         self.recorder.proxies += 1;
@@ -65,7 +65,7 @@ impl Machine {
     }
 
     /// Reads a cell, as index 0, or an array. The innermost proxy's cast runs first.
-    pub(crate) fn read_through(&mut self, container: Value, index: i64) -> Trapped<Value> {
+    pub(crate) fn read_through(&mut self, container: Word, index: i64) -> Trapped<Word> {
         let (mut object, mut proxies) = (container.assume_object(), SmallVec::<[Object; 4]>::new());
         while object.kind().is_proxy() {
             proxies.push(object);
@@ -80,7 +80,7 @@ impl Machine {
     }
 
     /// Writes a cell, as index 0, or an array. The outermost proxy's cast runs first.
-    pub(crate) fn write_through(&mut self, container: Value, index: i64, mut value: Value) -> Trapped<()> {
+    pub(crate) fn write_through(&mut self, container: Word, index: i64, mut value: Word) -> Trapped<()> {
         let mut object = container.assume_object();
         while object.kind().is_proxy() {
             let (middle, scopes) = self.proxy_coercion(object);

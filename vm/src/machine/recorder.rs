@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::{Machine, Trap, Trapped};
 use crate::coercion::Descriptor;
 use crate::heap::LARGE_WORDS;
-use crate::value::Value;
+use crate::value::Word;
 use crate::{Category, Cause, Limit, Profile, Sample, Span, Stats};
 
 /// Past this many, every other sample is dropped.
@@ -121,7 +121,7 @@ impl Machine {
     /// Whether an object of this size gets a sample of its own, since it may be dead by the next safe point. If so, asks
     /// for a collection before it is made, which makes that sample exact.
     pub(super) fn prepare_to_sample(&mut self, words: usize) -> bool {
-        let notable = |bytes: usize| words >= LARGE_WORDS && words >= bytes / 8 / size_of::<Value>();
+        let notable = |bytes: usize| words >= LARGE_WORDS && words >= bytes / 8 / size_of::<Word>();
         let sampled = self.settings.profile && notable(self.heap.used_bytes() + self.stack_bytes());
         if sampled {
             self.heap.request_collection();

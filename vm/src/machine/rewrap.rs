@@ -3,8 +3,8 @@
 
 use super::Machine;
 use crate::coercion::Descriptor;
-use crate::heap::{Header, Kind, Object};
-use crate::value::Value;
+use crate::heap::{Header, Object, ObjectKind};
+use crate::value::Word;
 
 const ENTRIES: usize = 128;
 /// Its target and its tests.
@@ -15,7 +15,7 @@ struct Entry {
     coercion: Descriptor,
     signature: u32,
     /// The header and the tests of the proxy that the target ends up under, if any.
-    proxy: Option<(Header, Value)>,
+    proxy: Option<(Header, Word)>,
 }
 
 pub(super) struct RewrapCache([Entry; ENTRIES]);
@@ -36,7 +36,7 @@ fn index(coercion: Descriptor, signature: u32) -> usize {
 impl Machine {
     /// `value⟨coercion⟩`, if the cache has it and the current block has room.
     #[inline(always)]
-    pub(crate) fn rewrap(&mut self, value: Value, coercion: Descriptor) -> Option<Value> {
+    pub(crate) fn rewrap(&mut self, value: Word, coercion: Descriptor) -> Option<Word> {
         let object = value.object()?;
         let signature = object.header().signature();
         let entry = &self.rewraps.0[index(coercion, signature)];
@@ -57,10 +57,10 @@ impl Machine {
     }
 
     /// Notes that a cast turned `value` into `result`.
-    pub(crate) fn remember_rewrap(&mut self, value: Value, coercion: Descriptor, result: Value) {
+    pub(crate) fn remember_rewrap(&mut self, value: Word, coercion: Descriptor, result: Word) {
         let has_no_scopes = |object: &Object| match object.kind() {
-            Kind::FunctionProxy | Kind::RefProxy | Kind::ArrayProxy => object.len() == PROXY_FIELDS,
-            kind => matches!(kind, Kind::Function | Kind::Partial | Kind::Ref | Kind::Array),
+            ObjectKind::FunctionProxy | ObjectKind::RefProxy | ObjectKind::ArrayProxy => object.len() == PROXY_FIELDS,
+            kind => matches!(kind, ObjectKind::Function | ObjectKind::Partial | ObjectKind::Ref | ObjectKind::Array),
         };
         if let Some((before, after)) = value.object().filter(has_no_scopes).zip(result.object())
             && !coercion.is_open()

@@ -3,10 +3,10 @@
 use super::primitives::size_of_result;
 use super::{Machine, Trapped};
 use crate::bytecode::{Primitive, Slot};
-use crate::code::{Code, Reified, Stager};
+use crate::code::{CodeRef, Reified, Stager};
 use crate::heap::Heap;
 use crate::interpreter::Address;
-use crate::value::Value;
+use crate::value::Word;
 use crate::view::ValueRef;
 use crate::{Builtin, Cause, Fault, Host, INT_MAX, INT_MIN, Scalar};
 
@@ -33,7 +33,7 @@ impl Machine {
         let result = match primitive {
             Primitive::Print => {
                 host.print(&self.show(ValueRef::new(arguments[0], &self.tables), stager)?).map_err(Cause::Output)?;
-                Value::UNIT
+                Word::UNIT
             }
             Primitive::Show => {
                 self.import(Scalar::String(self.show(ValueRef::new(arguments[0], &self.tables), stager)?))?
@@ -60,19 +60,19 @@ impl Machine {
         Ok(())
     }
 
-    pub(super) fn reify_for_running(&self, code: Value, stager: &dyn Stager) -> Trapped<Reified> {
-        let code = Code::new(ValueRef::new(code, &self.tables)).expect("only code is run");
+    pub(super) fn reify_for_running(&self, code: Word, stager: &dyn Stager) -> Trapped<Reified> {
+        let code = CodeRef::new(ValueRef::new(code, &self.tables)).expect("only code is run");
         Ok(stager.reify(code, self.settings.max_code_size)?)
     }
 
     /// **May collect.**
-    fn import(&mut self, scalar: Scalar) -> Trapped<Value> {
+    fn import(&mut self, scalar: Scalar) -> Trapped<Word> {
         Ok(match scalar {
-            Scalar::Int(number @ INT_MIN..=INT_MAX) => Value::int(number),
+            Scalar::Int(number @ INT_MIN..=INT_MAX) => Word::int(number),
             Scalar::Int(_) => return Err(Fault::Overflow.into()),
             Scalar::Float(number) => self.heap.float(number),
-            Scalar::Bool(truth) => Value::bool(truth),
-            Scalar::Unit => Value::UNIT,
+            Scalar::Bool(truth) => Word::bool(truth),
+            Scalar::Unit => Word::UNIT,
             Scalar::String(text) => {
                 self.make_room(Heap::string_words(text.len()))?;
                 self.heap.string(&text)
@@ -81,7 +81,7 @@ impl Machine {
     }
 }
 
-fn ask_host(host: &mut dyn Host, builtin: Builtin, argument: Value) -> Trapped<Scalar> {
+fn ask_host(host: &mut dyn Host, builtin: Builtin, argument: Word) -> Trapped<Scalar> {
     Ok(match builtin {
         Builtin::ArgCount => Scalar::Int(host.arguments().len() as i64),
         Builtin::Arg => {

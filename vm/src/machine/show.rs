@@ -6,9 +6,9 @@ use hashbrown::HashSet;
 
 use super::Machine;
 use crate::Limit;
-use crate::code::{Code, Stager};
+use crate::code::{CodeRef, Stager};
 use crate::text::{MOST_TEXT_BYTES, push_quoted};
-use crate::value::Value;
+use crate::value::Word;
 use crate::view::{Items, ValueRef, View};
 
 const PREVIEW_BYTES: usize = 120;
@@ -21,14 +21,14 @@ enum Step<'a> {
     Rest(Items<'a>),
     /// This many `)`. A long list ends in as many as it has nodes.
     Close(usize),
-    CloseArray(Value),
+    CloseArray(Word),
 }
 
 struct Writer<'a> {
     out: String,
     steps: Vec<Step<'a>>,
     /// The arrays being shown. Any cycle passes through one, since a cell's contents are not shown.
-    open_arrays: HashSet<Value>,
+    open_arrays: HashSet<Word>,
     stager: &'a dyn Stager,
     most_bytes: usize,
     most_nodes: usize,
@@ -45,7 +45,7 @@ impl Machine {
     }
 
     /// The start of a value's text, on one line, for an error message.
-    pub(super) fn preview(&self, value: Value, stager: &dyn Stager) -> String {
+    pub(super) fn preview(&self, value: Word, stager: &dyn Stager) -> String {
         let start = ValueRef::new(value, &self.tables).show_start(stager, PREVIEW_BYTES);
         start.lines().map(str::trim_start).collect::<Vec<_>>().join(" ")
     }
@@ -117,7 +117,7 @@ impl<'a> Writer<'a> {
             View::Ref => self.out.push_str("<ref>"),
             View::Code => {
                 let reified =
-                    Code::new(value).map(|code| self.stager.reify(code, self.most_nodes)).expect("viewed as code");
+                    CodeRef::new(value).map(|code| self.stager.reify(code, self.most_nodes)).expect("viewed as code");
                 self.out.push_str(&self.stager.print(reified?)?);
             }
             View::Tuple(items) => {

@@ -3,7 +3,7 @@
 use super::{Machine, Trapped};
 use crate::Fault;
 use crate::heap::Object;
-use crate::value::Value;
+use crate::value::Word;
 
 /// Enough for a program that walks along several strings, or one from both ends.
 const MOST_BOOKMARKS: usize = 8;
@@ -55,7 +55,7 @@ impl Bookmarks {
 }
 
 impl Machine {
-    pub(super) fn substring(&mut self, string: Object, start: i64, count: i64) -> Trapped<Value> {
+    pub(super) fn substring(&mut self, string: Object, start: i64, count: i64) -> Trapped<Word> {
         let (text, length) = (string.text(), string.characters());
         if start < 0 || count < 0 || start + count > length as i64 {
             return Err(Fault::Substring { start, count, length }.into());

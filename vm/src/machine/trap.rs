@@ -3,7 +3,7 @@
 use super::Machine;
 use crate::code::Stager;
 use crate::coercion::Ground;
-use crate::value::Value;
+use crate::value::Word;
 use crate::{Blame, Cause, Failure, Fault, Limit, Mismatch, Operator, ScopeOrigin, Span};
 
 pub(crate) type Trapped<T> = Result<T, Box<Trap>>;
@@ -11,11 +11,11 @@ pub(crate) type Trapped<T> = Result<T, Box<Trap>>;
 /// It holds values as they are, since showing one may need the host's printer.
 pub(crate) enum Trap {
     Stop(Cause),
-    NoMatch(Value),
+    NoMatch(Word),
     /// With no label, the operation that is running is blamed.
     Blame {
         label: Option<Span>,
-        value: Value,
+        value: Word,
         misfit: Misfit,
     },
 }
@@ -37,12 +37,12 @@ pub(crate) enum Misfit {
         upper: ScopeOrigin,
     },
     /// With the right operand, unless the operator is unary.
-    Operands(Operator, Option<Value>),
+    Operands(Operator, Option<Word>),
 }
 
 impl Misfit {
     #[cold]
-    pub fn blame(self, label: Option<Span>, value: Value) -> Box<Trap> {
+    pub fn blame(self, label: Option<Span>, value: Word) -> Box<Trap> {
         Box::new(Trap::Blame { label, value, misfit: self })
     }
 }
@@ -80,9 +80,9 @@ impl Machine {
         Failure { cause, stack, omitted_frames }
     }
 
-    fn mismatch(&self, value: Value, misfit: Misfit, stager: &dyn Stager) -> Mismatch {
+    fn mismatch(&self, value: Word, misfit: Misfit, stager: &dyn Stager) -> Mismatch {
         let name = |ground: Ground| self.tables.ground_name(ground);
-        let described = |value: Value| (name(self.ground_of(value)), self.preview(value, stager));
+        let described = |value: Word| (name(self.ground_of(value)), self.preview(value, stager));
         let (found, shown) = described(value);
         match misfit {
             Misfit::Ground(expected) => Mismatch::Type { expected: name(expected), found, value: shown },

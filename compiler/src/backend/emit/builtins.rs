@@ -5,7 +5,7 @@ use lariat_vm::{Builtin, HostFunction};
 
 use super::assembler::Assembler;
 use super::control::Outcome;
-use super::operands::{Held, Place};
+use super::operands::{Held, Storage};
 use super::{Bare, Emitter, Hold, Want};
 use crate::cc::TermId;
 
@@ -94,7 +94,7 @@ impl Emitter<'_> {
             Foreign::Host(function) => self.symbols.names.text(self.symbols.host_functions[function.index()].name),
         };
         self.activate(Some(name), None);
-        let parameter = |index: usize| Held::at(Place::Local(Slot::FIRST_ARGUMENT.above(index)));
+        let parameter = |index: usize| Held::at(Storage::Local(Slot::FIRST_ARGUMENT.above(index)));
         if foreign == Foreign::Builtin(Builtin::Not) {
             let target = self.new_target();
             self.deliver(parameter(0), Want::Branch { when: false, target });

@@ -3,7 +3,7 @@
 use lariat_vm::bytecode::Instruction;
 use lariat_vm::coercion::{Descriptor, Ground, Middle, Shape};
 
-use super::operands::{Held, Place};
+use super::operands::{Held, Storage};
 use super::{Bare, Emitter, Hold, Want};
 use crate::backend::coerce::Coercion;
 use crate::backend::usage::CoercionId;
@@ -154,7 +154,7 @@ impl<'a> Emitter<'a> {
             self.then(move |this| {
                 let held = this.take_held();
                 let in_place = cast.is_none_or(|cast| {
-                    this.is_free(cast) || (this.keeps_value(cast) && !matches!(held.place, Place::Constant(_)))
+                    this.is_free(cast) || (this.keeps_value(cast) && !matches!(held.place, Storage::Constant(_)))
                 });
                 let held = if in_place { held } else { this.pushed(held) };
                 this.held.push(held);

@@ -3,7 +3,7 @@
 use lariat_vm::Operator;
 use lariat_vm::bytecode::{Compared, Constant, Instruction, Operand};
 
-use super::operands::{Held, Place};
+use super::operands::{Held, Storage};
 use super::{Emitter, Want};
 use crate::cc::{Literal, Term, TermId, Variable};
 
@@ -100,7 +100,7 @@ impl<'a> Emitter<'a> {
             let (operands, operator) = (Compared::Words, Operator::Greater);
             this.emit(Instruction::Branch { operands, operator, left, right, when: true, target: end });
             this.label(start, counter.above(2));
-            this.bind(this.usage.variable(variable), Held::at(Place::Local(counter)));
+            this.bind(this.usage.variable(variable), Held::at(Storage::Local(counter)));
             this.evaluate(body, Want::Nothing);
         });
         self.then(move |this| {

@@ -6,7 +6,7 @@ use lariat_vm::bytecode::{
 
 use super::assembler::Assembler;
 use super::builtins::Foreign;
-use super::operands::{Held, Place};
+use super::operands::{Held, Storage};
 use super::variables::{Home, Knowledge};
 use super::{Emitter, Want};
 use crate::backend::usage::{LambdaId, Local, Role};
@@ -67,7 +67,7 @@ impl<'a> Emitter<'a> {
         self.activate(self.name_of(id), None);
         for (index, parameter) in lambda.parameters.iter().enumerate() {
             if let Some(parameter) = *parameter {
-                self.bind(parameter, Held::at(Place::Local(Slot::FIRST_ARGUMENT.above(index))));
+                self.bind(parameter, Held::at(Storage::Local(Slot::FIRST_ARGUMENT.above(index))));
             }
         }
         for (index, &capture) in lambda.captures.iter().enumerate() {
@@ -76,7 +76,7 @@ impl<'a> Emitter<'a> {
         if let Some(name) = lambda.name.map(|name| self.usage.variable(name))
             && matches!(self.usage.info(name).role, Role::Function { bare: true, .. })
         {
-            self.set_home(name, Home::At(Place::Local(Slot::CALLEE)));
+            self.set_home(name, Home::At(Storage::Local(Slot::CALLEE)));
         }
         if id == LambdaId::MAIN {
             // The main function makes no tail call, so that it is in every call stack.
@@ -144,7 +144,7 @@ impl<'a> Emitter<'a> {
             let slot = self.next_slot();
             self.closure_without(lambda, &|capture| group.contains(&capture), Want::Value);
             closures.push((lambda, slot));
-            let closure = Held::at(Place::Local(slot));
+            let closure = Held::at(Storage::Local(slot));
             let value = cast.filter(|_| !bare).map_or(closure, |cast| self.coerced(closure, cast));
             self.bind(local, value);
         }

@@ -15,7 +15,7 @@ const LOOK_AHEAD: usize = 24;
 const SHARED_CONSTANTS: usize = 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Place {
+pub enum Storage {
     /// A temporary, which its user pops.
     Stack(Slot),
     Local(Slot),
@@ -26,32 +26,32 @@ pub enum Place {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Held {
-    pub place: Place,
+    pub place: Storage,
     /// Its ground type, if that is known.
     pub ground: Option<GroundId>,
     /// The variable that it is the value of, which a check then says something about.
     pub variable: Option<Local>,
 }
 
-impl Place {
+impl Storage {
     pub fn operand(self) -> Operand {
         match self {
-            Place::Stack(_) => Operand::Stack,
-            Place::Local(slot) | Place::Cell(slot) => Operand::Local(slot),
-            Place::Constant(id) => Operand::Constant(id),
+            Storage::Stack(_) => Operand::Stack,
+            Storage::Local(slot) | Storage::Cell(slot) => Operand::Local(slot),
+            Storage::Constant(id) => Operand::Constant(id),
         }
     }
 }
 
 impl Held {
-    pub fn at(place: Place) -> Held {
+    pub fn at(place: Storage) -> Held {
         Held { place, ground: None, variable: None }
     }
 
     pub fn slot(self) -> Option<Slot> {
         match self.place {
-            Place::Stack(slot) | Place::Local(slot) | Place::Cell(slot) => Some(slot),
-            Place::Constant(_) => None,
+            Storage::Stack(slot) | Storage::Local(slot) | Storage::Cell(slot) => Some(slot),
+            Storage::Constant(_) => None,
         }
     }
 }
@@ -93,13 +93,13 @@ impl<'a> Emitter<'a> {
     }
 
     pub(super) fn top(&self) -> Held {
-        Held::at(Place::Stack(Slot(self.next_slot().0 - 1)))
+        Held::at(Storage::Stack(Slot(self.next_slot().0 - 1)))
     }
 
-    pub(super) fn is_bare(&self, place: Place) -> bool {
+    pub(super) fn is_bare(&self, place: Storage) -> bool {
         match place {
-            Place::Constant(id) => !self.unit.constants[id.index()].is_immediate(),
-            Place::Stack(slot) | Place::Local(slot) | Place::Cell(slot) => {
+            Storage::Constant(id) => !self.unit.constants[id.index()].is_immediate(),
+            Storage::Stack(slot) | Storage::Local(slot) | Storage::Cell(slot) => {
                 self.assembler.shape.slots()[slot.index()] == Content::Float
             }
         }
@@ -162,7 +162,7 @@ impl<'a> Emitter<'a> {
             Constant::Unit => Some(Base::Unit),
             Constant::Constructor(_) | Constant::EmptyScope => None,
         };
-        let place = Place::Constant(self.constant_id(constant));
+        let place = Storage::Constant(self.constant_id(constant));
         self.deliver(Held { place, ground: base.map(GroundId::base), variable: None }, want);
     }
 
@@ -174,11 +174,11 @@ impl<'a> Emitter<'a> {
 
     /// The same value as a temporary, and in the same form.
     pub(super) fn pushed(&mut self, held: Held) -> Held {
-        if matches!(held.place, Place::Stack(_)) {
+        if matches!(held.place, Storage::Stack(_)) {
             return held;
         }
         let value = held.place.operand();
-        let needs_form = matches!(held.place, Place::Constant(_)) && self.is_bare(held.place);
+        let needs_form = matches!(held.place, Storage::Constant(_)) && self.is_bare(held.place);
         self.emit(if needs_form { Instruction::Unbox { value } } else { Instruction::Push { value } });
         Held { place: self.top().place, ..held }
     }
@@ -196,14 +196,14 @@ impl<'a> Emitter<'a> {
     /// Does with a value what is wanted. This emits at once, and plans nothing.
     #[inline]
     pub(super) fn deliver(&mut self, held: Held, want: Want) {
-        let is_ready = matches!(held.place, Place::Stack(_) | Place::Local(_)) && !self.is_bare(held.place);
+        let is_ready = matches!(held.place, Storage::Stack(_) | Storage::Local(_)) && !self.is_bare(held.place);
         if is_ready && matches!(want, Want::Operand(_)) { self.held.push(held) } else { self.convert(held, want) }
     }
 
     fn convert(&mut self, held: Held, want: Want) {
         match want {
             Want::Nothing => {
-                if let Place::Stack(slot) = held.place {
+                if let Storage::Stack(slot) = held.place {
                     self.drop_from(slot);
                 }
             }
@@ -218,7 +218,7 @@ impl<'a> Emitter<'a> {
             }
             Want::Operand(Hold { bare, lasting }) => {
                 let held = if bare == Bare::Never { self.boxed(held) } else { held };
-                let held = if lasting && matches!(held.place, Place::Cell(_)) { self.pushed(held) } else { held };
+                let held = if lasting && matches!(held.place, Storage::Cell(_)) { self.pushed(held) } else { held };
                 self.held.push(held);
             }
             Want::Return(cast) => {
@@ -228,10 +228,10 @@ impl<'a> Emitter<'a> {
                 self.emit(Instruction::Return { value });
             }
             Want::Branch { when, target } => match self.boxed(held).place {
-                Place::Constant(id) if self.unit.constants[id.index()] == Constant::Bool(when) => {
+                Storage::Constant(id) if self.unit.constants[id.index()] == Constant::Bool(when) => {
                     self.emit(Instruction::Jump { target })
                 }
-                Place::Constant(_) => {}
+                Storage::Constant(_) => {}
                 place => {
                     let (left, right) = (place.operand(), self.constant(Constant::Bool(true)));
                     self.emit(Instruction::Branch {

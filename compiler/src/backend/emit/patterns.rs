@@ -6,7 +6,7 @@ use lariat_vm::coercion::Ground;
 use lariat_vm::{Base, Operator};
 
 use super::data::tag;
-use super::operands::{Held, Place};
+use super::operands::{Held, Storage};
 use super::operators::compared;
 use super::variables::Home;
 use super::{Bare, Emitter, Hold, Want};
@@ -69,8 +69,8 @@ impl Emitter<'_> {
     }
 
     fn as_local(&mut self, held: Held) -> Held {
-        let held = if matches!(held.place, Place::Local(_)) { held } else { self.pushed(held) };
-        Held { place: Place::Local(held.slot().expect("it was pushed")), ..held }
+        let held = if matches!(held.place, Storage::Local(_)) { held } else { self.pushed(held) };
+        Held { place: Storage::Local(held.slot().expect("it was pushed")), ..held }
     }
 
     /// Runs the cast of the first arm's pattern, which every arm then knows of.

@@ -4,7 +4,7 @@ use lariat_vm::Binder;
 use lariat_vm::bytecode::{Aggregate, Constant, Instruction, Operand, Primitive, Slot};
 use lariat_vm::coercion::Descriptor;
 
-use super::operands::{Held, Place};
+use super::operands::{Held, Storage};
 use super::{Bare, Emitter, Hold, Want};
 use crate::backend::spine::through_casts;
 use crate::backend::template::Action;
@@ -87,7 +87,7 @@ impl<'a> Emitter<'a> {
         self.in_scope(innermost, want, |this, want| {
             this.deliver_constant(Constant::EmptyScope, Want::Value);
             parts.iter().for_each(|&part| this.part(part, innermost));
-            this.then(move |this| this.bind(this.usage.classifier(classifier), Held::at(Place::Local(innermost))));
+            this.then(move |this| this.bind(this.usage.classifier(classifier), Held::at(Storage::Local(innermost))));
             this.evaluate(body, want);
         });
     }

@@ -5,7 +5,7 @@ use lariat_vm::coercion::GroundId;
 use lariat_vm::{Base, pages};
 
 use super::functions::Job;
-use super::operands::{Held, Place};
+use super::operands::{Held, Storage};
 use super::{Bare, Emitter, Hold, Task, Want};
 use crate::backend::usage::{LambdaId, Local, Role, Usage};
 use crate::cc::{Literal, Pattern, PatternId, Term, TermId, Variable};
@@ -13,7 +13,7 @@ use crate::types::{Classifier, Type};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Home {
-    At(Place),
+    At(Storage),
     /// A field of the object in a slot, which is read at each use.
     Field(Slot, u32),
 }
@@ -93,7 +93,7 @@ impl Emitter<'_> {
 
     /// Makes a held value a variable's. A temporary stays where it is, as a local.
     pub(super) fn bind(&mut self, local: Local, held: Held) {
-        let place = if let Place::Stack(slot) = held.place { Place::Local(slot) } else { held.place };
+        let place = if let Storage::Stack(slot) = held.place { Storage::Local(slot) } else { held.place };
         self.bind_home(local, Home::At(place));
         let state = self.state(local);
         (state.same_as, state.ground) = (held.variable, held.ground);
@@ -169,8 +169,8 @@ impl Emitter<'_> {
     /// Plans `cell := value`, or with no home yet the first value of a static one.
     pub(super) fn assign_unboxed(&mut self, cell: Local, value: TermId, want: Want) {
         let home = self.home(cell).filter(|_| !self.usage.info(cell).is_static());
-        let slot = if let Some(Home::At(Place::Cell(slot))) = home { Some(slot) } else { None };
-        let holds_float = slot.is_some_and(|slot| self.is_bare(Place::Cell(slot)));
+        let slot = if let Some(Home::At(Storage::Cell(slot))) = home { Some(slot) } else { None };
+        let holds_float = slot.is_some_and(|slot| self.is_bare(Storage::Cell(slot)));
         self.evaluate(value, if holds_float { Want::Float } else { Want::OPERAND });
         self.then(move |this| {
             let [value] = if holds_float { [Operand::Stack] } else { this.take() };
@@ -200,7 +200,7 @@ impl Emitter<'_> {
                 self.evaluate(first, if self.is_float(ty) { Want::Float } else { Want::Value });
                 self.then(move |this| {
                     this.variables.has_cells = true;
-                    this.set_home(local, Home::At(Place::Cell(Slot(this.next_slot().0 - 1))));
+                    this.set_home(local, Home::At(Storage::Cell(Slot(this.next_slot().0 - 1))));
                 });
             }
             _ => {

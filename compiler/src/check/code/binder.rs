@@ -8,7 +8,7 @@ use super::shape::{Layer, Shape};
 use crate::cc::{self, ClassifierInfo, Term, Variable};
 use crate::check::cast::Demand;
 use crate::check::chain::{Chain, Link};
-use crate::check::environment::{CodeVariable, Mark, Value};
+use crate::check::environment::{CodeVariable, Mark, StagedVariable};
 use crate::check::explain::{self, MetaOnly};
 use crate::check::pattern::Variables;
 use crate::check::{Checker, Stage};
@@ -52,7 +52,8 @@ impl Checker<'_> {
         };
         for &variable in variables {
             if let Some(name) = self.program.tree[variable].name {
-                namespace.bind(name, Value::Code(CodeVariable { variable, scope, quote_depth: self.quotes.len() }));
+                namespace
+                    .bind(name, StagedVariable::Code(CodeVariable { variable, scope, quote_depth: self.quotes.len() }));
             }
         }
         scope

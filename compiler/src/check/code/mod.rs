@@ -15,7 +15,7 @@ use shape::{Layer, Shape};
 use smallvec::SmallVec;
 
 use super::cast::Demand;
-use super::environment::Value;
+use super::environment::StagedVariable;
 use super::explain::MetaOnly;
 use super::predefined::{Function, Meaning};
 use super::spine::Spine;
@@ -135,8 +135,8 @@ impl Checker<'_> {
 
     fn code_name(&mut self, name: Name, expr: ExprId, spine: &mut Spine) -> Code {
         match self.look_up_variable(name, self.span(expr), Stage::Code) {
-            Some(Meaning::Value(Value::Code(variable))) => self.code_variable(variable, name, expr),
-            Some(Meaning::Value(Value::Meta(variable))) => self.lifted_variable(variable, name, expr),
+            Some(Meaning::Value(StagedVariable::Code(variable))) => self.code_variable(variable, name, expr),
+            Some(Meaning::Value(StagedVariable::Meta(variable))) => self.lifted_variable(variable, name, expr),
             Some(Meaning::Function(Function::Builtin(Builtin::Fail))) => self.not_in_code(MetaOnly::Fail, expr),
             Some(Meaning::Function(function)) => {
                 let ty = function.ty(&mut self.program.symbols);

@@ -11,7 +11,7 @@ mod operator;
 use smallvec::SmallVec;
 
 use super::cast::Demand;
-use super::environment::Value;
+use super::environment::StagedVariable;
 use super::explain::UnknownCause;
 use super::predefined::{Function, Meaning};
 use super::spine::Spine;
@@ -113,7 +113,7 @@ impl Checker<'_> {
 
     fn variable(&mut self, name: Name, expr: ExprId, spine: &mut Spine) -> Typed {
         match self.look_up_variable(name, self.span(expr), Stage::Meta) {
-            Some(Meaning::Value(Value::Meta(variable))) => {
+            Some(Meaning::Value(StagedVariable::Meta(variable))) => {
                 return self.typed(Term::Variable(variable), self.program.tree[variable].ty, expr);
             }
             Some(Meaning::Function(function)) => {
@@ -128,7 +128,9 @@ impl Checker<'_> {
                     return self.form(call);
                 }
             }
-            Some(Meaning::Value(Value::Code(code))) => self.report(|this| this.code_variable_in_meta(code, name, expr)),
+            Some(Meaning::Value(StagedVariable::Code(code))) => {
+                self.report(|this| this.code_variable_in_meta(code, name, expr))
+            }
             None => {}
         }
         self.erroneous(expr)

@@ -5,7 +5,7 @@ use std::ops::Index;
 use lariat_vm::{Scalar, Span, id_type, text};
 use logos::Logos;
 
-use super::token::{Kind, unescape};
+use super::token::{Lexeme, unescape};
 use crate::source::SourceFile;
 use crate::syntax::error::{Parse, SyntaxError, excerpt, integer_out_of_range};
 use crate::syntax::nesting::{MAX_NESTING, too_deep};
@@ -65,9 +65,9 @@ struct Reader<'a> {
 /// The file's one datum.
 pub(super) fn read(file: &SourceFile) -> Parse<(Data<'_>, DatumId)> {
     let (mut reader, base) = (Reader::default(), file.span().start);
-    for (kind, range) in Kind::lexer(file.text()).spanned() {
+    for (kind, range) in Lexeme::lexer(file.text()).spanned() {
         let span = Span { start: base + range.start as u32, end: base + range.end as u32 };
-        reader.take(kind.unwrap_or(Kind::Word), &file.text()[range], span)?;
+        reader.take(kind.unwrap_or(Lexeme::Word), &file.text()[range], span)?;
     }
     match (reader.open.pop(), reader.root) {
         (Some((Open::List { closer, .. }, span)), _) => Err(SyntaxError::new(span, "this bracket is never closed")
@@ -82,10 +82,10 @@ pub(super) fn read(file: &SourceFile) -> Parse<(Data<'_>, DatumId)> {
 }
 
 impl<'a> Reader<'a> {
-    fn take(&mut self, kind: Kind, text: &'a str, span: Span) -> Parse<()> {
+    fn take(&mut self, kind: Lexeme, text: &'a str, span: Span) -> Parse<()> {
         let datum = match kind {
-            Kind::Space => return Ok(()),
-            Kind::Open => {
+            Lexeme::Space => return Ok(()),
+            Lexeme::Open => {
                 let closer = match text {
                     "(" => ")",
                     "[" => "]",
@@ -93,14 +93,14 @@ impl<'a> Reader<'a> {
                 };
                 return self.begin(Open::List { closer, parts: Vec::new() }, span);
             }
-            Kind::Quote => return self.begin(Open::Quote, span),
-            Kind::DatumComment => return self.begin(Open::Comment, span),
-            Kind::Close => return self.close(text, span),
-            Kind::String => string(text, span, '"'.len_utf8())?,
-            Kind::CurlyString => string(text, span, '“'.len_utf8())?,
-            Kind::Word => word(text, span)?,
-            Kind::UnclosedString => return Err(SyntaxError::new(span, "this string is never closed").at_end(true)),
-            Kind::UnclosedComment => return Err(SyntaxError::new(span, "this comment is never closed").at_end(true)),
+            Lexeme::Quote => return self.begin(Open::Quote, span),
+            Lexeme::DatumComment => return self.begin(Open::Comment, span),
+            Lexeme::Close => return self.close(text, span),
+            Lexeme::String => string(text, span, '"'.len_utf8())?,
+            Lexeme::CurlyString => string(text, span, '“'.len_utf8())?,
+            Lexeme::Word => word(text, span)?,
+            Lexeme::UnclosedString => return Err(SyntaxError::new(span, "this string is never closed").at_end(true)),
+            Lexeme::UnclosedComment => return Err(SyntaxError::new(span, "this comment is never closed").at_end(true)),
         };
         self.complete(datum, span)
     }

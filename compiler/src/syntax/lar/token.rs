@@ -5,7 +5,7 @@ use logos::{Lexer, Logos};
 use crate::syntax::characters::{is_space, nested_comment_length, string_length};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum Lexeme {
     #[regex(r"[ \t\n\r\x0b\x0c]+")]
     #[regex(r"(;|#![ /]|#lang )[^\n]*", allow_greedy = true)]
     #[token("#|", block_comment)]
@@ -36,38 +36,38 @@ fn is_delimiter(character: char) -> bool {
     is_space(character) || matches!(character, '(' | ')' | '[' | ']' | '{' | '}' | '"' | ';')
 }
 
-fn word(lexer: &mut Lexer<'_, Kind>) -> Kind {
+fn word(lexer: &mut Lexer<'_, Lexeme>) -> Lexeme {
     if lexer.slice().starts_with(is_space) {
-        return Kind::Space;
+        return Lexeme::Space;
     }
     let rest = lexer.remainder();
     lexer.bump(rest.find(is_delimiter).unwrap_or(rest.len()));
-    Kind::Word
+    Lexeme::Word
 }
 
 /// A mark that stands alone opens a quote, and one that is not closed on its line starts a name.
-fn curly_string(lexer: &mut Lexer<'_, Kind>) -> Kind {
+fn curly_string(lexer: &mut Lexer<'_, Lexeme>) -> Lexeme {
     let rest = lexer.remainder();
     match rest.find(['”', '“', '\n']) {
         Some(end) if rest[end..].starts_with('”') && !rest.starts_with(is_delimiter) => {
             lexer.bump(end + '”'.len_utf8());
-            Kind::CurlyString
+            Lexeme::CurlyString
         }
         _ => word(lexer),
     }
 }
 
-fn string(lexer: &mut Lexer<'_, Kind>) -> Kind {
-    string_length(lexer.remainder()).map_or(Kind::UnclosedString, |length| {
+fn string(lexer: &mut Lexer<'_, Lexeme>) -> Lexeme {
+    string_length(lexer.remainder()).map_or(Lexeme::UnclosedString, |length| {
         lexer.bump(length);
-        Kind::String
+        Lexeme::String
     })
 }
 
-fn block_comment(lexer: &mut Lexer<'_, Kind>) -> Kind {
-    nested_comment_length(lexer.remainder(), "#|", "|#").map_or(Kind::UnclosedComment, |length| {
+fn block_comment(lexer: &mut Lexer<'_, Lexeme>) -> Lexeme {
+    nested_comment_length(lexer.remainder(), "#|", "|#").map_or(Lexeme::UnclosedComment, |length| {
         lexer.bump(length);
-        Kind::Space
+        Lexeme::Space
     })
 }
 

@@ -4,7 +4,7 @@ use lariat_vm::{Scalar, Span};
 
 use super::layout::Layout;
 use super::parser::Parser;
-use super::token::Kind;
+use super::token::TokenKind;
 use crate::syntax::error::{Parse, SyntaxError};
 use crate::syntax::{Expr, ExprId};
 
@@ -12,11 +12,11 @@ impl Parser<'_> {
     pub fn atom(&mut self) -> Parse<ExprId> {
         let first = self.peek();
         let atom = match first.kind {
-            Kind::Name => Expr::Variable(self.identifier().name),
-            Kind::Capitalized => Expr::Constructor(self.identifier().name),
-            Kind::OpenParen => return self.with_layout(Layout::BRACKETED, Self::parenthesized),
-            Kind::OpenArray => return self.with_layout(Layout::BRACKETED, Self::array),
-            Kind::OpenQuote => return self.with_layout(Layout::BRACKETED, Self::quote),
+            TokenKind::Name => Expr::Variable(self.identifier().name),
+            TokenKind::Capitalized => Expr::Constructor(self.identifier().name),
+            TokenKind::OpenParen => return self.with_layout(Layout::BRACKETED, Self::parenthesized),
+            TokenKind::OpenArray => return self.with_layout(Layout::BRACKETED, Self::array),
+            TokenKind::OpenQuote => return self.with_layout(Layout::BRACKETED, Self::quote),
             kind if kind.starts_literal() => Expr::Literal(self.literal()?),
             _ => return Err(self.missing_expression()),
         };
@@ -25,31 +25,32 @@ impl Parser<'_> {
 
     fn parenthesized(&mut self) -> Parse<ExprId> {
         let opener = self.advance();
-        if self.eat(Kind::CloseParen) {
+        if self.eat(TokenKind::CloseParen) {
             return Ok(self.finish(opener.span, Expr::Literal(Scalar::Unit)));
         }
-        let parts = self.separated(Kind::Comma, Self::expr)?;
+        let parts = self.separated(TokenKind::Comma, Self::expr)?;
         let whole = match parts[..] {
-            [subject] if self.eat(Kind::Colon) => {
+            [subject] if self.eat(TokenKind::Colon) => {
                 let annotation = self.type_expr()?;
-                if self.at(Kind::Comma) {
+                if self.at(TokenKind::Comma) {
                     let help = "in a tuple, an annotation needs its own parentheses: `((a : Int), b)`";
                     return Err(self.unexpected_because("`)`", help));
                 }
                 Expr::Annotate(subject, annotation)
             }
-            [inner] => return self.close(opener, Kind::CloseParen, "`)`").map(|()| inner),
+            [inner] => return self.close(opener, TokenKind::CloseParen, "`)`").map(|()| inner),
             _ => Expr::Tuple(parts.into()),
         };
-        self.close(opener, Kind::CloseParen, "`)`")?;
+        self.close(opener, TokenKind::CloseParen, "`)`")?;
         Ok(self.finish(opener.span, whole))
     }
 
     fn array(&mut self) -> Parse<ExprId> {
         let opener = self.advance();
         let first = self.peek();
-        let elements = if self.at(Kind::CloseArray) { Vec::new() } else { self.separated(Kind::Comma, Self::expr)? };
-        self.close(opener, Kind::CloseArray, "`,` or `|]`")?;
+        let elements =
+            if self.at(TokenKind::CloseArray) { Vec::new() } else { self.separated(TokenKind::Comma, Self::expr)? };
+        self.close(opener, TokenKind::CloseArray, "`,` or `|]`")?;
         if let [only] = elements[..]
             && matches!(self.tree[only], Expr::Sequence(_))
             && self.tree.span(only).start == first.span.start
@@ -64,7 +65,7 @@ impl Parser<'_> {
         let in_code = std::mem::replace(&mut self.in_code, true);
         let code = self.expr()?;
         self.in_code = in_code;
-        self.close(opener, Kind::CloseQuote, "`''`")?;
+        self.close(opener, TokenKind::CloseQuote, "`''`")?;
         let tag = self.tag();
         Ok(self.finish(opener.span, Expr::Quote(code, tag)))
     }

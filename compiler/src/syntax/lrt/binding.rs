@@ -1,7 +1,7 @@
 //! Definitions and parameters.
 
 use super::parser::Parser;
-use super::token::Kind;
+use super::token::TokenKind;
 use crate::syntax::error::{Parse, SyntaxError};
 use crate::syntax::{Binding, Definition, Identifier, Parameter, ParameterKind, Pattern};
 
@@ -9,10 +9,10 @@ impl Parser<'_> {
     /// From `let` up to any `in`.
     pub fn definition(&mut self) -> Parse<Definition> {
         self.advance();
-        let recursive = self.eat(Kind::Rec);
+        let recursive = self.eat(TokenKind::Rec);
         let (first, scope) = self.binding(recursive)?;
         let mut bindings = vec![first];
-        while recursive && self.eat(Kind::And) {
+        while recursive && self.eat(TokenKind::And) {
             let (binding, own_scope) = self.binding(recursive)?;
             if let Some(own_scope) = own_scope {
                 let message = "a `let rec` group has one scope, which only its first binding can name";
@@ -27,18 +27,18 @@ impl Parser<'_> {
     /// A binding, and the name that it gives its scope.
     fn binding(&mut self, recursive: bool) -> Parse<(Binding, Option<Identifier>)> {
         let first = self.peek();
-        if recursive && first.kind != Kind::Name {
+        if recursive && first.kind != TokenKind::Name {
             return Err(self.unexpected("the name of a function"));
         }
         let pattern = self.plain_pattern()?;
         let scope = self.scope_name()?;
-        let parameters = if first.kind == Kind::Name { self.parameters()? } else { Box::default() };
-        let annotation = if self.eat(Kind::Colon) { Some(self.type_expr()?) } else { None };
+        let parameters = if first.kind == TokenKind::Name { self.parameters()? } else { Box::default() };
+        let annotation = if self.eat(TokenKind::Colon) { Some(self.type_expr()?) } else { None };
         let span = self.span_from(first.span);
-        if !self.eat(Kind::Equal) {
+        if !self.eat(TokenKind::Equal) {
             return Err(match (&self.tree[pattern], self.peek().kind) {
-                (_, Kind::Comma) => self.unexpected_because("`=`", "a tuple needs parentheses: `let (a, b) = …`"),
-                (_, Kind::ColonEqual) => self.unexpected_because("`=`", "make a cell with `let r = ref value`"),
+                (_, TokenKind::Comma) => self.unexpected_because("`=`", "a tuple needs parentheses: `let (a, b) = …`"),
+                (_, TokenKind::ColonEqual) => self.unexpected_because("`=`", "make a cell with `let r = ref value`"),
                 (Pattern::Constructor(..), _) => self.unexpected_because(
                     "`=`",
                     "only types and constructors start with a capital; to take one apart, write `let (Box x) = …`",
@@ -55,7 +55,7 @@ impl Parser<'_> {
         if !self.at_parameter() {
             return Err(self.expected_name("a parameter"));
         }
-        if self.peek_second().kind != Kind::Colon {
+        if self.peek_second().kind != TokenKind::Colon {
             return self.parameters();
         }
         let first = self.peek().span;
@@ -74,7 +74,10 @@ impl Parser<'_> {
     }
 
     fn at_parameter(&self) -> bool {
-        matches!(self.peek().kind, Kind::Name | Kind::Underscore | Kind::OpenParen | Kind::OpenBracket)
+        matches!(
+            self.peek().kind,
+            TokenKind::Name | TokenKind::Underscore | TokenKind::OpenParen | TokenKind::OpenBracket
+        )
     }
 
     fn parameters(&mut self) -> Parse<Box<[Parameter]>> {
@@ -82,7 +85,7 @@ impl Parser<'_> {
         while self.at_parameter() {
             let first = self.peek();
             let kind = self.parameter_kind()?;
-            let scope = if first.kind == Kind::OpenParen { self.scope_name()? } else { None };
+            let scope = if first.kind == TokenKind::OpenParen { self.scope_name()? } else { None };
             parameters.push(Parameter { kind, scope, span: self.span_from(first.span) });
         }
         Ok(parameters.into())
@@ -90,36 +93,36 @@ impl Parser<'_> {
 
     fn parameter_kind(&mut self) -> Parse<ParameterKind> {
         let opener = self.peek();
-        if self.eat(Kind::OpenBracket) {
+        if self.eat(TokenKind::OpenBracket) {
             let name = self.classifier_binder()?;
-            self.close(opener, Kind::CloseBracket, "`]`")?;
+            self.close(opener, TokenKind::CloseBracket, "`]`")?;
             return Ok(ParameterKind::Classifier(name));
         }
-        if !self.eat(Kind::OpenParen) {
+        if !self.eat(TokenKind::OpenParen) {
             return Ok(ParameterKind::Value { name: self.binder()?, annotation: None });
         }
-        if self.eat(Kind::CloseParen) {
+        if self.eat(TokenKind::CloseParen) {
             return Ok(ParameterKind::Unit);
         }
         let name = self.binder()?;
-        if !self.eat(Kind::Colon) {
+        if !self.eat(TokenKind::Colon) {
             let habit = "parameters are written one by one, as in `f x y` or `f (x : Int) (y : Int)`; \
                          take a tuple apart with `let (a, b) = pair in …`";
             return Err(self.unexpected_because("`:` and a type", habit));
         }
         let annotation = Some(self.type_expr()?);
-        if self.at(Kind::Comma) {
+        if self.at(TokenKind::Comma) {
             return Err(self.unexpected_because("`)`", "each parameter has its own parentheses: `(x : Int) (y : Int)`"));
         }
-        self.close(opener, Kind::CloseParen, "`)`")?;
+        self.close(opener, TokenKind::CloseParen, "`)`")?;
         Ok(ParameterKind::Value { name, annotation })
     }
 
     /// A variable's name, or `_`.
     pub fn binder(&mut self) -> Parse<Option<Identifier>> {
         match self.peek().kind {
-            Kind::Name => Ok(Some(self.identifier())),
-            _ if self.eat(Kind::Underscore) => Ok(None),
+            TokenKind::Name => Ok(Some(self.identifier())),
+            _ if self.eat(TokenKind::Underscore) => Ok(None),
             _ => Err(self.expected_name("a name")),
         }
     }

@@ -6,7 +6,7 @@
 
 use super::lexer::{Column, Token};
 use super::parser::Parser;
-use super::token::Kind;
+use super::token::TokenKind;
 use crate::syntax::error::Parse;
 
 /// What the forms around the next token mean for it.
@@ -58,13 +58,13 @@ impl Parser<'_> {
     }
 
     /// Whether the next token is an `else` or `|` that may belong to the form that `keyword` opened.
-    pub fn at_part_of(&self, keyword: Token, kind: Kind) -> bool {
+    pub fn at_part_of(&self, keyword: Token, kind: TokenKind) -> bool {
         self.at(kind) && self.peek().leading_column().is_none_or(|column| column >= keyword.indent)
     }
 
     /// Takes a `;` that the innermost sequence may have, and tells whether a statement follows it.
     pub fn continue_sequence(&mut self) -> bool {
-        use Kind::*;
+        use TokenKind::*;
         if self.at(Semicolon) && matches!(self.peek_second().kind, CloseParen | CloseQuote | In | Done) {
             self.advance();
             return false;
@@ -77,12 +77,12 @@ impl Parser<'_> {
         self.at_open_semicolon()
             && self.peek_second().kind.starts_statement()
             && self.statement_column() == Some(column)
-            && self.eat(Kind::Semicolon)
+            && self.eat(TokenKind::Semicolon)
     }
 
     /// Whether the next token is a `;` that ends neither the item nor anything that is open.
     fn at_open_semicolon(&self) -> bool {
-        self.at(Kind::Semicolon)
+        self.at(TokenKind::Semicolon)
             && !self.semicolon_ends_item()
             && self.statement_column().is_none_or(|column| column >= self.layout.margin)
     }
@@ -96,8 +96,8 @@ impl Parser<'_> {
     fn semicolon_ends_item(&self) -> bool {
         let next = self.peek_second();
         self.layout.item.is_some_and(|item| {
-            let is_definition = next.kind == Kind::Let && !next.has_in && next.indent <= item;
-            next.is_in_first_column() || next.kind == Kind::Type || is_definition
+            let is_definition = next.kind == TokenKind::Let && !next.has_in && next.indent <= item;
+            next.is_in_first_column() || next.kind == TokenKind::Type || is_definition
         })
     }
 }

@@ -3,7 +3,7 @@
 use lariat_vm::Span;
 use logos::Logos;
 
-use super::token::Kind;
+use super::token::TokenKind;
 use crate::source::SourceFile;
 use crate::syntax::characters::is_zero_width;
 
@@ -34,7 +34,7 @@ impl Column {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub span: Span,
     /// The column of the first token on this one's line.
     pub indent: Column,
@@ -54,10 +54,10 @@ impl Token {
     }
 }
 
-/// The file's tokens, ending in `Kind::End`.
+/// The file's tokens, ending in `TokenKind::End`.
 pub(super) fn tokenize(file: &SourceFile) -> Vec<Token> {
     let (text, base) = (file.text(), file.span().start);
-    let mut lexer = Kind::lexer(text);
+    let mut lexer = TokenKind::lexer(text);
     if text.starts_with("#!") {
         lexer.bump(text.find('\n').unwrap_or(text.len()));
     }
@@ -65,11 +65,11 @@ pub(super) fn tokenize(file: &SourceFile) -> Vec<Token> {
     let mut open_lets = Vec::new();
     let (mut previous_end, mut indent) = (0, Column::FIRST);
     while let Some(kind) = lexer.next() {
-        let (kind, range) = (kind.unwrap_or(Kind::Foreign), lexer.span());
+        let (kind, range) = (kind.unwrap_or(TokenKind::Foreign), lexer.span());
         match kind {
-            Kind::Space => continue,
-            Kind::Let => open_lets.push(tokens.len()),
-            Kind::In => open_lets.pop().into_iter().for_each(|at| tokens[at].has_in = true),
+            TokenKind::Space => continue,
+            TokenKind::Let => open_lets.push(tokens.len()),
+            TokenKind::In => open_lets.pop().into_iter().for_each(|at| tokens[at].has_in = true),
             _ => {}
         }
         let gap = &text[previous_end..range.start];
@@ -82,6 +82,6 @@ pub(super) fn tokenize(file: &SourceFile) -> Vec<Token> {
     // Errors about the end of the file point just past the last token, not at trailing comments.
     let end = base + previous_end as u32;
     let span = Span { start: end, end };
-    tokens.push(Token { kind: Kind::End, span, indent: Column::FIRST, starts_line: true, has_in: false });
+    tokens.push(Token { kind: TokenKind::End, span, indent: Column::FIRST, starts_line: true, has_in: false });
     tokens
 }

@@ -3,16 +3,16 @@
 use lariat_vm::{Scalar, Span, text};
 
 use super::parser::Parser;
-use super::token::Kind;
+use super::token::TokenKind;
 use crate::syntax::error::{Parse, SyntaxError, excerpt, integer_out_of_range};
 
 impl Parser<'_> {
     /// Takes the next token, which starts a literal.
     pub fn literal(&mut self) -> Parse<Scalar> {
         match self.peek().kind {
-            Kind::String => self.string().map(Scalar::String),
-            Kind::Int | Kind::Float => self.number(None),
-            _ => Ok(Scalar::Bool(self.advance().kind == Kind::True)),
+            TokenKind::String => self.string().map(Scalar::String),
+            TokenKind::Int | TokenKind::Float => self.number(None),
+            _ => Ok(Scalar::Bool(self.advance().kind == TokenKind::True)),
         }
     }
 
@@ -22,7 +22,7 @@ impl Parser<'_> {
         let digits = self.text(token).chars().filter(|&character| character != '_');
         let written: String = minus.map(|_| '-').into_iter().chain(digits).collect();
         let value = match token.kind {
-            Kind::Int => text::parse_int(&written).map(Scalar::Int),
+            TokenKind::Int => text::parse_int(&written).map(Scalar::Int),
             _ => text::parse_float(&written).map(Scalar::Float),
         };
         let span = self.span_from(minus.unwrap_or(token.span));

@@ -5,7 +5,7 @@ use lariat_vm::Span;
 use super::habits::{PRIMES, SPLICE, habit_of_keyword, habit_of_symbol};
 use super::lexer::Token;
 use super::parser::Parser;
-use super::token::Kind;
+use super::token::TokenKind;
 use crate::syntax::error::{SyntaxError, excerpt};
 
 impl Parser<'_> {
@@ -21,8 +21,10 @@ impl Parser<'_> {
     pub fn expected_name(&self, expected: &str) -> SyntaxError {
         let text = self.text(self.peek());
         match self.peek().kind {
-            Kind::Capitalized => self.unexpected_because(expected, "only types and constructors start with a capital"),
-            Kind::Lambda | Kind::BigLambda if !text.is_ascii() => {
+            TokenKind::Capitalized => {
+                self.unexpected_because(expected, "only types and constructors start with a capital")
+            }
+            TokenKind::Lambda | TokenKind::BigLambda if !text.is_ascii() => {
                 self.unexpected_because(expected, "a name cannot start with `λ` or `Λ`")
             }
             _ if text.starts_with(|first: char| first.is_ascii_lowercase()) => {
@@ -35,13 +37,17 @@ impl Parser<'_> {
     pub fn missing_expression(&self) -> SyntaxError {
         const EXPECTED: &str = "an expression";
         let help = match (self.previous().kind, self.peek().kind) {
-            (Kind::Bang, Kind::Dot) => "code is run with `run code`",
-            (Kind::Bang | Kind::Tilde, next) if next.starts_statement() => "put the operand in parentheses",
-            (Kind::Semicolon, Kind::Else | Kind::Bar | Kind::CloseArray | Kind::And) => "remove the `;` before this",
-            (Kind::Comma, Kind::CloseParen | Kind::CloseArray) => "remove the `,` before this",
-            (_, Kind::OpenBracket) => "an array is written `[|1, 2|]`",
-            (_, Kind::Underscore) => "`_` can only be bound, not used",
-            (_, Kind::Dot) if self.peek_second().kind == Kind::Int => "a Float has digits before its point: `0.5`",
+            (TokenKind::Bang, TokenKind::Dot) => "code is run with `run code`",
+            (TokenKind::Bang | TokenKind::Tilde, next) if next.starts_statement() => "put the operand in parentheses",
+            (TokenKind::Semicolon, TokenKind::Else | TokenKind::Bar | TokenKind::CloseArray | TokenKind::And) => {
+                "remove the `;` before this"
+            }
+            (TokenKind::Comma, TokenKind::CloseParen | TokenKind::CloseArray) => "remove the `,` before this",
+            (_, TokenKind::OpenBracket) => "an array is written `[|1, 2|]`",
+            (_, TokenKind::Underscore) => "`_` can only be bound, not used",
+            (_, TokenKind::Dot) if self.peek_second().kind == TokenKind::Int => {
+                "a Float has digits before its point: `0.5`"
+            }
             _ => return self.unexpected(EXPECTED),
         };
         self.unexpected_because(EXPECTED, help)
@@ -59,7 +65,7 @@ impl Parser<'_> {
         let (found, opening) = (self.peek(), excerpt(self.text(opener)));
         let error = if self.has_left_item() {
             let error = SyntaxError::new(opener.span, format!("this {opening} is never closed"));
-            error.also(found.span, format!("expected {expected} before this")).at_end(found.kind == Kind::End)
+            error.also(found.span, format!("expected {expected} before this")).at_end(found.kind == TokenKind::End)
         } else if found.kind.is_error() {
             self.unexpected(expected)
         } else {
@@ -67,7 +73,7 @@ impl Parser<'_> {
         };
         match self.text(opener) {
             "“" => error.help("curly quotes enclose code; a string is written with straight ones, \"text\""),
-            "``" if found.kind == Kind::UnclosedString => error.help("a quote ends with two single marks, ''"),
+            "``" if found.kind == TokenKind::UnclosedString => error.help("a quote ends with two single marks, ''"),
             _ => error,
         }
     }
@@ -82,7 +88,7 @@ impl Parser<'_> {
         } else {
             SyntaxError::new(keyword.span, "this `let` has no `in`").help(HELP)
         };
-        error.at_end(self.at(Kind::End))
+        error.at_end(self.at(TokenKind::End))
     }
 
     /// Another language's keyword on the way to an error explains it better than the token that was met.
@@ -90,7 +96,7 @@ impl Parser<'_> {
         let item = &self.tokens[item_start..self.position];
         let line = &item[item.iter().rposition(|token| token.starts_line).unwrap_or(0)..];
         let is_lexical = self.peek().kind.is_error();
-        let mut names = line.iter().filter(|token| token.kind == Kind::Name && !is_lexical);
+        let mut names = line.iter().filter(|token| token.kind == TokenKind::Name && !is_lexical);
         match names.find_map(|&token| habit_of_keyword(self.text(token))) {
             Some(habit) => error.help_instead(habit),
             None => error,
@@ -99,13 +105,14 @@ impl Parser<'_> {
 
     fn has_left_item(&self) -> bool {
         let next = self.peek();
-        next.is_in_first_column() && (next.kind.starts_statement() || matches!(next.kind, Kind::Type | Kind::End))
+        next.is_in_first_column()
+            && (next.kind.starts_statement() || matches!(next.kind, TokenKind::Type | TokenKind::End))
     }
 
     fn mismatch(&self, expected: &str) -> SyntaxError {
         let token = self.peek();
         self.lexical_error().unwrap_or_else(|| {
-            let is_end = token.kind == Kind::End;
+            let is_end = token.kind == TokenKind::End;
             let found = if is_end { "the end of the input".to_owned() } else { excerpt(self.text(token)) };
             SyntaxError::new(token.span, format!("expected {expected}, but found {found}")).at_end(is_end)
         })
@@ -117,13 +124,13 @@ impl Parser<'_> {
         let text = self.text(self.peek());
         let opening = |length: u32| Span { start: span.start, end: span.start + length };
         Some(match kind {
-            Kind::UnclosedString => SyntaxError::new(opening(1), "this string is never closed").at_end(true),
-            Kind::UnclosedComment => SyntaxError::new(opening(2), "this comment is never closed")
+            TokenKind::UnclosedString => SyntaxError::new(opening(1), "this string is never closed").at_end(true),
+            TokenKind::UnclosedComment => SyntaxError::new(opening(2), "this comment is never closed")
                 .help("comments nest, so each `/*` needs its own `*/`")
                 .at_end(true),
-            Kind::MalformedNumber => SyntaxError::new(span, format!("{} is not a number", excerpt(text)))
+            TokenKind::MalformedNumber => SyntaxError::new(span, format!("{} is not a number", excerpt(text)))
                 .help("numbers are decimal, as in `1_000`, `1.5` and `2e10`; a name cannot start with a digit"),
-            Kind::Foreign => {
+            TokenKind::Foreign => {
                 let symbol = ["(*", "#"].into_iter().find(|mark| text.starts_with(mark)).unwrap_or(text);
                 let code = match symbol.chars().next() {
                     Some(first) if !first.is_ascii_graphic() => format!(" (U+{:04X})", u32::from(first)),
@@ -132,7 +139,7 @@ impl Parser<'_> {
                 let error =
                     SyntaxError::new(opening(symbol.len() as u32), format!("unexpected {}{code}", excerpt(symbol)));
                 let habit = match self.previous().kind {
-                    Kind::Type if symbol == "'" => {
+                    TokenKind::Type if symbol == "'" => {
                         Some("types take no parameters; a field of type `?` holds any value")
                     }
                     _ => habit_of_symbol(symbol),
@@ -145,33 +152,39 @@ impl Parser<'_> {
 
     fn with_likely_cause(&self, error: SyntaxError) -> SyntaxError {
         let (previous, token) = (self.previous(), self.peek());
-        let touches = |kind: Kind| previous.kind == kind && self.touches_previous();
+        let touches = |kind: TokenKind| previous.kind == kind && self.touches_previous();
         let help = match token.kind {
-            Kind::Dot if self.peek_second().kind == Kind::Tilde => SPLICE,
-            Kind::Dot if touches(Kind::Int) => "a Float has digits after its point: `1.0`",
-            Kind::Dot if touches(Kind::Capitalized) => {
+            TokenKind::Dot if self.peek_second().kind == TokenKind::Tilde => SPLICE,
+            TokenKind::Dot if touches(TokenKind::Int) => "a Float has digits after its point: `1.0`",
+            TokenKind::Dot if touches(TokenKind::Capitalized) => {
                 "there are no modules; write `array n x`, `length a`, `string_length s` or `run code`"
             }
-            Kind::Dot => "an element is written `a.(i)`; there are no fields or methods",
-            Kind::CloseQuote if touches(Kind::Name) && !self.in_code => PRIMES,
-            Kind::Else | Kind::Bar if token.starts_line => {
+            TokenKind::Dot => "an element is written `a.(i)`; there are no fields or methods",
+            TokenKind::CloseQuote if touches(TokenKind::Name) && !self.in_code => PRIMES,
+            TokenKind::Else | TokenKind::Bar if token.starts_line => {
                 "an `else` or `|` that starts a line must not stand left of the line of its `if` or `match`"
             }
-            Kind::Else => "a `;` ends an `if`; put a branch's statements in parentheses, or on indented lines",
-            Kind::And => "conjunction is written `&&`; `and` only joins the bindings of a `let rec`, or types",
-            Kind::Comma => "a tuple needs parentheses, as in `(a, b)`",
-            Kind::Colon => "an annotation needs its own parentheses, as in `(x : Int)`",
-            Kind::Unknown if previous.kind == Kind::CloseQuote => "a classifier must touch the closing mark",
-            Kind::Name if matches!(self.text(token), "ref" | "array" | "list" | "code") => {
+            TokenKind::Else => "a `;` ends an `if`; put a branch's statements in parentheses, or on indented lines",
+            TokenKind::And => "conjunction is written `&&`; `and` only joins the bindings of a `let rec`, or types",
+            TokenKind::Comma => "a tuple needs parentheses, as in `(a, b)`",
+            TokenKind::Colon => "an annotation needs its own parentheses, as in `(x : Int)`",
+            TokenKind::Unknown if previous.kind == TokenKind::CloseQuote => "a classifier must touch the closing mark",
+            TokenKind::Name if matches!(self.text(token), "ref" | "array" | "list" | "code") => {
                 "these types are written `Ref Int`, `Array Int` and ``Int''"
             }
-            Kind::Name if previous.kind == Kind::CloseQuote => "a classifier must touch the closing mark",
-            Kind::Lambda | Kind::BigLambda | Kind::If | Kind::Match | Kind::Let | Kind::For | Kind::While
+            TokenKind::Name if previous.kind == TokenKind::CloseQuote => "a classifier must touch the closing mark",
+            TokenKind::Lambda
+            | TokenKind::BigLambda
+            | TokenKind::If
+            | TokenKind::Match
+            | TokenKind::Let
+            | TokenKind::For
+            | TokenKind::While
                 if !token.is_in_first_column() =>
             {
                 "put `;` between statements, or parentheses around an argument"
             }
-            kind if previous.kind == Kind::Done && kind.starts_statement() => "put `;` after `done`",
+            kind if previous.kind == TokenKind::Done && kind.starts_statement() => "put `;` after `done`",
             _ => return error,
         };
         error.help(help)

@@ -16,7 +16,7 @@ mod types;
 
 use layout::Layout;
 use parser::Parser;
-use token::Kind;
+use token::TokenKind;
 pub use token::is_variable_name;
 
 use super::error::{Parse, SyntaxError};
@@ -27,7 +27,7 @@ use crate::symbols::Names;
 pub(super) fn parse(file: &SourceFile, names: &mut Names) -> Parsed {
     let mut parser = Parser::new(file, names);
     let (mut items, mut diagnostics, mut incomplete) = (Vec::new(), Vec::new(), false);
-    while !parser.at(Kind::End) && diagnostics.len() < MOST_ERRORS {
+    while !parser.at(TokenKind::End) && diagnostics.len() < MOST_ERRORS {
         let start = parser.position;
         match parser.item() {
             Ok(item) => items.push(item),
@@ -51,24 +51,24 @@ impl Parser<'_> {
         let first = self.peek();
         (self.layout, self.in_code) = (Layout::of_item(first), false);
         let item = match first.kind {
-            Kind::Let => {
+            TokenKind::Let => {
                 let definition = self.definition()?;
-                if self.eat(Kind::In) {
+                if self.eat(TokenKind::In) {
                     return Ok(Item::Let(definition));
                 }
                 Item::Let(definition)
             }
-            Kind::Type => {
+            TokenKind::Type => {
                 self.advance();
-                Item::Types(self.separated(Kind::And, Self::variant)?.into())
+                Item::Types(self.separated(TokenKind::And, Self::variant)?.into())
             }
-            Kind::Name if self.at_import() => {
+            TokenKind::Name if self.at_import() => {
                 self.advance();
                 Item::Import { span: self.peek().span, path: self.string()? }
             }
             _ => Item::Expr(self.statement()?),
         };
-        if !self.eat(Kind::Semicolon) {
+        if !self.eat(TokenKind::Semicolon) {
             self.check_item_boundary()?;
         }
         Ok(item)
@@ -77,16 +77,17 @@ impl Parser<'_> {
     /// `import` is a keyword only at the start of an item, and only before a string.
     fn at_import(&self) -> bool {
         let path = self.peek_second();
-        path.kind == Kind::String && !self.starts_item(path) && self.text(self.peek()) == "import"
+        path.kind == TokenKind::String && !self.starts_item(path) && self.text(self.peek()) == "import"
     }
 
     /// Items need no separator, so what cannot continue one must be able to start the next.
     fn check_item_boundary(&mut self) -> Parse<()> {
         let next = self.peek();
-        if !next.is_in_first_column() && !next.kind.starts_statement() && next.kind != Kind::Type {
+        if !next.is_in_first_column() && !next.kind.starts_statement() && next.kind != TokenKind::Type {
             return Err(self.stray());
         }
-        let looks_like_argument = matches!(next.kind, Kind::Lambda | Kind::BigLambda | Kind::If | Kind::Match);
+        let looks_like_argument =
+            matches!(next.kind, TokenKind::Lambda | TokenKind::BigLambda | TokenKind::If | TokenKind::Match);
         if looks_like_argument && !next.starts_line {
             let warning = SyntaxError::new(next.span, "this starts a new item, and is not an argument");
             self.warn(warning.help("put it in parentheses to pass it, or start a new line"));
@@ -97,12 +98,14 @@ impl Parser<'_> {
     fn skip_to_item_after(&mut self, start: usize) {
         let resumes = |parser: &Self| {
             let (previous, token) = (parser.previous(), parser.peek());
-            let is_awaited =
-                matches!(previous.kind, Kind::Do | Kind::Then | Kind::Else | Kind::OpenParen | Kind::Comma);
-            let starts = token.kind.starts_statement() || token.kind == Kind::Type;
+            let is_awaited = matches!(
+                previous.kind,
+                TokenKind::Do | TokenKind::Then | TokenKind::Else | TokenKind::OpenParen | TokenKind::Comma
+            );
+            let starts = token.kind.starts_statement() || token.kind == TokenKind::Type;
             parser.position > start && token.is_in_first_column() && starts && !is_awaited
         };
-        while !self.at(Kind::End) && !resumes(self) {
+        while !self.at(TokenKind::End) && !resumes(self) {
             self.advance();
         }
     }

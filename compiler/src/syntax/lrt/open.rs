@@ -5,7 +5,7 @@ use lariat_vm::Span;
 use super::layout::{Layout, block_column};
 use super::lexer::{Column, Token};
 use super::parser::Parser;
-use super::token::Kind;
+use super::token::TokenKind;
 use crate::syntax::error::Parse;
 use crate::syntax::{Arm, Definition, Expr, ExprId};
 
@@ -37,7 +37,7 @@ impl Parser<'_> {
         let mut open_lets = Vec::new();
         let mut statements = self.no_statements();
         let mut last = loop {
-            if self.at(Kind::Let) {
+            if self.at(TokenKind::Let) {
                 self.open_let(&mut statements, &mut open_lets)?;
                 continue;
             }
@@ -57,7 +57,7 @@ impl Parser<'_> {
     fn open_let(&mut self, statements: &mut Statements, open_lets: &mut Vec<OpenLet>) -> Parse<()> {
         let (preceding, keyword) = (self.previous(), self.peek());
         let definition = self.nested(Self::definition)?;
-        if !self.eat(Kind::In) {
+        if !self.eat(TokenKind::In) {
             return Err(self.missing_in(preceding, keyword));
         }
         let before = std::mem::replace(statements, self.no_statements());
@@ -85,10 +85,10 @@ impl Parser<'_> {
     pub fn lambda(&mut self) -> Parse<ExprId> {
         let keyword = self.advance();
         let parameters = match keyword.kind {
-            Kind::BigLambda => self.classifier_parameters()?,
+            TokenKind::BigLambda => self.classifier_parameters()?,
             _ => self.lambda_parameters()?,
         };
-        if !self.eat(Kind::Dot) {
+        if !self.eat(TokenKind::Dot) {
             let habit = "a dot ends the parameters: `fun x. body`, or with types `fun (x : Int) (y : Int). body`";
             return Err(self.unexpected_because("`.` or a parameter", habit));
         }
@@ -109,15 +109,15 @@ impl Parser<'_> {
         let mut last = loop {
             let keyword = self.advance();
             let condition = self.delimited_expr()?;
-            if !self.eat(Kind::Then) {
+            if !self.eat(TokenKind::Then) {
                 return Err(match self.peek().kind {
-                    Kind::And => self.unexpected("`then`"),
+                    TokenKind::And => self.unexpected("`then`"),
                     _ => self.unexpected_because("`then`", "a conditional is `if condition then a else b`"),
                 });
             }
             let then = self.branch(keyword)?;
-            let has_else = self.at_part_of(keyword, Kind::Else) && self.eat(Kind::Else);
-            if has_else && self.at(Kind::If) {
+            let has_else = self.at_part_of(keyword, TokenKind::Else) && self.eat(TokenKind::Else);
+            if has_else && self.at(TokenKind::If) {
                 open_ifs.push(OpenIf { keyword, condition, then, inner_keyword: self.peek(), outer: self.layout });
                 self.layout = self.layout.in_branch(self.peek());
                 continue;
@@ -152,13 +152,13 @@ impl Parser<'_> {
     pub fn matching(&mut self) -> Parse<ExprId> {
         let keyword = self.advance();
         let subject = self.delimited_expr()?;
-        if !self.eat(Kind::With) {
+        if !self.eat(TokenKind::With) {
             return Err(self.unexpected_because("`with`", "write `match value with pattern -> result | …`"));
         }
         let mut arms = Vec::new();
-        while (self.at_part_of(keyword, Kind::Bar) && self.eat(Kind::Bar)) || arms.is_empty() {
+        while (self.at_part_of(keyword, TokenKind::Bar) && self.eat(TokenKind::Bar)) || arms.is_empty() {
             let pattern = self.pattern()?;
-            if !self.eat(Kind::Arrow) {
+            if !self.eat(TokenKind::Arrow) {
                 let habit =
                     "an arm is one pattern, `->` and a result, with no `when` or `as`; a tuple needs parentheses";
                 return Err(self.unexpected_because("`->`", habit));
@@ -175,11 +175,11 @@ impl Parser<'_> {
         let variable = self.binder()?;
         let scope = self.scope_name()?;
         let head = self.span_from(first);
-        if !self.eat(Kind::Equal) {
+        if !self.eat(TokenKind::Equal) {
             return Err(self.unexpected_because("`=`", SHAPE));
         }
         let from = self.delimited_expr()?;
-        if !self.eat(Kind::To) {
+        if !self.eat(TokenKind::To) {
             return Err(self.unexpected_because("`to`", SHAPE));
         }
         let to = self.delimited_expr()?;
@@ -196,11 +196,11 @@ impl Parser<'_> {
 
     fn loop_body(&mut self) -> Parse<ExprId> {
         let opener = self.peek();
-        if !self.eat(Kind::Do) {
+        if !self.eat(TokenKind::Do) {
             return Err(self.unexpected_because("`do`", "a loop's body stands between `do` and `done`"));
         }
         let body = self.with_layout(Layout::BRACKETED, Self::expr)?;
-        self.close(opener, Kind::Done, "`done`")?;
+        self.close(opener, TokenKind::Done, "`done`")?;
         Ok(body)
     }
 }

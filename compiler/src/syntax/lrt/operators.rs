@@ -4,7 +4,7 @@ use lariat_vm::{Operator, Span};
 
 use super::layout::Layout;
 use super::parser::Parser;
-use super::token::Kind;
+use super::token::TokenKind;
 use crate::syntax::error::{Parse, SyntaxError};
 use crate::syntax::{Expr, ExprId, Level};
 
@@ -16,22 +16,22 @@ enum Infix {
 }
 
 impl Infix {
-    fn of(kind: Kind) -> Option<(Infix, Level)> {
+    fn of(kind: TokenKind) -> Option<(Infix, Level)> {
         let operator = match kind {
-            Kind::BarBar => return Some((Infix::Or, Level::Or)),
-            Kind::AmpAmp => return Some((Infix::And, Level::And)),
-            Kind::Equal => Operator::Equal,
-            Kind::NotEqual => Operator::NotEqual,
-            Kind::Less => Operator::Less,
-            Kind::LessEqual => Operator::LessEqual,
-            Kind::Greater => Operator::Greater,
-            Kind::GreaterEqual => Operator::GreaterEqual,
-            Kind::Caret => Operator::Concatenate,
-            Kind::Plus => Operator::Add,
-            Kind::Minus => Operator::Subtract,
-            Kind::Star => Operator::Multiply,
-            Kind::Slash => Operator::Divide,
-            Kind::Percent => Operator::Remainder,
+            TokenKind::BarBar => return Some((Infix::Or, Level::Or)),
+            TokenKind::AmpAmp => return Some((Infix::And, Level::And)),
+            TokenKind::Equal => Operator::Equal,
+            TokenKind::NotEqual => Operator::NotEqual,
+            TokenKind::Less => Operator::Less,
+            TokenKind::LessEqual => Operator::LessEqual,
+            TokenKind::Greater => Operator::Greater,
+            TokenKind::GreaterEqual => Operator::GreaterEqual,
+            TokenKind::Caret => Operator::Concatenate,
+            TokenKind::Plus => Operator::Add,
+            TokenKind::Minus => Operator::Subtract,
+            TokenKind::Star => Operator::Multiply,
+            TokenKind::Slash => Operator::Divide,
+            TokenKind::Percent => Operator::Remainder,
             _ => return None,
         };
         Some((Infix::Strict(operator), Level::of_operator(operator)))
@@ -63,9 +63,9 @@ impl Parser<'_> {
             let first = self.peek().span;
             let operand = self.operations(None)?;
             let target = match (self.peek().kind, &self.tree[operand]) {
-                (Kind::ColonEqual, _) => Target::Cell(operand),
-                (Kind::LeftArrow, &Expr::Index { array, index }) => Target::Element { array, index },
-                (Kind::LeftArrow, _) => return Err(not_an_element(self.peek().span)),
+                (TokenKind::ColonEqual, _) => Target::Cell(operand),
+                (TokenKind::LeftArrow, &Expr::Index { array, index }) => Target::Element { array, index },
+                (TokenKind::LeftArrow, _) => return Err(not_an_element(self.peek().span)),
                 _ => break operand,
             };
             self.advance();
@@ -98,18 +98,18 @@ impl Parser<'_> {
 
     fn peek_infix(&self) -> Option<(Infix, Level)> {
         let token = self.peek();
-        Infix::of(token.kind).filter(|_| !(token.kind == Kind::Minus && self.starts_item(token)))
+        Infix::of(token.kind).filter(|_| !(token.kind == TokenKind::Minus && self.starts_item(token)))
     }
 
     fn unary(&mut self) -> Parse<ExprId> {
         match self.peek().kind {
-            Kind::Minus => self.negation(),
-            Kind::Let => self.expr(),
-            Kind::Lambda | Kind::BigLambda => self.lambda(),
-            Kind::If => self.conditional(),
-            Kind::Match => self.matching(),
-            Kind::For => self.for_loop(),
-            Kind::While => self.while_loop(),
+            TokenKind::Minus => self.negation(),
+            TokenKind::Let => self.expr(),
+            TokenKind::Lambda | TokenKind::BigLambda => self.lambda(),
+            TokenKind::If => self.conditional(),
+            TokenKind::Match => self.matching(),
+            TokenKind::For => self.for_loop(),
+            TokenKind::While => self.while_loop(),
             _ if self.at_constraint() => self.assumption(),
             _ => self.application(),
         }
@@ -118,7 +118,7 @@ impl Parser<'_> {
     /// A sign and a number are one literal, which is the only way to write the smallest `Int`.
     fn negation(&mut self) -> Parse<ExprId> {
         let sign = self.advance().span;
-        let is_number = matches!(self.peek().kind, Kind::Int | Kind::Float);
+        let is_number = matches!(self.peek().kind, TokenKind::Int | TokenKind::Float);
         let after = self.peek_second();
         let is_applied = after.kind.starts_argument() && !self.starts_item(after);
         let negation = match is_number && !is_applied {
@@ -133,7 +133,7 @@ impl Parser<'_> {
         let mut function = self.postfix()?;
         loop {
             let next = self.peek();
-            let call = if self.eat(Kind::Bullet) {
+            let call = if self.eat(TokenKind::Bullet) {
                 Expr::Discharge(function)
             } else if next.kind.starts_argument() && !self.starts_item(next) {
                 Expr::Apply(function, self.postfix()?)
@@ -149,8 +149,8 @@ impl Parser<'_> {
         let mut subject = self.prefix()?;
         loop {
             let selection = match (self.peek().kind, self.peek_second().kind) {
-                (Kind::OpenBracket, _) => Expr::Instantiate(subject, self.classifier_argument()?),
-                (Kind::Dot, Kind::OpenParen) => Expr::Index { array: subject, index: self.index()? },
+                (TokenKind::OpenBracket, _) => Expr::Instantiate(subject, self.classifier_argument()?),
+                (TokenKind::Dot, TokenKind::OpenParen) => Expr::Index { array: subject, index: self.index()? },
                 _ => return Ok(subject),
             };
             subject = self.finish(first, selection);
@@ -162,15 +162,15 @@ impl Parser<'_> {
         self.advance();
         let opener = self.advance();
         let index = self.with_layout(Layout::BRACKETED, Self::expr)?;
-        self.close(opener, Kind::CloseParen, "`)`")?;
+        self.close(opener, TokenKind::CloseParen, "`)`")?;
         Ok(index)
     }
 
     fn prefix(&mut self) -> Parse<ExprId> {
         let first = self.peek().span;
-        let expr = if self.eat(Kind::Bang) {
+        let expr = if self.eat(TokenKind::Bang) {
             Expr::Deref(self.nested(Self::prefix)?)
-        } else if self.eat(Kind::Tilde) {
+        } else if self.eat(TokenKind::Tilde) {
             let in_code = std::mem::replace(&mut self.in_code, false);
             let operand = self.nested(Self::prefix)?;
             self.in_code = in_code;

@@ -5,7 +5,7 @@ use lariat_vm::stack::with_room;
 
 use super::layout::Layout;
 use super::lexer::{Token, tokenize};
-use super::token::Kind;
+use super::token::TokenKind;
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::source::SourceFile;
 use crate::symbols::Names;
@@ -18,7 +18,7 @@ pub(super) struct Parser<'a> {
     file: &'a SourceFile,
     names: &'a mut Names,
     pub tokens: Vec<Token>,
-    /// The index of the next token. It never passes `Kind::End`.
+    /// The index of the next token. It never passes `TokenKind::End`.
     pub position: usize,
     pub tree: Tree,
     pub warnings: Vec<Diagnostic>,
@@ -48,7 +48,7 @@ impl<'a> Parser<'a> {
         self.tokens[self.position.saturating_sub(1)]
     }
 
-    pub fn at(&self, kind: Kind) -> bool {
+    pub fn at(&self, kind: TokenKind) -> bool {
         self.peek().kind == kind
     }
 
@@ -59,11 +59,11 @@ impl<'a> Parser<'a> {
 
     pub fn advance(&mut self) -> Token {
         let token = self.peek();
-        self.position += usize::from(token.kind != Kind::End);
+        self.position += usize::from(token.kind != TokenKind::End);
         token
     }
 
-    pub fn eat(&mut self, kind: Kind) -> bool {
+    pub fn eat(&mut self, kind: TokenKind) -> bool {
         let found = self.at(kind);
         if found {
             self.advance();
@@ -71,12 +71,12 @@ impl<'a> Parser<'a> {
         found
     }
 
-    pub fn expect(&mut self, kind: Kind, expected: &str) -> Parse<Token> {
+    pub fn expect(&mut self, kind: TokenKind, expected: &str) -> Parse<Token> {
         if self.at(kind) { Ok(self.advance()) } else { Err(self.unexpected(expected)) }
     }
 
     /// Takes the token that `opener` has been waiting for.
-    pub fn close(&mut self, opener: Token, kind: Kind, expected: &str) -> Parse<()> {
+    pub fn close(&mut self, opener: Token, kind: TokenKind, expected: &str) -> Parse<()> {
         if self.eat(kind) { Ok(()) } else { Err(self.unclosed(opener, expected)) }
     }
 
@@ -116,7 +116,7 @@ impl<'a> Parser<'a> {
     }
 
     /// `rule (separator rule)*`.
-    pub fn separated<T>(&mut self, separator: Kind, mut rule: impl FnMut(&mut Self) -> Parse<T>) -> Parse<Vec<T>> {
+    pub fn separated<T>(&mut self, separator: TokenKind, mut rule: impl FnMut(&mut Self) -> Parse<T>) -> Parse<Vec<T>> {
         let mut parts = vec![rule(self)?];
         while self.eat(separator) {
             parts.push(rule(self)?);

@@ -3,7 +3,7 @@
 use lariat_vm::Scalar;
 
 use super::parser::Parser;
-use super::token::Kind;
+use super::token::TokenKind;
 use crate::syntax::error::Parse;
 use crate::syntax::{Pattern, PatternId};
 
@@ -11,10 +11,10 @@ impl Parser<'_> {
     pub fn pattern(&mut self) -> Parse<PatternId> {
         let first = self.peek();
         let pattern = match (first.kind, self.peek_second().kind) {
-            (Kind::Capitalized, next) if starts_plain_pattern(next) => {
+            (TokenKind::Capitalized, next) if starts_plain_pattern(next) => {
                 Pattern::Constructor(self.identifier(), Some(self.plain_pattern()?))
             }
-            (Kind::Minus, Kind::Int | Kind::Float) => {
+            (TokenKind::Minus, TokenKind::Int | TokenKind::Float) => {
                 self.advance();
                 Pattern::Literal(self.number(Some(first.span))?)
             }
@@ -26,18 +26,18 @@ impl Parser<'_> {
     pub fn plain_pattern(&mut self) -> Parse<PatternId> {
         let first = self.peek();
         let pattern = match first.kind {
-            Kind::Name => Pattern::Variable(self.identifier().name),
-            Kind::Capitalized => Pattern::Constructor(self.identifier(), None),
+            TokenKind::Name => Pattern::Variable(self.identifier().name),
+            TokenKind::Capitalized => Pattern::Constructor(self.identifier(), None),
             kind if kind.starts_literal() => Pattern::Literal(self.literal()?),
-            _ if self.eat(Kind::Underscore) => Pattern::Wildcard,
-            _ if !self.eat(Kind::OpenParen) => return Err(self.expected_name("a name or a pattern")),
-            _ if self.eat(Kind::CloseParen) => Pattern::Literal(Scalar::Unit),
+            _ if self.eat(TokenKind::Underscore) => Pattern::Wildcard,
+            _ if !self.eat(TokenKind::OpenParen) => return Err(self.expected_name("a name or a pattern")),
+            _ if self.eat(TokenKind::CloseParen) => Pattern::Literal(Scalar::Unit),
             _ => {
-                let parts = self.nested(|parser| parser.separated(Kind::Comma, Self::pattern))?;
-                if self.at(Kind::Colon) {
+                let parts = self.nested(|parser| parser.separated(TokenKind::Comma, Self::pattern))?;
+                if self.at(TokenKind::Colon) {
                     return Err(self.unexpected_because("`)`", "a pattern holds no types; write `let x : Int = …`"));
                 }
-                self.close(first, Kind::CloseParen, "`)`")?;
+                self.close(first, TokenKind::CloseParen, "`)`")?;
                 match parts[..] {
                     [inner] => return Ok(inner),
                     _ => Pattern::Tuple(parts.into()),
@@ -48,6 +48,6 @@ impl Parser<'_> {
     }
 }
 
-fn starts_plain_pattern(kind: Kind) -> bool {
-    kind.is_name() || kind.starts_literal() || matches!(kind, Kind::Underscore | Kind::OpenParen)
+fn starts_plain_pattern(kind: TokenKind) -> bool {
+    kind.is_name() || kind.starts_literal() || matches!(kind, TokenKind::Underscore | TokenKind::OpenParen)
 }

@@ -7,7 +7,7 @@ use crate::syntax::characters::{composed, is_space, nested_comment_length, strin
 
 /// What the automaton finds. Wherever it needs Unicode's tables or a count, a callback finishes the token.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum TokenKind {
     #[regex(r"[ \t\n\r\x0b\x0c]+")]
     #[regex(r"//[^\n]*", allow_greedy = true)]
     #[token("/*", block_comment)]
@@ -17,9 +17,9 @@ pub(super) enum Kind {
     /// A name that starts with a capital.
     Capitalized,
     Underscore,
-    #[regex(r"[0-9][0-9_]*", |lexer| number(lexer, Kind::Int))]
+    #[regex(r"[0-9][0-9_]*", |lexer| number(lexer, TokenKind::Int))]
     Int,
-    #[regex(r"[0-9][0-9_]*(\.[0-9][0-9_]*|(\.[0-9][0-9_]*)?[eE][+-]?[0-9][0-9_]*)", |lexer| number(lexer, Kind::Float))]
+    #[regex(r"[0-9][0-9_]*(\.[0-9][0-9_]*|(\.[0-9][0-9_]*)?[eE][+-]?[0-9][0-9_]*)", |lexer| number(lexer, TokenKind::Float))]
     Float,
     #[token("\"", string)]
     String,
@@ -137,103 +137,121 @@ pub(super) enum Kind {
     End,
 }
 
-impl Kind {
+impl TokenKind {
     pub fn is_name(self) -> bool {
-        matches!(self, Kind::Name | Kind::Capitalized)
+        matches!(self, TokenKind::Name | TokenKind::Capitalized)
     }
 
     pub fn starts_literal(self) -> bool {
-        matches!(self, Kind::Int | Kind::Float | Kind::String | Kind::True | Kind::False)
+        matches!(self, TokenKind::Int | TokenKind::Float | TokenKind::String | TokenKind::True | TokenKind::False)
     }
 
     pub fn starts_argument(self) -> bool {
-        use Kind::*;
+        use TokenKind::*;
         self.is_name() || self.starts_literal() || matches!(self, OpenParen | OpenArray | OpenQuote | Bang | Tilde)
     }
 
     pub fn starts_statement(self) -> bool {
-        use Kind::*;
+        use TokenKind::*;
         self.starts_argument() || matches!(self, Minus | Let | Lambda | BigLambda | If | Match | For | While)
     }
 
     /// Whether no rule of the grammar accepts it.
     pub fn is_error(self) -> bool {
-        matches!(self, Kind::Foreign | Kind::MalformedNumber | Kind::UnclosedString | Kind::UnclosedComment)
+        matches!(
+            self,
+            TokenKind::Foreign | TokenKind::MalformedNumber | TokenKind::UnclosedString | TokenKind::UnclosedComment
+        )
     }
 
-    fn of_word(word: &str) -> Kind {
+    fn of_word(word: &str) -> TokenKind {
         match word {
-            "_" => Kind::Underscore,
-            "and" => Kind::And,
-            "do" => Kind::Do,
-            "done" => Kind::Done,
-            "else" => Kind::Else,
-            "false" => Kind::False,
-            "for" => Kind::For,
-            "forall" => Kind::Forall,
-            "fun" => Kind::Lambda,
-            "if" => Kind::If,
-            "in" => Kind::In,
-            "let" => Kind::Let,
-            "match" => Kind::Match,
-            "of" => Kind::Of,
-            "rec" => Kind::Rec,
-            "then" => Kind::Then,
-            "to" => Kind::To,
-            "true" => Kind::True,
-            "type" => Kind::Type,
-            "while" => Kind::While,
-            "with" => Kind::With,
-            _ if word.starts_with(char::is_uppercase) => Kind::Capitalized,
-            _ => Kind::Name,
+            "_" => TokenKind::Underscore,
+            "and" => TokenKind::And,
+            "do" => TokenKind::Do,
+            "done" => TokenKind::Done,
+            "else" => TokenKind::Else,
+            "false" => TokenKind::False,
+            "for" => TokenKind::For,
+            "forall" => TokenKind::Forall,
+            "fun" => TokenKind::Lambda,
+            "if" => TokenKind::If,
+            "in" => TokenKind::In,
+            "let" => TokenKind::Let,
+            "match" => TokenKind::Match,
+            "of" => TokenKind::Of,
+            "rec" => TokenKind::Rec,
+            "then" => TokenKind::Then,
+            "to" => TokenKind::To,
+            "true" => TokenKind::True,
+            "type" => TokenKind::Type,
+            "while" => TokenKind::While,
+            "with" => TokenKind::With,
+            _ if word.starts_with(char::is_uppercase) => TokenKind::Capitalized,
+            _ => TokenKind::Name,
         }
     }
 }
 
 /// Whether `text`, written in a program, is a variable of exactly that name.
 pub fn is_variable_name(text: &str) -> bool {
-    let mut lexer = Kind::lexer(text);
-    lexer.next() == Some(Ok(Kind::Name)) && lexer.remainder().is_empty() && composed(text) == text
+    let mut lexer = TokenKind::lexer(text);
+    lexer.next() == Some(Ok(TokenKind::Name)) && lexer.remainder().is_empty() && composed(text) == text
 }
 
 /// Takes the rest of a name, and gives its length.
-fn finish_word(lexer: &mut Lexer<'_, Kind>) -> usize {
+fn finish_word(lexer: &mut Lexer<'_, TokenKind>) -> usize {
     let rest = lexer.remainder();
     let length = rest.find(|character| !is_xid_continue(character)).unwrap_or(rest.len());
     lexer.bump(length);
     length
 }
 
-fn word(lexer: &mut Lexer<'_, Kind>) -> Kind {
+fn word(lexer: &mut Lexer<'_, TokenKind>) -> TokenKind {
     if lexer.slice().starts_with(|first| first == '_' || is_xid_start(first)) {
         finish_word(lexer);
-        Kind::of_word(lexer.slice())
+        TokenKind::of_word(lexer.slice())
     } else if lexer.slice().starts_with(is_space) {
-        Kind::Space
+        TokenKind::Space
     } else {
-        Kind::Foreign
+        TokenKind::Foreign
     }
 }
 
-fn number(lexer: &mut Lexer<'_, Kind>, kind: Kind) -> Kind {
-    if finish_word(lexer) == 0 { kind } else { Kind::MalformedNumber }
+fn number(lexer: &mut Lexer<'_, TokenKind>, kind: TokenKind) -> TokenKind {
+    if finish_word(lexer) == 0 { kind } else { TokenKind::MalformedNumber }
 }
 
 /// Takes `length` more bytes as a token of kind `closed`, or else the rest of the file as one of kind `unclosed`.
-fn finish_delimited(lexer: &mut Lexer<'_, Kind>, length: Option<usize>, closed: Kind, unclosed: Kind) -> Kind {
+fn finish_delimited(
+    lexer: &mut Lexer<'_, TokenKind>,
+    length: Option<usize>,
+    closed: TokenKind,
+    unclosed: TokenKind,
+) -> TokenKind {
     lexer.bump(length.unwrap_or(lexer.remainder().len()));
     if length.is_some() { closed } else { unclosed }
 }
 
-fn string(lexer: &mut Lexer<'_, Kind>) -> Kind {
-    finish_delimited(lexer, string_length(lexer.remainder()), Kind::String, Kind::UnclosedString)
+fn string(lexer: &mut Lexer<'_, TokenKind>) -> TokenKind {
+    finish_delimited(lexer, string_length(lexer.remainder()), TokenKind::String, TokenKind::UnclosedString)
 }
 
-fn block_comment(lexer: &mut Lexer<'_, Kind>) -> Kind {
-    finish_delimited(lexer, nested_comment_length(lexer.remainder(), "/*", "*/"), Kind::Space, Kind::UnclosedComment)
+fn block_comment(lexer: &mut Lexer<'_, TokenKind>) -> TokenKind {
+    finish_delimited(
+        lexer,
+        nested_comment_length(lexer.remainder(), "/*", "*/"),
+        TokenKind::Space,
+        TokenKind::UnclosedComment,
+    )
 }
 
 /// An OCaml comment is one token, so that its words cause no further errors.
-fn foreign_comment(lexer: &mut Lexer<'_, Kind>) -> Kind {
-    finish_delimited(lexer, nested_comment_length(lexer.remainder(), "(*", "*)"), Kind::Foreign, Kind::Foreign)
+fn foreign_comment(lexer: &mut Lexer<'_, TokenKind>) -> TokenKind {
+    finish_delimited(
+        lexer,
+        nested_comment_length(lexer.remainder(), "(*", "*)"),
+        TokenKind::Foreign,
+        TokenKind::Foreign,
+    )
 }

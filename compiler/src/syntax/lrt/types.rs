@@ -3,7 +3,7 @@
 use lariat_vm::{Base, Span};
 
 use super::parser::Parser;
-use super::token::Kind;
+use super::token::TokenKind;
 use crate::syntax::error::{Parse, SyntaxError, excerpt};
 use crate::syntax::{Classifier, ConstructorDeclaration, Identifier, Tag, TypeExpr, TypeExprId, VariantDeclaration};
 
@@ -11,7 +11,7 @@ impl Parser<'_> {
     pub fn type_expr(&mut self) -> Parse<TypeExprId> {
         self.nested(|parser| {
             let first = parser.peek().span;
-            if parser.eat(Kind::Forall) {
+            if parser.eat(TokenKind::Forall) {
                 return parser.quantified(first);
             }
             let ty = if parser.at_constraint() {
@@ -19,7 +19,7 @@ impl Parser<'_> {
                 TypeExpr::Constraint(lower, upper, parser.type_expr()?)
             } else {
                 let parameter = parser.product()?;
-                if !parser.eat(Kind::Arrow) {
+                if !parser.eat(TokenKind::Arrow) {
                     return Ok(parameter);
                 }
                 TypeExpr::Function(parameter, parser.type_expr()?)
@@ -34,7 +34,7 @@ impl Parser<'_> {
 
     fn quantified(&mut self, keyword: Span) -> Parse<TypeExprId> {
         let binders = self.classifier_binders()?;
-        self.expect(Kind::Dot, "`.` or a classifier's name")?;
+        self.expect(TokenKind::Dot, "`.` or a classifier's name")?;
         let mut body = self.type_expr()?;
         for (at, &binder) in binders.iter().enumerate().rev() {
             body = self.finish_type(if at == 0 { keyword } else { binder.span }, TypeExpr::Forall(binder, body));
@@ -44,7 +44,7 @@ impl Parser<'_> {
 
     fn product(&mut self) -> Parse<TypeExprId> {
         let first = self.peek().span;
-        let parts = self.separated(Kind::Star, Self::simple_type)?;
+        let parts = self.separated(TokenKind::Star, Self::simple_type)?;
         Ok(match parts[..] {
             [only] => only,
             _ => self.finish_type(first, TypeExpr::Tuple(parts.into())),
@@ -53,25 +53,25 @@ impl Parser<'_> {
 
     fn simple_type(&mut self) -> Parse<TypeExprId> {
         let first = self.peek();
-        let ty = if first.kind == Kind::Capitalized {
+        let ty = if first.kind == TokenKind::Capitalized {
             let name = self.identifier().name;
             match self.text(first) {
                 "Ref" => TypeExpr::Ref(self.nested(Self::simple_type)?),
                 "Array" => TypeExpr::Array(self.nested(Self::simple_type)?),
                 text => base_type(text).map_or(TypeExpr::Named(name), TypeExpr::Base),
             }
-        } else if self.eat(Kind::Unknown) {
+        } else if self.eat(TokenKind::Unknown) {
             TypeExpr::Unknown
-        } else if self.eat(Kind::OpenQuote) {
+        } else if self.eat(TokenKind::OpenQuote) {
             let code = self.type_expr()?;
-            self.close(first, Kind::CloseQuote, "`''`")?;
+            self.close(first, TokenKind::CloseQuote, "`''`")?;
             TypeExpr::Code(code, self.tag())
-        } else if self.eat(Kind::OpenParen) {
+        } else if self.eat(TokenKind::OpenParen) {
             let inner = self.type_expr()?;
-            if self.at(Kind::Comma) {
+            if self.at(TokenKind::Comma) {
                 return Err(self.unexpected_because("`)`", "a tuple's type is written `Int * Bool`"));
             }
-            return self.close(first, Kind::CloseParen, "`)`").map(|()| inner);
+            return self.close(first, TokenKind::CloseParen, "`)`").map(|()| inner);
         } else {
             let habit = "types start with a capital, as in `Int`, `Unit`, `Ref Int` and `Array Float`; `?` is any type";
             return Err(self.unexpected_because("a type", habit));
@@ -83,7 +83,7 @@ impl Parser<'_> {
     pub fn tag(&mut self) -> Tag {
         match self.peek().kind {
             _ if !self.touches_previous() => Tag::Omitted,
-            Kind::Unknown => Tag::Unknown(self.advance().span),
+            TokenKind::Unknown => Tag::Unknown(self.advance().span),
             kind if kind.is_name() => Tag::Static(self.named_classifier()),
             _ => Tag::Omitted,
         }
@@ -109,7 +109,7 @@ impl Parser<'_> {
             return Err(self.unexpected_because("`eps` or a classifier's name", HABIT));
         }
         let classifier = self.named_classifier();
-        if self.eat(Kind::CloseBracket) { Ok(classifier) } else { Err(self.unexpected_because("`]`", HABIT)) }
+        if self.eat(TokenKind::CloseBracket) { Ok(classifier) } else { Err(self.unexpected_because("`]`", HABIT)) }
     }
 
     pub fn classifier_binder(&mut self) -> Parse<Identifier> {
@@ -131,7 +131,7 @@ impl Parser<'_> {
     }
 
     pub fn at_constraint(&self) -> bool {
-        self.peek().kind.is_name() && self.peek_second().kind == Kind::Subtype
+        self.peek().kind.is_name() && self.peek_second().kind == TokenKind::Subtype
     }
 
     /// `e <: e ⇒`.
@@ -139,7 +139,7 @@ impl Parser<'_> {
         let lower = self.classifier()?;
         self.advance();
         let upper = self.classifier()?;
-        self.expect(Kind::Implies, "`=>`")?;
+        self.expect(TokenKind::Implies, "`=>`")?;
         Ok((lower, upper))
     }
 
@@ -150,13 +150,14 @@ impl Parser<'_> {
             let message = format!("{} is a built-in type", excerpt(text));
             return Err(SyntaxError::new(name.span, message).help("choose another name"));
         }
-        self.expect(Kind::Equal, "`=`")?;
-        self.eat(Kind::Bar);
-        let constructors = self.separated(Kind::Bar, |parser| {
+        self.expect(TokenKind::Equal, "`=`")?;
+        self.eat(TokenKind::Bar);
+        let constructors = self.separated(TokenKind::Bar, |parser| {
             let name = parser.capitalized("a constructor")?;
-            let field = if parser.eat(Kind::Of) { Some(parser.type_expr()?) } else { None };
+            let field = if parser.eat(TokenKind::Of) { Some(parser.type_expr()?) } else { None };
             let next = parser.peek();
-            let lacks_of = matches!(next.kind, Kind::Capitalized | Kind::OpenParen | Kind::Star | Kind::Arrow);
+            let lacks_of =
+                matches!(next.kind, TokenKind::Capitalized | TokenKind::OpenParen | TokenKind::Star | TokenKind::Arrow);
             if field.is_none() && lacks_of && !next.starts_line {
                 let habit = "`type` declares constructors, and `of` gives one a field: `type Box = Box of Int * Int`";
                 return Err(parser.unexpected_because("`of` or `|`", habit));
@@ -167,7 +168,7 @@ impl Parser<'_> {
     }
 
     fn capitalized(&mut self, expected: &str) -> Parse<Identifier> {
-        if self.at(Kind::Capitalized) {
+        if self.at(TokenKind::Capitalized) {
             return Ok(self.identifier());
         }
         let habit = "types and constructors start with a capital, as in `type Shape = Dot | Box of Int * Int`";

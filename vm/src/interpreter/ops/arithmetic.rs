@@ -6,7 +6,7 @@ use crate::interpreter::source::{FloatSource, Source};
 use crate::interpreter::{Flow, Operation, Registers};
 use crate::machine::{Machine, Trapped};
 use crate::primitive::Operator;
-use crate::value::Value;
+use crate::value::Word;
 
 /// An arithmetic operator as a type.
 pub trait Arithmetic: Copy + 'static {
@@ -43,7 +43,7 @@ operators!(Arithmetic, AnyArithmetic: Add, Subtract, Multiply, Divide, Remainder
 
 /// Works on tagged integers, so that 64-bit overflow is 63-bit overflow. `None` is a fault.
 #[inline(always)]
-pub fn on_ints(operator: Operator, left: Value, right: Value) -> Option<Value> {
+pub fn on_ints(operator: Operator, left: Word, right: Word) -> Option<Word> {
     let (a, b) = (left.bits() as i64, right.bits() as i64);
     let tagged = match operator {
         Operator::Add => a.checked_add(b),
@@ -54,12 +54,12 @@ pub fn on_ints(operator: Operator, left: Value, right: Value) -> Option<Value> {
         Operator::Remainder => a.checked_rem(b & !1),
         _ => None,
     };
-    tagged.map(|bits| Value::from_bits(bits as u64))
+    tagged.map(|bits| Word::from_bits(bits as u64))
 }
 
-pub fn int_fault(operator: Operator, right: Value) -> Fault {
+pub fn int_fault(operator: Operator, right: Word) -> Fault {
     let divides = matches!(operator, Operator::Divide | Operator::Remainder);
-    if divides && right == Value::int(0) { Fault::DivisionByZero } else { Fault::Overflow }
+    if divides && right == Word::int(0) { Fault::DivisionByZero } else { Fault::Overflow }
 }
 
 /// `None` for an operator that floats do not have.
@@ -122,10 +122,10 @@ impl<A: Arithmetic, L: Source, R: Source> Operation for Dynamic<A, L, R> {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
         let (left, right) = (self.left.read(r), self.right.read(r));
-        let result = if Value::from_bits(left.bits() | right.bits()).is_int() {
+        let result = if Word::from_bits(left.bits() | right.bits()).is_int() {
             on_ints(A::OPERATOR, left, right)?
-        } else if Value::from_bits(left.bits() & right.bits()).is_inline_float() {
-            Value::inline_float(on_floats(A::OPERATOR, left.as_inline_float(), right.as_inline_float())?)?
+        } else if Word::from_bits(left.bits() & right.bits()).is_inline_float() {
+            Word::inline_float(on_floats(A::OPERATOR, left.as_inline_float(), right.as_inline_float())?)?
         } else {
             return None;
         };
@@ -194,7 +194,7 @@ pub struct BoxFloat<S> {
 impl<S: FloatSource> Operation for BoxFloat<S> {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
-        r.put(self.to, Value::inline_float(self.value.read_float(r))?);
+        r.put(self.to, Word::inline_float(self.value.read_float(r))?);
         Some(Flow::Next)
     }
 

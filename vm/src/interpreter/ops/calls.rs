@@ -2,11 +2,11 @@
 
 use crate::bytecode::Slot;
 use crate::coercion::Descriptor;
-use crate::heap::{Header, Kind};
+use crate::heap::{Header, ObjectKind};
 use crate::interpreter::source::Source;
 use crate::interpreter::{Address, Flow, Operation, Registers};
 use crate::machine::{Machine, Trapped};
-use crate::value::Value;
+use crate::value::Word;
 
 /// The caller's slot where the callee's frame starts, as the word before a return address.
 #[derive(Clone, Copy)]
@@ -31,7 +31,7 @@ pub struct Saturated(u32);
 
 impl Saturated {
     pub fn by(arguments: usize) -> Saturated {
-        Saturated(Header::new(Kind::Function, arguments, 0).signature())
+        Saturated(Header::new(ObjectKind::Function, arguments, 0).signature())
     }
 
     fn arguments(self) -> usize {
@@ -39,7 +39,7 @@ impl Saturated {
     }
 
     #[inline(always)]
-    fn entry(self, callee: Value) -> Option<Address> {
+    fn entry(self, callee: Word) -> Option<Address> {
         let closure = callee.object().filter(|object| object.header().signature() == self.0)?;
         Some(Address::from_value(closure.field(0)))
     }
@@ -97,7 +97,7 @@ pub struct Supply {
 impl Operation for Supply {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
-        let header = self.callee.read(r).object_of(Kind::Function)?.header();
+        let header = self.callee.read(r).object_of(ObjectKind::Function)?.header();
         (header.detail() > self.arguments as usize).then(|| {
             r.ip = r.ip.after(Resume::WORDS);
             Flow::Skip
@@ -136,7 +136,7 @@ impl Operation for Resume {
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
         let (frame, arguments) = (machine.registers.frame, self.arguments as usize);
         let function = machine.cast(frame.get(self.callee.above(arguments + 1)), self.check, &[])?;
-        frame.set(self.callee, Value::consumed(arguments));
+        frame.set(self.callee, Word::consumed(arguments));
         frame.set(self.callee.above(arguments), function);
         Ok(Flow::Next)
     }
@@ -144,7 +144,7 @@ impl Operation for Resume {
 
 /// The sources of a new object's fields, or of a new frame's slots.
 pub(crate) trait Parts: Copy + 'static {
-    type Values: AsRef<[Value]>;
+    type Values: AsRef<[Word]>;
 
     /// For a known count, reads all before any is overwritten.
     fn read(&self, registers: &Registers) -> Self::Values;
@@ -158,10 +158,10 @@ pub(crate) trait Parts: Copy + 'static {
 }
 
 impl<const N: usize> Parts for [Slot; N] {
-    type Values = [Value; N];
+    type Values = [Word; N];
 
     #[inline(always)]
-    fn read(&self, registers: &Registers) -> [Value; N] {
+    fn read(&self, registers: &Registers) -> [Word; N] {
         std::array::from_fn(|index| registers.frame.get(self[index]))
     }
 }
@@ -174,10 +174,10 @@ pub struct Run {
 }
 
 impl Parts for Run {
-    type Values = &'static [Value];
+    type Values = &'static [Word];
 
     #[inline(always)]
-    fn read(&self, registers: &Registers) -> &'static [Value] {
+    fn read(&self, registers: &Registers) -> &'static [Word] {
         registers.frame.values(self.first, self.count as usize)
     }
 

@@ -2,17 +2,17 @@
 
 use crate::bytecode::Slot;
 use crate::coercion::{ClassifierRef, Descriptor};
-use crate::heap::{Header, Kind};
+use crate::heap::{Header, ObjectKind};
 use crate::interpreter::source::Source;
 use crate::interpreter::{Flow, Operation, Registers};
 use crate::machine::{CastFrame, Machine, TaggedCode, Trapped};
 use crate::scopes::{ScopeId, Scopes};
-use crate::value::{TagTest, Value};
+use crate::value::{TagTest, Word};
 use crate::variants::Variant;
 
 /// A test that passes only values of some ground type. It may turn rare ones away, to be judged in full.
 pub trait GroundTest: Copy + 'static {
-    fn admits(&self, value: Value) -> bool;
+    fn admits(&self, value: Word) -> bool;
 }
 
 #[derive(Clone, Copy)]
@@ -20,35 +20,35 @@ pub struct IsInt;
 
 impl GroundTest for IsInt {
     #[inline(always)]
-    fn admits(&self, value: Value) -> bool {
+    fn admits(&self, value: Word) -> bool {
         value.is_int()
     }
 }
 
 impl GroundTest for TagTest {
     #[inline(always)]
-    fn admits(&self, value: Value) -> bool {
+    fn admits(&self, value: Word) -> bool {
         self.passes(value)
     }
 }
 
-impl GroundTest for Kind {
+impl GroundTest for ObjectKind {
     #[inline(always)]
-    fn admits(&self, value: Value) -> bool {
+    fn admits(&self, value: Word) -> bool {
         value.object().is_some_and(|object| object.kind().stands_for(*self))
     }
 }
 
 impl GroundTest for Header {
     #[inline(always)]
-    fn admits(&self, value: Value) -> bool {
+    fn admits(&self, value: Word) -> bool {
         value.object().is_some_and(|object| object.header() == *self)
     }
 }
 
 impl GroundTest for Variant {
     #[inline(always)]
-    fn admits(&self, value: Value) -> bool {
+    fn admits(&self, value: Word) -> bool {
         value.constructor_tag().is_some_and(|tag| (tag.wrapping_sub(self.first.index())) < self.count as usize)
     }
 }
@@ -81,7 +81,7 @@ pub struct Coercion {
 }
 
 impl Coercion {
-    fn scopes(&self, machine: &Machine) -> &'static [Value] {
+    fn scopes(&self, machine: &Machine) -> &'static [Word] {
         machine.registers.frame.values(self.first_scope, self.scopes as usize)
     }
 }
@@ -119,7 +119,7 @@ pub struct CodeCoercion {
 
 impl CodeCoercion {
     #[inline(always)]
-    fn recast(&self, value: Value, r: &Registers, machine: &mut Machine) -> Option<TaggedCode> {
+    fn recast(&self, value: Word, r: &Registers, machine: &mut Machine) -> Option<TaggedCode> {
         let scope = |classifier: ClassifierRef| match classifier {
             ClassifierRef::Slot(slot) => r.frame.get(self.whole.first_scope.above(slot as usize)).as_scope(),
             _ => ScopeId::EMPTY,
@@ -166,8 +166,8 @@ pub struct CastPart {
 
 impl CastPart {
     #[inline(always)]
-    fn finish(&self, (node, tag): (Value, ScopeId), r: &mut Registers, scopes: &Scopes) -> Flow {
-        r.frame.set(self.innermost, Value::scope(scopes.innermost(self.innermost.read(r).as_scope(), tag)));
+    fn finish(&self, (node, tag): (Word, ScopeId), r: &mut Registers, scopes: &Scopes) -> Flow {
+        r.frame.set(self.innermost, Word::scope(scopes.innermost(self.innermost.read(r).as_scope(), tag)));
         r.put(self.slot, node);
         Flow::Next
     }
@@ -203,7 +203,7 @@ impl Operation for CastOnReturn {
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
         let Coercion { descriptor, first_scope, .. } = self.coercion;
         // The stack is about to move, so the scopes must not be borrowed from it.
-        let scopes = smallvec::SmallVec::<[Value; 4]>::from_slice(self.coercion.scopes(machine));
+        let scopes = smallvec::SmallVec::<[Word; 4]>::from_slice(self.coercion.scopes(machine));
         machine.cast_on_return(descriptor, &scopes, first_scope.index()).map(|()| Flow::Next)
     }
 }

@@ -8,7 +8,7 @@ use crate::interpreter::{Address, Exit, Flow, Operation, Registers};
 use crate::machine::{Machine, Request, Trapped};
 use crate::primitive::Operator;
 use crate::span::Span;
-use crate::value::Value;
+use crate::value::Word;
 
 /// A comparison operator as a type.
 pub trait Comparison: Copy + 'static {
@@ -102,11 +102,11 @@ impl<C: Comparison, L: Source, R: Source> Operation for BranchDynamic<C, L, R> {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
         let (left, right) = (self.left.read(r), self.right.read(r));
-        if Value::from_bits(left.bits() | right.bits()).is_int() {
+        if Word::from_bits(left.bits() | right.bits()).is_int() {
             return Some(jump_if(compare(C::OPERATOR, left.bits() as i64, right.bits() as i64), self.target, r));
         }
         let (a, b) = (left.as_inline_float(), right.as_inline_float());
-        let ordered = Value::from_bits(left.bits() & right.bits()).is_inline_float() && a.partial_cmp(&b).is_some();
+        let ordered = Word::from_bits(left.bits() & right.bits()).is_inline_float() && a.partial_cmp(&b).is_some();
         ordered.then(|| jump_if(compare(C::OPERATOR, a, b), self.target, r))
     }
 
@@ -119,7 +119,7 @@ impl<C: Comparison, L: Source, R: Source> Operation for BranchDynamic<C, L, R> {
 
 /// A variant's tag. A constant constructor keeps it in the same bits as an object's header does.
 #[inline(always)]
-fn constructor_of(variant: Value) -> u32 {
+fn constructor_of(variant: Word) -> u32 {
     variant.object().map_or(variant.bits(), |object| object.header().bits()) as u32 >> 8
 }
 
@@ -167,7 +167,7 @@ impl Operation for Loop {
         let loop_slots = r.frame.at(self.counter);
         let (counter, last) = (loop_slots.get(Slot(0)).bits() as i64, loop_slots.get(Slot(1)).bits() as i64);
         if counter < last {
-            loop_slots.set(Slot(0), Value::from_bits((counter + 2) as u64));
+            loop_slots.set(Slot(0), Word::from_bits((counter + 2) as u64));
         }
         Some(jump_if(counter < last, self.target, r))
     }

@@ -3,11 +3,11 @@
 use super::calls::Parts;
 use super::variables::simple;
 use crate::bytecode::Slot;
-use crate::heap::{Header, Kind, LARGE_WORDS, Object};
+use crate::heap::{Header, LARGE_WORDS, Object, ObjectKind};
 use crate::interpreter::source::Source;
 use crate::interpreter::{Address, Flow, Operation, Registers};
 use crate::machine::{Machine, Trapped};
-use crate::value::{TagTest, Value};
+use crate::value::{TagTest, Word};
 
 /// If `CLOSURE`, then `entry` is a first field before the parts. Otherwise it is unused.
 #[derive(Clone, Copy)]
@@ -21,7 +21,7 @@ pub struct Build<const CLOSURE: bool, P> {
 
 impl<const CLOSURE: bool, P: Parts> Build<CLOSURE, P> {
     #[inline(always)]
-    fn field(&self, parts: &[Value], index: usize) -> Value {
+    fn field(&self, parts: &[Word], index: usize) -> Word {
         index.checked_sub(usize::from(CLOSURE)).map_or(self.entry.value(), |part| parts[part])
     }
 }
@@ -49,12 +49,12 @@ simple! {
     SetField { object: Slot, index: u32, value: Slot }
         |op, r, _| op.object.read(r).assume_object().set_field(op.index as usize, op.value.read(r));
     Length<S: Source> { array: S, to: Slot }
-        |op, r, _| r.put(op.to, Value::int(op.array.read(r).unproxied().assume_object().len() as i64));
+        |op, r, _| r.put(op.to, Word::int(op.array.read(r).unproxied().assume_object().len() as i64));
 }
 
 /// Reads a cell or an array, alone or under a proxy whose read cast leaves the value as it is.
 #[inline(always)]
-fn read(container: Value, kind: Kind, field: impl Fn(Object) -> Option<usize>) -> Option<Value> {
+fn read(container: Word, kind: ObjectKind, field: impl Fn(Object) -> Option<usize>) -> Option<Word> {
     let object = container.assume_object();
     if object.header().is(kind) {
         return Some(object.field(field(object)?));
@@ -66,7 +66,7 @@ fn read(container: Value, kind: Kind, field: impl Fn(Object) -> Option<usize>) -
 
 /// The counterpart of `read`.
 #[inline(always)]
-fn write(container: Value, kind: Kind, value: Value, field: impl Fn(Object) -> Option<usize>) -> Option<Flow> {
+fn write(container: Word, kind: ObjectKind, value: Word, field: impl Fn(Object) -> Option<usize>) -> Option<Flow> {
     let mut object = container.assume_object();
     if !object.header().is(kind) {
         let (inward, _) = TagTest::unpack(object.field(1));
@@ -78,7 +78,7 @@ fn write(container: Value, kind: Kind, value: Value, field: impl Fn(Object) -> O
 
 /// A negative index is a huge one here.
 #[inline(always)]
-fn element(index: Value) -> impl Fn(Object) -> Option<usize> {
+fn element(index: Word) -> impl Fn(Object) -> Option<usize> {
     move |array| Some((index.bits() >> 1) as usize).filter(|&index| index < array.len())
 }
 
@@ -91,7 +91,7 @@ pub struct Deref<C> {
 impl<C: Source> Operation for Deref<C> {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
-        r.put(self.to, read(self.cell.read(r), Kind::Ref, |_| Some(0))?);
+        r.put(self.to, read(self.cell.read(r), ObjectKind::Ref, |_| Some(0))?);
         Some(Flow::Next)
     }
 
@@ -110,7 +110,7 @@ pub struct Assign<C, V> {
 impl<C: Source, V: Source> Operation for Assign<C, V> {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
-        write(self.cell.read(r), Kind::Ref, self.value.read(r), |_| Some(0))
+        write(self.cell.read(r), ObjectKind::Ref, self.value.read(r), |_| Some(0))
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
@@ -129,7 +129,7 @@ pub struct Index<A, I> {
 impl<A: Source, I: Source> Operation for Index<A, I> {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
-        r.put(self.to, read(self.array.read(r), Kind::Array, element(self.index.read(r)))?);
+        r.put(self.to, read(self.array.read(r), ObjectKind::Array, element(self.index.read(r)))?);
         Some(Flow::Next)
     }
 
@@ -150,7 +150,7 @@ pub struct SetIndex<A, I, V> {
 impl<A: Source, I: Source, V: Source> Operation for SetIndex<A, I, V> {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
-        write(self.array.read(r), Kind::Array, self.value.read(r), element(self.index.read(r)))
+        write(self.array.read(r), ObjectKind::Array, self.value.read(r), element(self.index.read(r)))
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {

@@ -5,7 +5,7 @@ use crate::interpreter::registers::StaticCell;
 use crate::interpreter::source::{FloatSource, Source};
 use crate::interpreter::{Flow, Operation, Registers};
 use crate::machine::Machine;
-use crate::value::Value;
+use crate::value::Word;
 
 /// Declares operations that cannot fail and go on to the next.
 macro_rules! simple {
@@ -36,7 +36,7 @@ simple! {
     SetStatic<S: Source> { cell: StaticCell, value: S } |op, r, _| op.cell.set(op.value.read(r));
     GetGlobal { variable: GlobalId, to: Slot } |op, r, machine| r.put(op.to, machine.globals[op.variable.index()]);
     SetGlobal { variable: GlobalId, value: Slot } |op, r, machine| machine.set_global(op.variable, op.value.read(r));
-    GetHere { to: Slot } |op, r, machine| r.put(op.to, Value::scope(machine.here));
+    GetHere { to: Slot } |op, r, machine| r.put(op.to, Word::scope(machine.here));
     SetHere<S: Source> { scope: S } |op, r, machine| machine.here = op.scope.read(r).as_scope();
     CloseScope {} |_, _, machine| machine.scopes.close();
 }

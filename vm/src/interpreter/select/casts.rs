@@ -2,7 +2,7 @@
 
 use crate::bytecode::{Content, Slot};
 use crate::coercion::{Descriptor, Ground, Shape};
-use crate::heap::{Header, Kind};
+use crate::heap::{Header, ObjectKind};
 use crate::interpreter::link::Linker;
 use crate::interpreter::ops::casts;
 use crate::interpreter::source::{Stored, specialise};
@@ -40,13 +40,13 @@ impl Linker<'_> {
             Some(Ground::Base(Base::Float)) => self.check(slot, coercion, TagTest::INLINE_FLOAT),
             Some(Ground::Base(Base::Bool)) => self.check(slot, coercion, TagTest::BOOL),
             Some(Ground::Base(Base::Unit)) => self.check(slot, coercion, TagTest::UNIT),
-            Some(Ground::Base(Base::String)) => self.check(slot, coercion, Kind::String),
-            Some(Ground::Function) => self.check(slot, coercion, Kind::Function),
-            Some(Ground::Ref) => self.check(slot, coercion, Kind::Ref),
-            Some(Ground::Array) => self.check(slot, coercion, Kind::Array),
-            Some(Ground::Code) => self.check(slot, coercion, Kind::Code),
-            Some(Ground::Forall) => self.check(slot, coercion, Kind::Forall),
-            Some(Ground::Tuple(width)) => self.check(slot, coercion, Header::new(Kind::Tuple, 0, width as usize)),
+            Some(Ground::Base(Base::String)) => self.check(slot, coercion, ObjectKind::String),
+            Some(Ground::Function) => self.check(slot, coercion, ObjectKind::Function),
+            Some(Ground::Ref) => self.check(slot, coercion, ObjectKind::Ref),
+            Some(Ground::Array) => self.check(slot, coercion, ObjectKind::Array),
+            Some(Ground::Code) => self.check(slot, coercion, ObjectKind::Code),
+            Some(Ground::Forall) => self.check(slot, coercion, ObjectKind::Forall),
+            Some(Ground::Tuple(width)) => self.check(slot, coercion, Header::new(ObjectKind::Tuple, 0, width as usize)),
             Some(Ground::Variant(variant)) => self.check(slot, coercion, variant),
             Some(Ground::Constraint(..)) | None => {
                 match self.machine.tables.descriptors.shape(coercion) {

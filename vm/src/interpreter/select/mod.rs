@@ -10,7 +10,7 @@ use super::ops::{control, memory, variables};
 use super::registers::{Address, StaticCell};
 use super::source::{Any, AnyFloat, Stored, specialise};
 use crate::bytecode::*;
-use crate::heap::{Header, Kind};
+use crate::heap::{Header, ObjectKind};
 use crate::primitive::Operator;
 
 /// Stands for an address until the linker patches it.
@@ -224,11 +224,11 @@ impl Linker<'_> {
 
     fn build(&mut self, aggregate: Aggregate, parts: &[Operand], to: Slot) {
         let (kind, detail) = match aggregate {
-            Aggregate::Tuple => (Kind::Tuple, 0),
-            Aggregate::Variant(tag) => (Kind::Variant, tag.index()),
-            Aggregate::Ref => (Kind::Ref, 0),
-            Aggregate::Array => (Kind::Array, 0),
-            Aggregate::Code(template) => (Kind::Code, template.index()),
+            Aggregate::Tuple => (ObjectKind::Tuple, 0),
+            Aggregate::Variant(tag) => (ObjectKind::Variant, tag.index()),
+            Aggregate::Ref => (ObjectKind::Ref, 0),
+            Aggregate::Array => (ObjectKind::Array, 0),
+            Aggregate::Code(template) => (ObjectKind::Code, template.index()),
             Aggregate::Closure(function) => {
                 let (header, entry) =
                     (closure_header(&self.unit.functions[function.index()]), Destination::Entry(function));
