@@ -38,8 +38,6 @@ mod function;
 mod interrupt;
 mod machine;
 mod program;
-#[doc(hidden)]
-pub mod reference;
 mod runner;
 mod streams;
 #[cfg(feature = "cli")]

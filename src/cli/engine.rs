@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::{Args, ValueEnum};
 use lariat_compiler::cc::Reified;
+use lariat_reference::{self as reference, Semantics, Stepper};
 use lariat_vm::{CastMode, Failure, Host, Mode, Settings};
 
 use super::console::Channel;
@@ -15,7 +16,6 @@ use super::report::{self, Reporter};
 use super::stats::{self, StatsFormat};
 use crate::interrupt::Stop;
 use crate::machine::{Job, Machine, Sort, Vm};
-use crate::reference::{self, Semantics, Stepper};
 use crate::{Error, Kind};
 
 #[derive(Args)]
@@ -120,7 +120,7 @@ impl<'a> Reference<'a> {
         Ok(Reference { stepper: stepper.map_err(|failure| job.explain(failure))?, stop })
     }
 
-    fn result(&self) -> reference::Value {
+    fn result(&self) -> reference::Answer {
         self.stepper.value().expect("a result is read only after a run succeeds")
     }
 }

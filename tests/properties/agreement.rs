@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-use lariat::reference::Semantics;
 use lariat_compiler::cc::{Term, TermId};
 use lariat_compiler::types::{Type, TypeId};
+use lariat_reference::Semantics;
 use lariat_vm::{Blame, Builtin, CastMode, Mismatch, Mode, Span};
 use proptest::prelude::*;
 use proptest::test_runner::TestCaseResult;

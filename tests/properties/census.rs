@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use lariat::reference::Semantics;
+use lariat_reference::Semantics;
 use lariat_vm::Mismatch;
 
 use crate::engines::{Outcome, Program};

@@ -1,10 +1,10 @@
 //! Runs a program on the VM or the reference stepper, and records all that can be observed.
 
-use lariat::reference::{Options, Semantics, Step, Stepper, Stop, Value};
 use lariat_compiler::cc::{self, Entry, Reified};
 use lariat_compiler::front::{self, Front, Loosening};
 use lariat_compiler::runtime::{Executable, Runtime};
 use lariat_compiler::source::SourceMap;
+use lariat_reference::{Answer, Options, Semantics, Step, Stepper, Stop};
 use lariat_vm::{Blame, Cause, Failure, Fault, Limit, Mode, Settings, Span, View};
 use proptest::test_runner::TestCaseError;
 
@@ -143,7 +143,7 @@ fn evaluate(
     stepper: &mut Stepper<'_>,
     host: &mut Recorder,
     observe: Observer<'_>,
-) -> Result<Result<Value, Failure>, TestCaseError> {
+) -> Result<Result<Answer, Failure>, TestCaseError> {
     observe(stepper, None)?;
     for _ in 0..FUEL {
         match stepper.step(host) {

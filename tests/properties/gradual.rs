@@ -1,6 +1,6 @@
 //! The gradual guarantee: a program that succeeds gives the same result with less precise annotations.
 
-use lariat::reference::Semantics;
+use lariat_reference::Semantics;
 use lariat_vm::Mode;
 use proptest::prelude::*;
 

@@ -1,7 +1,7 @@
 //! Type safety and scope safety (§7).
 
-use lariat::reference::{ConfigurationChecker, Semantics, check_reified};
 use lariat_compiler::types::Type;
+use lariat_reference::{ConfigurationChecker, Semantics, check_reified};
 use lariat_vm::Mode;
 use proptest::prelude::*;
 

@@ -1,6 +1,6 @@
 //! Space efficiency (§8).
 
-use lariat::reference::{Measures, Semantics, Stepper};
+use lariat_reference::{Measures, Semantics, Stepper};
 use proptest::prelude::*;
 
 use crate::engines::Program;

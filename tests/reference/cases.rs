@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-use lariat::reference::Semantics;
 use lariat_compiler::syntax::Notation;
+use lariat_reference::Semantics;
 use lariat_vm::Cause;
 
 use crate::host::Recorder;

@@ -1,8 +1,8 @@
 //! The type checkers reject what they should.
 
-use lariat::reference::{ConfigurationChecker, Options, Semantics, check_reified};
 use lariat_compiler::cc::{Term, TermId};
 use lariat_compiler::types::Type;
+use lariat_reference::{ConfigurationChecker, Options, Semantics, check_reified};
 use lariat_vm::Base;
 
 use crate::host::Recorder;

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use lariat::reference::coercion::{Hyper, Sequence};
-use lariat::reference::{Classifier, Ground, Measures, Options, Scopes, Semantics, Stage, Subtyping, Type};
 use lariat_compiler::types::ClassifierId;
+use lariat_reference::coercion::{Hyper, Sequence};
+use lariat_reference::{Classifier, Ground, Measures, Options, Scopes, Semantics, Stage, Subtyping, Type};
 use lariat_vm::{Base, Span};
 
 use crate::program::Program;

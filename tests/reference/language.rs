@@ -1,6 +1,6 @@
 //! Corners of the language, and the places where the two semantics differ.
 
-use lariat::reference::{Options, Semantics};
+use lariat_reference::{Options, Semantics};
 use lariat_vm::{Cause, Fault};
 
 use crate::host::Recorder;

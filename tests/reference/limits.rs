@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 use std::thread;
 
-use lariat::reference::{Options, Semantics};
+use lariat_reference::{Options, Semantics};
 use lariat_vm::{Cause, Limit, Settings};
 
 use crate::program::{BOTH, Program};

@@ -1,10 +1,10 @@
 //! An elaborated program, and the ways that the tests run it.
 
-use lariat::reference::{ConfigurationChecker, Options, Semantics, Stepper, Stop, Value, check_reified};
 use lariat_compiler::cc::{self, Entry};
 use lariat_compiler::front::{self, Front, Source};
 use lariat_compiler::source::SourceMap;
 use lariat_compiler::syntax::Notation;
+use lariat_reference::{Answer, ConfigurationChecker, Options, Semantics, Stepper, Stop, check_reified};
 use lariat_vm::{Failure, Host};
 
 use crate::host::Recorder;
@@ -64,7 +64,7 @@ impl Program {
 const ALWAYS_CHECKED: usize = 1500;
 const STRIDE: usize = 23;
 
-fn step_checked(stepper: &mut Stepper<'_>, host: &mut Recorder) -> Result<Value, Failure> {
+fn step_checked(stepper: &mut Stepper<'_>, host: &mut Recorder) -> Result<Answer, Failure> {
     let (mut checker, mut rule) = (ConfigurationChecker::default(), "elaboration");
     let mut steps = 0;
     loop {

@@ -1,6 +1,6 @@
 //! Traces, each beside its source.
 
-use lariat::reference::{DEFAULT_MAX_STEPS, Options, Semantics, TraceEnd, TraceFormat, TraceOptions, trace};
+use lariat_reference::{DEFAULT_MAX_STEPS, Options, Semantics, TraceEnd, TraceFormat, TraceOptions, trace};
 use lariat_vm::Cause;
 
 use crate::host::Recorder;

@@ -3,6 +3,7 @@
 use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
+use lariat_reference::{self as reference, DEFAULT_MAX_STEPS, Semantics, TraceEnd, TraceFormat, TraceOptions};
 use lariat_vm::{Cause, Failure};
 
 use crate::cli::console::Channel;
@@ -11,7 +12,6 @@ use crate::cli::invocation::Invocation;
 use crate::cli::options::{LanguageOptions, LimitOptions, ProgramOptions};
 use crate::cli::quantity;
 use crate::cli::report::{Reporter, how_to_raise};
-use crate::reference::{self, DEFAULT_MAX_STEPS, Semantics, TraceEnd, TraceFormat, TraceOptions};
 use crate::{Diagnostic, Error, Kind};
 
 /// Show each step of a run, with the paper's name for its rule

@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use lariat::reference::coercion::{self, Hyper};
-use lariat::reference::{Classifier, Ground, NameHint, ScopeId, Scopes, Stage, Structure, Subtyping, Type};
 use lariat_compiler::symbols::VariantId;
 use lariat_compiler::types::ClassifierId;
+use lariat_reference::coercion::{self, Hyper};
+use lariat_reference::{Classifier, Ground, NameHint, ScopeId, Scopes, Stage, Structure, Subtyping, Type};
 use lariat_vm::Span;
 
 use super::{Middle, Normal, World};

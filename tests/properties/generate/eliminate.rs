@@ -43,7 +43,7 @@ impl Generator {
                 Some(Step::Instantiate(if self.dice.percent(70) { scope } else { self.any_classifier() }))
             }
             Former::Constraint(lower, upper) => {
-                let holds = self.place.hierarchy.encloses(lower, upper, Evidence::Expected);
+                let holds = self.surroundings.hierarchy.encloses(lower, upper, Evidence::Expected);
                 (holds || self.slips(20)).then_some(Step::Discharge)
             }
             Former::Base(_) | Former::Variant(_) | Former::Code(_) => None,
@@ -76,8 +76,8 @@ impl Generator {
         {
             return Some(lifted);
         }
-        let scope = if let Former::Code(tag) = want.former() { tag.classifier } else { self.place.here };
-        self.reach(scope, &|this, ty| this.place.hierarchy.converts(ty, want, Evidence::Expected))
+        let scope = if let Former::Code(tag) = want.former() { tag.classifier } else { self.surroundings.here };
+        self.reach(scope, &|this, ty| this.surroundings.hierarchy.converts(ty, want, Evidence::Expected))
     }
 
     fn lifted_variable(&mut self, want: &Type) -> Option<Typed> {
@@ -103,7 +103,7 @@ impl Generator {
     pub(super) fn use_up(&mut self, head: Typed) -> Typed {
         let (mut ty, mut steps) = (head.ty.clone(), Vec::new());
         while !self.dice.percent(8)
-            && let Some(step) = self.step(&ty, self.place.here)
+            && let Some(step) = self.step(&ty, self.surroundings.here)
         {
             steps.push(step);
             ty = step.result(&ty);
@@ -133,7 +133,7 @@ impl Generator {
 
     fn enclosing(&mut self, scope: Classifier) -> Classifier {
         let other = self.any_classifier();
-        if self.place.hierarchy.encloses(other, scope, Evidence::Expected) { other } else { scope }
+        if self.surroundings.hierarchy.encloses(other, scope, Evidence::Expected) { other } else { scope }
     }
 
     fn follow(&mut self, head: Typed, steps: &[Step]) -> Typed {
@@ -157,7 +157,7 @@ impl Generator {
 
     fn take(&mut self, step: Step, mut subject: Typed) -> Typed {
         if let Former::Constraint(lower, upper) = subject.ty.former()
-            && !self.place.hierarchy.encloses(lower, upper, Evidence::Proved)
+            && !self.surroundings.hierarchy.encloses(lower, upper, Evidence::Proved)
         {
             subject = subject.annotated(subject.ty.hidden());
         }

@@ -42,7 +42,7 @@ impl Variable {
 }
 
 #[derive(Clone)]
-pub struct Place {
+pub struct Surroundings {
     pub stage: Stage,
     /// What *here* should be. In the body of a function that is only a guess.
     pub here: Classifier,
@@ -53,23 +53,29 @@ pub struct Place {
     pub hierarchy: Hierarchy,
 }
 
-impl Default for Place {
-    fn default() -> Place {
+impl Default for Surroundings {
+    fn default() -> Surroundings {
         let here = Classifier::Empty;
-        Place { stage: Stage::Meta, here, leaking: None, classifiers: vec![here], hierarchy: Hierarchy::default() }
+        Surroundings {
+            stage: Stage::Meta,
+            here,
+            leaking: None,
+            classifiers: vec![here],
+            hierarchy: Hierarchy::default(),
+        }
     }
 }
 
 impl Generator {
     pub(super) fn is_meta(&self) -> bool {
-        self.place.stage == Stage::Meta
+        self.surroundings.stage == Stage::Meta
     }
 
     /// Undoes afterwards whatever `inside` brings into scope.
     pub(super) fn scoped<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
-        let (place, variables) = (self.place.clone(), self.variables.len());
+        let (surroundings, variables) = (self.surroundings.clone(), self.variables.len());
         let result = inside(self);
-        self.place = place;
+        self.surroundings = surroundings;
         self.variables.truncate(variables);
         result
     }
@@ -81,27 +87,29 @@ impl Generator {
 
     pub(super) fn bind_classifier(&mut self) -> Classifier {
         self.names += 1;
-        self.place.classifiers.push(Classifier::Named(self.names));
+        self.surroundings.classifiers.push(Classifier::Named(self.names));
         Classifier::Named(self.names)
     }
 
     pub(super) fn any_classifier(&mut self) -> Classifier {
-        self.dice.pick_recent(&self.place.classifiers).expect("ε is always in scope")
+        self.dice.pick_recent(&self.surroundings.classifiers).expect("ε is always in scope")
     }
 
     /// In code, opens a binder's scope. Gives the text that names it.
     pub(super) fn open_scope(&mut self) -> String {
-        let Stage::Code { scope: parent, dynamic, under_binder } = self.place.stage else { return String::new() };
+        let Stage::Code { scope: parent, dynamic, under_binder } = self.surroundings.stage else {
+            return String::new();
+        };
         let scope = self.bind_classifier();
         let evidence = if dynamic && !under_binder { Evidence::Expected } else { Evidence::Proved };
-        self.place.hierarchy.add(parent, scope, evidence);
-        self.place.stage = Stage::Code { scope, dynamic, under_binder: true };
+        self.surroundings.hierarchy.add(parent, scope, evidence);
+        self.surroundings.stage = Stage::Code { scope, dynamic, under_binder: true };
         format!(" {scope}")
     }
 
     /// In code, the variable belongs to the scope that was opened last.
     pub(super) fn declare(&mut self, text: &str, ty: Type) {
-        let home = if let Stage::Code { scope, .. } = self.place.stage { Home::Code(scope) } else { Home::Meta };
+        let home = if let Stage::Code { scope, .. } = self.surroundings.stage { Home::Code(scope) } else { Home::Meta };
         self.variables.push(Variable { text: text.to_owned(), ty, home });
     }
 
@@ -115,13 +123,13 @@ impl Generator {
     /// The variables of the current stage that may be used, oldest first.
     pub(super) fn usable_variables(&mut self) -> Vec<usize> {
         let careless = self.slips(1);
-        let usable = |variable: &Variable| match (variable.home, self.place.stage) {
+        let usable = |variable: &Variable| match (variable.home, self.surroundings.stage) {
             (Home::Builtin, _) | (Home::Meta, Stage::Meta) => true,
             (Home::Code(home), Stage::Code { scope, dynamic: true, .. }) => {
-                careless || self.place.hierarchy.encloses(home, scope, Evidence::Expected)
+                careless || self.surroundings.hierarchy.encloses(home, scope, Evidence::Expected)
             }
             (Home::Code(home), Stage::Code { scope, .. }) => {
-                self.place.hierarchy.encloses(home, scope, Evidence::Proved)
+                self.surroundings.hierarchy.encloses(home, scope, Evidence::Proved)
             }
             _ => false,
         };

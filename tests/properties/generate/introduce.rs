@@ -31,13 +31,13 @@ impl Generator {
             Former::Forall => self.scoped(|this| {
                 let bound = this.bind_classifier();
                 if this.dice.percent(50) {
-                    this.place.here = bound;
+                    this.surroundings.here = bound;
                 }
                 let body = this.body(&want.instantiate(bound));
                 Typed::form(format!("/\\{bound}. {}", body.text), body.ty.generalise(bound))
             }),
             former @ Former::Constraint(lower, upper) => self.scoped(|this| {
-                this.place.hierarchy.add(lower, upper, Evidence::Proved);
+                this.surroundings.hierarchy.add(lower, upper, Evidence::Proved);
                 let body = this.body(&want.part(0));
                 Typed::form(format!("{lower} <: {upper} => {}", body.text), former.of([body.ty]))
             }),

@@ -106,7 +106,7 @@ impl Generator {
     /// For code, a subtype.
     pub(super) fn narrowed(&mut self, ty: &Type) -> Type {
         let (Former::Code(tag), outer) = (ty.former(), self.any_classifier()) else { return ty.clone() };
-        match self.place.hierarchy.encloses(outer, tag.classifier, Evidence::Expected) {
+        match self.surroundings.hierarchy.encloses(outer, tag.classifier, Evidence::Expected) {
             true => Former::Code(Tag { classifier: outer, ..tag }).of(ty.parts()),
             false => ty.clone(),
         }
@@ -117,7 +117,11 @@ impl Generator {
         let (former, mut parts) = (precise.former(), precise.parts());
         match former {
             Former::Code(tag) if self.dice.percent(85) => {
-                let scope = if tag.classifier == self.place.here { self.any_classifier() } else { self.place.here };
+                let scope = if tag.classifier == self.surroundings.here {
+                    self.any_classifier()
+                } else {
+                    self.surroundings.here
+                };
                 Former::code(scope).of(parts)
             }
             Former::Constraint(lower, _) if self.dice.percent(20) => {

@@ -19,7 +19,7 @@ mod terms;
 mod types;
 
 use dice::Dice;
-use environment::{Home, Place, Variable};
+use environment::{Home, Surroundings, Variable};
 pub use hierarchy::{Evidence, Hierarchy};
 use introduce::constructor_name;
 use lariat_vm::{Base, Builtin};
@@ -67,7 +67,7 @@ struct Generator {
     /// The field of each constructor of each variant type.
     variants: Vec<Vec<Option<Type>>>,
     variables: Vec<Variable>,
-    place: Place,
+    surroundings: Surroundings,
     names: usize,
     /// How much deeper the current term may nest.
     depth: usize,
@@ -121,8 +121,8 @@ impl Generator {
             leak: 0,
             risk: 0,
         };
-        let (variants, variables, place) = Default::default();
-        Generator { dice, dialect, style, variants, variables, place, names: 0, depth: 0, budget: 0 }
+        let (variants, variables, surroundings) = Default::default();
+        Generator { dice, dialect, style, variants, variables, surroundings, names: 0, depth: 0, budget: 0 }
     }
 
     /// Whether to break the types here, which is `factor` times likelier than in most places.

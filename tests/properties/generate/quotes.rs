@@ -15,12 +15,13 @@ impl Generator {
             let view = self.view(ty);
             return Typed::form(format!("lift {}", self.exact(&view).text), Former::code(Classifier::Empty).of([view]));
         }
-        let scope = self.place.leaking.filter(|_| self.dice.percent(60)).unwrap_or(tag.classifier);
+        let scope = self.surroundings.leaking.filter(|_| self.dice.percent(60)).unwrap_or(tag.classifier);
         let dynamic = self.dialect == Dialect::Gradual
             && self.dice.percent(if tag.hidden { 70 } else { 15 })
-            && (self.place.hierarchy.encloses(scope, self.place.here, Evidence::Expected) || self.slips(10));
+            && (self.surroundings.hierarchy.encloses(scope, self.surroundings.here, Evidence::Expected)
+                || self.slips(10));
         let body = self.scoped(|this| {
-            this.place.stage = Stage::Code { scope, dynamic, under_binder: false };
+            this.surroundings.stage = Stage::Code { scope, dynamic, under_binder: false };
             if this.budget == 0 {
                 return this.term(ty).text;
             }
@@ -61,22 +62,25 @@ impl Generator {
 
     /// A splice under its binder ties a ★ quote to *here*, which may be deeper than the scope that it is meant for.
     pub(super) fn may_splice(&mut self) -> bool {
-        match self.place.stage {
+        match self.surroundings.stage {
             Stage::Meta => false,
             Stage::Code { scope, dynamic: true, under_binder: true } => {
-                self.place.hierarchy.encloses(self.place.here, scope, Evidence::Expected) || self.slips(10)
+                self.surroundings.hierarchy.encloses(self.surroundings.here, scope, Evidence::Expected)
+                    || self.slips(10)
             }
             Stage::Code { .. } => true,
         }
     }
 
     pub(super) fn splice(&mut self, want: &Type) -> Typed {
-        let Stage::Code { scope, dynamic, under_binder } = self.place.stage else { unreachable!("only code splices") };
+        let Stage::Code { scope, dynamic, under_binder } = self.surroundings.stage else {
+            unreachable!("only code splices")
+        };
         let code = Former::code(scope).of([want.clone()]);
         let operand = self.scoped(|this| {
-            this.place.stage = Stage::Meta;
+            this.surroundings.stage = Stage::Meta;
             if under_binder || !dynamic {
-                this.place.here = scope;
+                this.surroundings.here = scope;
             }
             let view = this.view(&code);
             let operand = match this.dice.percent(this.style.leak) && scope != Classifier::Empty {
@@ -98,9 +102,9 @@ impl Generator {
 
     /// A statement that is generated in the false belief that code of `scope` may be used further out.
     fn leak(&mut self, scope: Classifier) -> String {
-        let outer = self.dice.pick(&self.place.classifiers);
-        self.place.hierarchy.add(scope, outer, Evidence::Expected);
-        self.place.leaking = Some(scope);
+        let outer = self.dice.pick(&self.surroundings.classifiers);
+        self.surroundings.hierarchy.add(scope, outer, Evidence::Expected);
+        self.surroundings.leaking = Some(scope);
         let base: Type = self.style.favourite.into();
         let code = self.view(&Former::code(outer).of([base.clone()]));
         match self.dice.below(8) {
@@ -118,7 +122,7 @@ impl Generator {
     pub(super) fn run(&mut self, want: &Type) -> Typed {
         let code = self.view(&Former::code(Classifier::Empty).of([want.clone()]));
         let operand = self.scoped(|this| {
-            this.place.here = Classifier::Empty;
+            this.surroundings.here = Classifier::Empty;
             this.exact(&code)
         });
         Typed::form(format!("run {}", operand.text), code.part(0))

@@ -49,20 +49,20 @@ impl Generator {
 
     pub(super) fn assignment(&mut self) -> Option<String> {
         // Under a code binder, cells that can carry its scope away matter most.
-        let escapes = self.is_meta() && self.place.here != Classifier::Empty && self.dice.percent(70);
+        let escapes = self.is_meta() && self.surroundings.here != Classifier::Empty && self.dice.percent(70);
         let is_target = |_: &Self, ty: &Type| {
             matches!(ty.former(), Former::Ref | Former::Array)
                 && (!escapes || ty.holds(|former| matches!(former, Former::Code(_) | Former::Function)))
         };
-        let target = self.reach(self.place.here, &is_target)?;
+        let target = self.reach(self.surroundings.here, &is_target)?;
         let Typed { text: target, ty } = self.perhaps_cast(target);
-        let place =
+        let surroundings =
             if ty.former() == Former::Ref { format!("{target} :=") } else { format!("{target}.({}) <-", self.index()) };
         let value = match self.is_meta() && self.slips(8) {
             true => self.impostor(&ty.part(0)).text,
             false => self.checked(&ty.part(0)),
         };
-        Some(format!("{place} {value}"))
+        Some(format!("{surroundings} {value}"))
     }
 
     fn loop_body(&mut self) -> String {

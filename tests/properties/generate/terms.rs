@@ -93,7 +93,7 @@ impl Generator {
 
     /// Goes through ★ if the type checker cannot see that the term fits.
     pub(super) fn acceptable(&self, term: Typed, want: &Type) -> Typed {
-        match self.place.hierarchy.converts(&term.ty, want, Evidence::Proved) {
+        match self.surroundings.hierarchy.converts(&term.ty, want, Evidence::Proved) {
             true => term,
             false => term.annotated(want.hidden()),
         }

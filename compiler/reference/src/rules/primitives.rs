@@ -1,0 +1,168 @@
+//! The δ rules: operators, built-in functions and the host's functions.
+
+use std::cmp::Ordering;
+
+use lariat_vm::{Builtin, Cause, Fault, Host, HostFunction, INT_MAX, INT_MIN, Mismatch, Operator, Scalar, text};
+
+use super::{Reduction, blame, fault};
+use crate::coercion::Coercion;
+use crate::stepper::{Step, Stepper, Stop};
+use crate::term::Constant::{self, Bool, Float, Int, Unit};
+use crate::term::{Form, Primitive, Term};
+use crate::types::{Ground, Type};
+
+impl Stepper<'_> {
+    pub(super) fn reduce_operator(&self, redex: &Term, host: &mut dyn Host) -> Reduction {
+        let operand = |index: usize| redex.parts.get(index).and_then(Term::as_constant);
+        let (rule, result) = match (&redex.form, operand(0), operand(1)) {
+            (Form::Binary(Operator::Concatenate, _), Some(Constant::String(left)), Some(Constant::String(right))) => {
+                self.reserve(left.len() + right.len(), redex)?;
+                ("δ", Ok(string(&[&**left, right].concat())))
+            }
+            (Form::Binary(operator, _), Some(left), Some(right)) => {
+                ("δ", binary(*operator, left, right).ok_or_else(|| self.stuck(redex))?)
+            }
+            (Form::Negate(_), Some(Int(number)), _) => ("δ", int(number.checked_neg())),
+            (Form::Negate(_), Some(Float(number)), _) => ("δ", Ok(Float(-number))),
+            (Form::Show, ..) => ("show", Ok(string(&self.show_value(&redex.parts[0], redex.place)?))),
+            (Form::Print, ..) => {
+                let text = self.show_value(&redex.parts[0], redex.place)?;
+                host.print(&text).map_err(|error| Stop::at(redex.place, Cause::Output(error)))?;
+                ("print", Ok(Unit))
+            }
+            _ => return Err(self.stuck(redex)),
+        };
+        Ok(Step::new(rule, redex, redex.constant(result.map_err(|error| fault(redex, error))?)))
+    }
+
+    /// `k₁⟨ι!⟩ op★ k₂⟨ι!⟩ ⟶ k₁ op k₂`, injected again if it is arithmetic.
+    pub(super) fn dispatch_on_tags(&self, redex: &Term) -> Reduction {
+        let (operands, label) = (&redex.parts, redex.place.span);
+        let operator = if let Form::DynamicBinary(operator) = redex.form { operator } else { Operator::Subtract };
+        let mut fitting = operator.operand_types().iter().copied();
+        let Some(base) = fitting.find(|&base| operands.iter().all(|value| value.tag() == Some(Ground::Base(base))))
+        else {
+            let operands = operands.iter().map(|value| (self.tag_text(value), self.excerpt(value))).collect();
+            return Ok(Step::new("δ-★-fail", redex, blame(redex, label, Mismatch::Operands { operator, operands })));
+        };
+        let form = if operands.len() == 1 { Form::Negate(base) } else { Form::Binary(operator, base) };
+        let mut typed = redex.rewrite(form, operands.iter().map(|value| value.uncoerced().clone()).collect());
+        if !operator.is_comparison() && operator != Operator::Concatenate {
+            let inject = Coercion::coerce(self.options.semantics, &Type::base(base), &Type::Unknown, label);
+            typed = redex.cast(typed, inject);
+        }
+        Ok(Step::new("δ-★", redex, typed))
+    }
+
+    pub(super) fn apply_primitive(&self, redex: &Term, host: &mut dyn Host) -> Reduction {
+        let function = &redex.parts[0];
+        let Form::Primitive(primitive) = function.form else { return Err(self.stuck(redex)) };
+        let arguments = [&function.parts, &redex.parts[1..]].concat();
+        if arguments.len() < primitive.signature(&self.program.symbols).0.len() {
+            return Ok(Step::new("δ-partial", redex, function.with_parts(arguments)));
+        }
+        let constants: Vec<Constant> = arguments.iter().filter_map(Term::as_constant).cloned().collect();
+        let result = match primitive {
+            Primitive::Builtin(builtin) => call_builtin(builtin, &constants, host).ok_or_else(|| self.stuck(redex))?,
+            Primitive::Host(function) => call_host(function, &constants, host).map_err(Cause::Fault),
+        };
+        // As on the VM, one that was passed here as a value fails where it was named.
+        let (call, name) = (redex.place.span, function.place.span);
+        let place = if call.start <= name.start && name.end <= call.end { redex.place } else { function.place };
+        Ok(Step::new("δ", redex, redex.constant(result.map_err(|cause| Stop::at(place, cause))?)))
+    }
+}
+
+fn string(text: &str) -> Constant {
+    Constant::String(text.into())
+}
+
+fn int(result: Option<i64>) -> Result<Constant, Fault> {
+    result.filter(|number| (INT_MIN..=INT_MAX).contains(number)).map(Int).ok_or(Fault::Overflow)
+}
+
+/// `None` if the operands do not fit the operator.
+fn binary(operator: Operator, left: &Constant, right: &Constant) -> Option<Result<Constant, Fault>> {
+    use Operator::*;
+    let order = || left.partial_cmp(right);
+    Some(match (operator, left, right) {
+        (Add, Int(a), Int(b)) => int(a.checked_add(*b)),
+        (Subtract, Int(a), Int(b)) => int(a.checked_sub(*b)),
+        (Multiply, Int(a), Int(b)) => int(a.checked_mul(*b)),
+        (Divide | Remainder, Int(_), Int(0)) => Err(Fault::DivisionByZero),
+        (Divide, Int(a), Int(b)) => int(a.checked_div(*b)),
+        (Remainder, Int(a), Int(b)) => int(a.checked_rem(*b)),
+        (Add, Float(a), Float(b)) => Ok(Float(a + b)),
+        (Subtract, Float(a), Float(b)) => Ok(Float(a - b)),
+        (Multiply, Float(a), Float(b)) => Ok(Float(a * b)),
+        (Divide, Float(a), Float(b)) => Ok(Float(a / b)),
+        (Equal, ..) => Ok(Bool(left == right)),
+        (NotEqual, ..) => Ok(Bool(left != right)),
+        (Less, ..) => Ok(Bool(order().is_some_and(Ordering::is_lt))),
+        (LessEqual, ..) => Ok(Bool(order().is_some_and(Ordering::is_le))),
+        (Greater, ..) => Ok(Bool(order().is_some_and(Ordering::is_gt))),
+        (GreaterEqual, ..) => Ok(Bool(order().is_some_and(Ordering::is_ge))),
+        _ => return None,
+    })
+}
+
+/// `None` if the arguments do not fit the function.
+fn call_builtin(builtin: Builtin, arguments: &[Constant], host: &mut dyn Host) -> Option<Result<Constant, Cause>> {
+    use Constant::String as Text;
+    let result = match (builtin, arguments) {
+        (Builtin::Not, [Bool(b)]) => Ok(Bool(!b)),
+        (Builtin::Assert, [Bool(holds)]) => holds.then_some(Unit).ok_or(Fault::Assertion),
+        (Builtin::Fail, [Text(message)]) => Err(Fault::Fail(message.to_string())),
+        (Builtin::Float, [Int(n)]) => Ok(Float(*n as f64)),
+        // `as` saturates, which leaves a huge number outside `Int`.
+        (Builtin::Truncate, [Float(x)]) => int((!x.is_nan()).then_some(*x as i64)).or(Err(Fault::Truncate(*x))),
+        (Builtin::Sqrt, [Float(x)]) => Ok(Float(x.sqrt())),
+        (Builtin::Exp, [Float(x)]) => Ok(Float(x.exp())),
+        (Builtin::Log, [Float(x)]) => Ok(Float(x.ln())),
+        (Builtin::Sin, [Float(x)]) => Ok(Float(x.sin())),
+        (Builtin::Cos, [Float(x)]) => Ok(Float(x.cos())),
+        (Builtin::StringLength, [Text(s)]) => Ok(Int(s.chars().count() as i64)),
+        (Builtin::Substring, [Text(s), Int(start), Int(count)]) => substring(s, *start, *count),
+        (Builtin::ParseInt, [Text(s)]) => text::parse_int(s).map(Int).ok_or_else(|| Fault::ParseInt(s.to_string())),
+        (Builtin::ParseFloat, [Text(s)]) => {
+            text::parse_float(s).map(Float).ok_or_else(|| Fault::ParseFloat(s.to_string()))
+        }
+        (Builtin::Arg, [Int(index)]) => {
+            let argument = usize::try_from(*index).ok().and_then(|index| host.arguments().get(index));
+            argument.map(|text| string(text)).ok_or(Fault::Argument { index: *index, count: host.arguments().len() })
+        }
+        (Builtin::ArgCount, [Unit]) => Ok(Int(host.arguments().len() as i64)),
+        (Builtin::ReadLine, [Unit]) => match host.read_line() {
+            Ok(line) => line.map(|line| string(&line)).ok_or(Fault::EndOfInput),
+            Err(error) => return Some(Err(Cause::Input(error))),
+        },
+        (Builtin::AtEof, [Unit]) => return Some(host.at_eof().map(Bool).map_err(Cause::Input)),
+        _ => return None,
+    };
+    Some(result.map_err(Cause::Fault))
+}
+
+fn substring(text: &str, start: i64, count: i64) -> Result<Constant, Fault> {
+    let length = text.chars().count();
+    if start < 0 || count < 0 || start + count > length as i64 {
+        return Err(Fault::Substring { start, count, length });
+    }
+    Ok(string(&text.chars().skip(start as usize).take(count as usize).collect::<String>()))
+}
+
+fn call_host(function: HostFunction, arguments: &[Constant], host: &mut dyn Host) -> Result<Constant, Fault> {
+    let scalars = arguments.iter().map(|argument| match argument {
+        Int(number) => Scalar::Int(*number),
+        Float(number) => Scalar::Float(*number),
+        Bool(truth) => Scalar::Bool(*truth),
+        Unit => Scalar::Unit,
+        Constant::String(text) => Scalar::String(text.to_string()),
+    });
+    match host.call(function, &scalars.collect::<Vec<_>>()).map_err(Fault::Host)? {
+        Scalar::Int(number) => int(Some(number)),
+        Scalar::Float(number) => Ok(Float(number)),
+        Scalar::Bool(truth) => Ok(Bool(truth)),
+        Scalar::Unit => Ok(Unit),
+        Scalar::String(text) => Ok(string(&text)),
+    }
+}

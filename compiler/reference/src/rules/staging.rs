@@ -1,0 +1,125 @@
+//! Code (Figure 18), and Lariat's ★ quotes, `lift` and `run`.
+
+use lariat_vm::Base;
+
+use super::casts::cast_unless_identity;
+use super::{Reduction, blame};
+use crate::classifier::{Classifier, HasClassifiers};
+use crate::coercion::{Coercion, Collision};
+use crate::import::Importer;
+use crate::stepper::{Change, Rule, Step, Stepper, Stop};
+use crate::substitute::Substitution;
+use crate::term::{Binder, Form, Stage, Term};
+use crate::types::{Ground, Type};
+
+impl Stepper<'_> {
+    pub(super) fn reduce_code(&mut self, redex: &Term) -> Reduction {
+        match redex.view() {
+            (Form::Splice, [value]) if let Some(code) = value.observe() => {
+                let rule = if value.coercion().is_none() { "splice-β" } else { "splice-sub" };
+                Ok(Step::new(rule, redex, code.clone()))
+            }
+            (Form::Lambda(binder), _) => self.open_scope("code-λ", redex, binder),
+            (Form::Let(binder), _) => self.open_scope("code-let", redex, binder),
+            (Form::LetRec(binder), _) => self.open_scope("code-let-rec", redex, binder),
+            (Form::For(binder), _) => self.open_scope("code-for", redex, binder),
+            _ => Err(self.stuck(redex)),
+        }
+    }
+
+    /// `λ(x : T)^α. N ⟶ λ̄(y : T)^β. N[α := β][x := y]`, where β is new and its parent is the enclosing classifier.
+    fn open_scope(&mut self, rule: Rule, redex: &Term, binder: &Binder) -> Reduction {
+        let Some(Classifier::Lexical(_, source)) = binder.classifier else { return Err(self.stuck(redex)) };
+        let scope = self.scopes.open(self.context.enclosing(), source, binder.variables.clone());
+        let global = |index: u32| redex.rewrite(Form::Global(scope, index), Vec::new());
+        let variables: Vec<Term> = (0..binder.variables.len() as u32).map(global).collect();
+        let renaming = Substitution::new(binder, &variables).with_classifier(Classifier::Global(scope));
+        let mut form = redex.form.clone();
+        if let Some(binder) = form.binder_mut() {
+            binder.classifier = Some(Classifier::Global(scope));
+        }
+        let contractum = redex.rewrite(form, redex.parts.iter().map(|part| renaming.apply(part)).collect());
+        Ok(Step::new(rule, redex, contractum).with_change(Change::Opened(scope)))
+    }
+
+    pub(super) fn reduce_staging(&self, redex: &Term) -> Reduction {
+        let (here, label) = (self.context.enclosing(), redex.place.span);
+        let (rule, contractum) = match redex.view() {
+            (Form::Here(alpha), [body]) => ("here", Substitution::new(alpha, &[]).with_classifier(here).apply(body)),
+            (Form::InScope, [code]) => match self.check_tag(redex, code, here)? {
+                None => ("in-scope", code.clone()),
+                Some(blame) => ("in-scope-fail", blame),
+            },
+            (Form::Innermost(binder), [parts @ .., body]) => ("innermost", self.at_innermost(binder, parts, body)),
+
+            (Form::Lift(_), [constant]) => {
+                let code = Term::new(constant.form.clone(), Vec::new(), Stage::Code, redex.place);
+                ("lift", redex.rewrite(Form::Quote(Classifier::Empty), vec![code]))
+            }
+            (Form::DynamicLift, [value]) if let Some(Ground::Base(base)) = value.tag() => {
+                let closed = |ty: Type| Type::code(ty, Some(Classifier::Empty));
+                let (from, to) = (closed(Type::base(base)), closed(Type::Unknown));
+                let lift = redex.rewrite(Form::Lift(base), vec![value.uncoerced().clone()]);
+                ("lift-★", redex.cast(lift, Coercion::coerce(self.options.semantics, &from, &to, label)))
+            }
+            (Form::DynamicLift, [value]) => {
+                let [others @ .., last] = Base::ALL.map(Base::name);
+                let expected = format!("{} or {last}", others.join(", "));
+                ("lift-★-fail", blame(redex, label, self.wrong_tag(expected, value)))
+            }
+
+            (Form::Run, [value]) => return self.run_quote(redex, value),
+            (Form::CloseResult, [value]) if value.observe().is_none() => ("close", value.clone()),
+            (Form::CloseResult, [code]) => match self.check_tag(redex, code, Classifier::Empty)? {
+                None => ("close", code.clone()),
+                Some(blame) => ("close-fail", blame),
+            },
+            _ => return Err(self.stuck(redex)),
+        };
+        Ok(Step::new(rule, redex, contractum))
+    }
+
+    /// The blame, if the classifier tag of `code` does not enclose `to`.
+    fn check_tag(&self, redex: &Term, code: &Term, to: Classifier) -> Result<Option<Term>, Stop> {
+        let from = classifier_tag(code).ok_or_else(|| self.stuck(redex))?;
+        let fails = !self.with_theta(|theta| theta.check(from, to));
+        Ok(fails.then(|| blame(redex, redex.place.span, self.mismatch(Collision::Scope { from, to }, code))))
+    }
+
+    /// `body[α := e][x := V⟨e?⟩]`, where `e` is the innermost of the parts' tags. So none of those casts fails.
+    fn at_innermost(&self, binder: &Binder, parts: &[Term], body: &Term) -> Term {
+        // All of the tags enclose *here*, so they lie on one path.
+        let innermost = self.with_theta(|theta| {
+            let tags = parts.iter().filter_map(classifier_tag);
+            tags.fold(Classifier::Empty, |inner, tag| if theta.holds(inner, tag) { tag } else { inner })
+        });
+        let project = parts.iter().zip(binder.variables.iter()).map(|(part, variable)| {
+            let to = variable.ty.substitute(binder.id, innermost);
+            let from = Type::code(to.part(0).clone(), None);
+            body.cast(part.clone(), Coercion::coerce(self.options.semantics, &from, &to, variable.source.span))
+        });
+        Substitution::new(binder, &project.collect::<Vec<_>>()).with_classifier(innermost).apply(body)
+    }
+
+    /// ``` run (``V°''ε⟨``c°''cᵉ⟩) ⟶ reify(V°)⟨c°⟩ ```.
+    fn run_quote(&self, redex: &Term, value: &Term) -> Reduction {
+        let code = self.reify_code(value.observe().ok_or_else(|| self.stuck(redex))?, redex.place)?;
+        if let Some(&(scope, _)) = code.free.first() {
+            // Only a waived check lets open code come this far.
+            let collision = Collision::Scope { from: Classifier::Global(scope), to: Classifier::Empty };
+            return Ok(Step::new("run-open", redex, blame(redex, redex.place.span, self.mismatch(collision, value))));
+        }
+        let importer = Importer::new(&self.program.symbols, &code.reified.tree, &self.options);
+        let term = importer.generated().program(code.reified.root)?;
+        let contractum = match value.coercion().and_then(|coercion| coercion.part(0)) {
+            Some(on_type) => cast_unless_identity(redex, term, on_type),
+            None => term,
+        };
+        Ok(Step::new("run", redex, contractum))
+    }
+}
+
+/// The tag of a value of type ``` ``T''★ ```.
+fn classifier_tag(code: &Term) -> Option<Classifier> {
+    code.coercion()?.classifier_tag()
+}
