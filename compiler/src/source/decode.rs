@@ -81,12 +81,6 @@ impl WideEncoding {
         self.units(bytes).next() == Some(BYTE_ORDER_MARK.into())
     }
 
-    /// Programs are rich in ASCII, which no other reading of wide text, and no reading of other bytes, is.
-    fn is_likely(self, bytes: &[u8]) -> bool {
-        let ascii = self.units(bytes).filter(|&unit| (1..0x80).contains(&unit)).count();
-        ascii * 4 * self.unit_bytes >= bytes.len()
-    }
-
     fn decode(self, bytes: &[u8]) -> Result<String, DecodeError> {
         let (name, characters): (_, Box<dyn Iterator<Item = Option<char>>>) = match self.unit_bytes {
             2 => ("UTF-16", Box::new(char::decode_utf16(self.units(bytes).map(|unit| unit as u16)).map(Result::ok))),
@@ -106,12 +100,10 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     if let Some(encoding) = WIDE_ENCODINGS.into_iter().find(|encoding| encoding.is_marked(bytes)) {
         return encoding.decode(bytes).map(|text| normalize(&text));
     }
-    if bytes.contains(&0) {
-        let likely = WIDE_ENCODINGS.into_iter().filter(|encoding| encoding.is_likely(bytes));
-        let mut readings = likely.filter_map(|encoding| encoding.decode(bytes).ok());
-        if let Some(text) = readings.find(|text| !text.bytes().any(is_unusual_control)) {
-            return Ok(normalize(&text));
-        }
+    if bytes.contains(&0)
+        && let Some(text) = unmarked_wide_text(bytes)
+    {
+        return Ok(normalize(&text));
     }
     let binary = DecodeError { cause: Undecodable::Binary, line: 1, column: 1 };
     let controls = bytes.iter().filter(|&&byte| is_unusual_control(byte)).count();
@@ -123,6 +115,25 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
         Some(_) if bytes.contains(&0) || controls * 32 > bytes.len() => Err(binary),
         Some(&byte) => Err(DecodeError::after(first.valid(), Undecodable::LegacyCodePage(byte))),
     }
+}
+
+/// The best reading of bytes that hold a zero, if any is believable.
+///
+/// Binary data read as wide text has controls, lone surrogates or private characters. UTF-8 with a stray zero, and the
+/// wrong byte order, both read as fluent CJK, so what little ASCII there is has to decide.
+fn unmarked_wide_text(bytes: &[u8]) -> Option<String> {
+    let could_be_utf8 = str::from_utf8(bytes).is_ok();
+    let readings = WIDE_ENCODINGS.into_iter().filter_map(|encoding| {
+        let text = encoding.decode(bytes).ok().filter(|text| !text.bytes().any(is_unusual_control))?;
+        let ascii = text.bytes().filter(u8::is_ascii).count();
+        let spaces = text.bytes().filter(u8::is_ascii_whitespace).count();
+        let starts_in_ascii = text.starts_with(|first: char| first.is_ascii());
+        let rich_in_ascii = ascii * 4 >= text.chars().count();
+        let private = text.contains(|character| matches!(character, '\u{e000}'..='\u{f8ff}'));
+        let has_signs_of_text = if could_be_utf8 { starts_in_ascii && ascii > 1 } else { ascii > 0 && !private };
+        (rich_in_ascii || has_signs_of_text).then_some(((spaces, starts_in_ascii, ascii), text))
+    });
+    readings.rev().max_by_key(|&(evidence, _)| evidence).map(|(_, text)| text)
 }
 
 fn is_unusual_control(byte: u8) -> bool {
@@ -160,6 +171,21 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn unmarked_utf16_needs_little_ascii() {
+        let comment = format!("// {}\n1", "これは日本語で書いた長い説明です。".repeat(20));
+        let (valid_as_utf8, ascii_if_swapped) =
+            (format!("\"{}\"", "中".repeat(40)), format!("\"{}\"", "一".repeat(40)));
+        for text in [&comment, &valid_as_utf8, &ascii_if_swapped, "名前、住所、電話番号\n山田太郎、東京都"]
+        {
+            for unit_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+                let bytes: Vec<u8> = text.encode_utf16().flat_map(unit_bytes).collect();
+                assert_eq!(decode(&bytes).as_deref(), Ok(text));
+            }
+        }
+        assert_eq!(decode(b"let x = 12\0 in x + 100").as_deref(), Ok("let x = 12\0 in x + 100"));
     }
 
     #[test]
