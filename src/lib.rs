@@ -38,6 +38,7 @@ mod function;
 mod interrupt;
 mod machine;
 mod program;
+mod replace;
 mod runner;
 mod streams;
 #[cfg(feature = "cli")]

@@ -13,13 +13,12 @@ mod progress;
 mod quantity;
 mod repl;
 mod report;
+mod shorthand;
+mod signals;
 mod stats;
 mod watchdog;
 
 use std::env;
-use std::ffi::OsString;
-use std::io::{self, IsTerminal};
-use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -56,26 +55,14 @@ struct Cli {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    match Cli::try_parse_from(with_implied_command(env::args_os().collect())) {
+    let status = match Cli::try_parse_from(shorthand::with_implied_command(env::args_os().collect())) {
         Ok(cli) => cli.command.execute(Reporter { format: cli.error_format }),
         Err(usage) if usage.use_stderr() => {
             let _ = usage.print();
             ExitCode::from(Kind::Usage.exit_code())
         }
         Err(help) => Reporter { format: ErrorFormat::Human }.conclude(help.print().map_err(Error::output)),
-    }
-}
-
-/// `lariat` alone on a terminal is `lariat repl`. `lariat FILE` is `lariat run FILE`, which a `#!` line needs.
-fn with_implied_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
-    let names_a_file = |word: &OsString| {
-        let path = Path::new(word);
-        !word.as_encoded_bytes().starts_with(b"-") && (path.extension().is_some() || path.components().count() > 1)
     };
-    match arguments.as_slice() {
-        [_] if io::stdin().is_terminal() => arguments.push("repl".into()),
-        [_, first, ..] if names_a_file(first) => arguments.insert(1, "run".into()),
-        _ => {}
-    }
-    arguments
+    signals::before_exit();
+    status
 }

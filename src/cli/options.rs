@@ -13,6 +13,9 @@ use crate::error::size_text;
 use crate::files::SourceText;
 use crate::{Compiler, Error, Kind, Syntax};
 
+/// What messages call a program that is read from standard input.
+pub(crate) const STANDARD_INPUT: &str = "<stdin>";
+
 /// A file, and the program's own arguments.
 #[derive(Args)]
 pub(crate) struct ProgramOptions {
@@ -38,7 +41,7 @@ impl ProgramOptions {
 
 /// Reads what a FILE operand names.
 pub(crate) fn read_source(file: &Path) -> Result<SourceText, Error> {
-    if file == Path::new("-") { SourceText::read("<stdin>", io::stdin()) } else { SourceText::open(file) }
+    if file == Path::new("-") { SourceText::read(STANDARD_INPUT, io::stdin()) } else { SourceText::open(file) }
 }
 
 #[derive(Args)]

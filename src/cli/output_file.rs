@@ -1,47 +1,67 @@
 //! Writes the file that an `-o` option names.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
 use std::path::Path;
 
-use super::console::Channel;
+use lariat_compiler::source::SourceMap;
+use same_file::Handle;
+
+use super::console::{self, Channel};
+use super::options::STANDARD_INPUT;
+use crate::replace::{Destination, replace_file};
 use crate::{Error, Kind};
 
-/// Refuses an output file that is the program itself.
-pub(crate) fn check_distinct(output: &Path, source: &Path) -> Result<(), Error> {
-    match (output.canonicalize(), source.canonicalize()) {
-        (Ok(written), Ok(read)) if written == read && read.is_file() => {
-            Err(Error::new(Kind::Usage, format!("writing {} would overwrite the program", output.display())))
-        }
-        _ => Ok(()),
+/// Where an option's path leads. `-` is standard output.
+pub(crate) fn destination(path: &Path) -> Result<Destination, Error> {
+    if path == Path::new("-") {
+        return Ok(Destination::StandardOutput);
     }
+    Destination::of(path).map_err(|error| unwritable(path, error))
 }
 
-/// Replaces the file in one step, so that a failure leaves it as it was. `-` is standard output.
+pub(crate) fn is_standard_output(path: &Path) -> bool {
+    matches!(destination(path), Ok(Destination::StandardOutput))
+}
+
+/// Refuses, before a run that may be long, a mistyped path or one that leads to a file of the program.
+pub(crate) fn check(output: &Path, sources: &SourceMap) -> Result<(), Error> {
+    let Destination::File(path) = destination(output)? else { return Ok(()) };
+    let Some(written) = identity(&path) else { return Ok(()) };
+    let is_written = |name: &str| {
+        let read = if name == STANDARD_INPUT { Handle::stdin().ok() } else { identity(Path::new(name)) };
+        read.is_some_and(|read| read == written)
+    };
+    let victim = match sources.files().position(|file| is_written(file.name())) {
+        None => return Ok(()),
+        Some(0) => "the program",
+        Some(_) => "a file that the program imports",
+    };
+    Err(Error::new(Kind::Usage, format!("writing {} would overwrite {victim}", output.display())))
+}
+
+/// Whether writing the second would replace what was written to the first.
+pub(crate) fn collide(first: &Path, second: &Path) -> Result<bool, Error> {
+    let linked = identity(first).is_some_and(|first| Some(first) == identity(second));
+    Ok(match (destination(first)?, destination(second)?) {
+        (Destination::Stream(_), _) => false,
+        (first, second) => first == second || linked,
+    })
+}
+
+/// Equal for all the names of one regular file. Opening anything else could block.
+fn identity(path: &Path) -> Option<Handle> {
+    path.is_file().then(|| Handle::from_path(path).ok())?
+}
+
+/// A failure leaves the file as it was.
 pub(crate) fn write(path: &Path, text: &str) -> Result<(), Error> {
-    if path == Path::new("-") {
+    if is_standard_output(path) {
         return Channel::Stdout.send(format_args!("{text}")).map_err(Error::output);
     }
-    replace(path, text).map_err(|error| Error::io(&format!("write {}", path.display()), error))
+    // What was printed comes first, if the path leads to the same place. A failure shows at the next write.
+    let _ = console::flush_all();
+    replace_file(path, text.as_bytes()).map_err(|error| unwritable(path, error))
 }
 
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        // A device or a pipe must be written to, not replaced.
-        return fs::write(path, text);
-    }
-    // Renaming would get round a file's own permissions, and would replace a link in place of its target.
-    let target = match existing {
-        Some(_) => File::options().append(true).open(path).and_then(|_| path.canonicalize())?,
-        None => std::path::absolute(path)?,
-    };
-    let directory = target.parent().unwrap_or(&target);
-    let mut draft = tempfile::Builder::new().prefix(".lariat").make_in(directory, |path| File::create_new(path))?;
-    if let Some(existing) = existing {
-        draft.as_file().set_permissions(existing.permissions())?;
-    }
-    draft.as_file_mut().write_all(text.as_bytes())?;
-    draft.persist(&target)?;
-    Ok(())
+fn unwritable(path: &Path, error: std::io::Error) -> Error {
+    Error::io(&format!("write {}", path.display()), error)
 }

@@ -1,30 +1,15 @@
 //! How a measuring command ends: with a summary, and files that hold its picture.
 
-use std::fs;
 use std::path::Path;
 
 use super::console::Channel;
-use super::output_file;
+use super::output_file::{self, is_standard_output};
+use crate::Error;
 use crate::error::harmless;
-use crate::{Error, Kind};
-
-/// Finds a mistyped path before the measurement, which may be long.
-pub(crate) fn check_path(path: &Path) -> Result<(), Error> {
-    let action = format!("write {}", path.display());
-    if path.is_dir() {
-        return Err(Error::new(Kind::Io, format!("cannot {action}: it is a directory")));
-    }
-    let directory = path.parent().filter(|directory| !directory.as_os_str().is_empty());
-    directory.map_or(Ok(()), |directory| fs::metadata(directory).map(drop)).map_err(|error| Error::io(&action, error))
-}
 
 /// Where text goes: to standard output, unless one of the files does.
 pub(crate) fn text_channel<'a>(mut paths: impl Iterator<Item = &'a Path>) -> Channel {
     if paths.any(is_standard_output) { Channel::Stderr } else { Channel::Stdout }
-}
-
-pub(crate) fn is_standard_output(path: &Path) -> bool {
-    path == Path::new("-")
 }
 
 /// A failure to write the summary does not lose the files, nor the reverse.

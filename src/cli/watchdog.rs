@@ -3,15 +3,13 @@
 //! The watchdog first asks the engine to stop, which lets the error say where the program was. If nothing answers,
 //! because the command is compiling or waiting on a stream, it reports and ends the process itself.
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
-use signal_hook::consts::SIGINT;
-
-use super::console;
 use super::report::Reporter;
+use super::{console, signals};
+use crate::replace;
 use crate::{Diagnostic, Error, Interrupter, Kind, Limit};
 
 const POLL_PERIOD: Duration = Duration::from_millis(10);
@@ -36,8 +34,6 @@ pub(crate) struct Watchdog {
 
 #[derive(Default)]
 struct Shared {
-    /// Set by the signal handler.
-    ctrl_c: Arc<AtomicBool>,
     /// The watchdog holds this lock while it ends the process, so the two threads never both report.
     work: Mutex<Option<Work>>,
 }
@@ -60,8 +56,7 @@ impl Watchdog {
         let watched = Arc::clone(&shared);
         let thread = thread::Builder::new().spawn(move || watched.keep_watch(unresponsive));
         let thread = thread.map_err(|error| Error::new(Kind::Limit, format!("cannot start a thread: {error}")))?;
-        // If this fails, Ctrl-C keeps its default action of ending the process.
-        let _ = signal_hook::flag::register(SIGINT, Arc::clone(&shared.ctrl_c));
+        signals::install_handlers();
         Ok(Watchdog { shared, thread: thread.thread().clone() })
     }
 
@@ -72,7 +67,6 @@ impl Watchdog {
         work: impl FnOnce(&Interrupter) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let interrupter = Interrupter::new();
-        self.shared.ctrl_c.store(false, Ordering::Relaxed);
         *self.shared.work() = Some(Work { interrupter: interrupter.clone(), started: Instant::now(), timeout });
         self.thread.unpark();
         let result = work(&interrupter);
@@ -97,7 +91,7 @@ impl Shared {
             console::start_flusher();
             let work = self.work();
             let expired = work.as_ref().and_then(Work::expired);
-            if expired.is_none() && !self.ctrl_c.load(Ordering::Relaxed) {
+            if expired.is_none() && !signals::ctrl_c_was_pressed() {
                 continue;
             }
             work.iter().for_each(|work| work.interrupter.interrupt());
@@ -119,8 +113,10 @@ fn attributed(error: Error, expired: Option<Limit>) -> Error {
 /// Ends the process while the main thread is still busy. Either stream may be a full pipe that nobody reads.
 fn abandon(error: Error, reporter: Reporter) -> ! {
     let status = error.exit_code();
+    let _no_file_is_half_written = replace::UNDER_WAY.write();
     attempt(|| drop(console::flush_all()));
     attempt(move || reporter.diagnostics(error.diagnostics()));
+    signals::before_exit();
     std::process::exit(status.into())
 }
 

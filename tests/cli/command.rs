@@ -1,7 +1,7 @@
 //! Runs the `lariat` binary.
 
 use std::io::Write;
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, ExitStatus, Output, Stdio};
 use std::thread;
 
 pub struct Invocation {
@@ -11,19 +11,24 @@ pub struct Invocation {
 
 #[derive(Debug)]
 pub struct Finished {
-    /// -1 if a signal ended it.
+    /// The signal's number, negated, if one ended it.
     pub status: i32,
     pub stdout: String,
     pub stderr: String,
 }
 
 pub fn lariat(arguments: &[&str]) -> Invocation {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_lariat"));
-    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    Invocation { command, input: Vec::new() }
+    Invocation::of(env!("CARGO_BIN_EXE_lariat"), arguments)
 }
 
 impl Invocation {
+    pub fn of(program: &str, arguments: &[&str]) -> Self {
+        let mut command = Command::new(program);
+        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.env_remove("COLUMNS").env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
+        Invocation { command, input: Vec::new() }
+    }
+
     pub fn input(self, input: impl Into<Vec<u8>>) -> Self {
         Invocation { input: input.into(), ..self }
     }
@@ -40,9 +45,16 @@ impl Invocation {
 impl From<Output> for Finished {
     fn from(output: Output) -> Self {
         Finished {
-            status: output.status.code().unwrap_or(-1),
+            status: output.status.code().unwrap_or_else(|| -signal(output.status)),
             stdout: String::from_utf8(output.stdout).unwrap(),
             stderr: String::from_utf8(output.stderr).unwrap(),
         }
+    }
+}
+
+fn signal(status: ExitStatus) -> i32 {
+    cfg_select! {
+        unix => std::os::unix::process::ExitStatusExt::signal(&status).unwrap(),
+        _ => unreachable!("{status} has no code"),
     }
 }

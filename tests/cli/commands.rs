@@ -144,3 +144,12 @@ fn every_command_has_examples_and_completions() {
     }
     lariat(&["--version"]).finish().prints(concat!("lariat ", env!("CARGO_PKG_VERSION"), "\n"));
 }
+
+#[test]
+fn options_may_come_before_a_file_with_no_command() {
+    on_program("--error-format json main.lrt", "1 +").fails(1, "\"kind\":\"syntax\"");
+    on_program("--timeout 9.5 --static --max-heap=1.5G main.lrt --static", "arg 0").prints("--static\n");
+    on_program("--stats main.lrt", "1").fails(0, "casts: 0");
+    on_program("--error-format json check main.lrt", "1").prints("Int\n");
+    on_program("--timeout 0.5", "1").fails(2, "--timeout");
+}

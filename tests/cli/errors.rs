@@ -87,3 +87,19 @@ fn a_huge_line_or_span_is_cut_down() {
         assert!(done.stderr.contains(place) && done.stderr.len() < 1000, "{:.2000}", done.stderr);
     }
 }
+
+#[test]
+fn the_environment_sets_the_width_and_the_colour() {
+    let program = format!("let x = ({}unknown)", "1, ".repeat(28));
+    let errors = |variables: &[(&str, &str)]| {
+        let project = crate::Project::new(&[("main.lrt", &program)]);
+        let mut invocation = project.lariat("check main.lrt");
+        invocation.command.envs(variables.iter().copied());
+        invocation.finish().stderr
+    };
+    assert!(errors(&[]).contains(&program));
+    let narrow = errors(&[("COLUMNS", "70")]);
+    assert!(narrow.lines().any(|line| line.contains("1, unknown") && line.len() <= 70), "{narrow}");
+    assert!(errors(&[("CLICOLOR_FORCE", "1")]).contains('\x1b'));
+    assert!(!errors(&[("CLICOLOR_FORCE", "1"), ("NO_COLOR", "1")]).contains('\x1b'));
+}

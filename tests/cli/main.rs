@@ -43,6 +43,15 @@ impl Project {
         invocation.command.current_dir(self.0.path());
         invocation
     }
+
+    /// A script for `sh`, in which `lariat` is the command under test.
+    #[cfg(unix)]
+    fn shell(&self, script: &str) -> Invocation {
+        let binaries = std::path::Path::new(env!("CARGO_BIN_EXE_lariat")).parent().unwrap();
+        let mut invocation = Invocation::of("sh", &["-c", &format!("PATH=\"$0:$PATH\"\n{script}")]);
+        invocation.command.arg(binaries).current_dir(self.0.path());
+        invocation
+    }
 }
 
 /// Runs a command line in a directory where `main.lrt` holds `program`.

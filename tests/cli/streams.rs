@@ -7,6 +7,8 @@ use std::process::{Child, ChildStdout, Command};
 
 use crate::{Finished, Project, on_program};
 
+const SIGINT: i32 = 2;
+
 /// A command whose standard input stays open.
 struct Running {
     child: Child,
@@ -59,8 +61,20 @@ fn ctrl_c_stops_a_loop_or_a_wait_for_input() {
         let mut running = Running::start("run main.lrt", &format!("print \"started\"\n{rest}"));
         running.expect("started");
         running.press_ctrl_c();
-        running.finish().fails(130, "interrupted");
+        running.finish().fails(-SIGINT, "interrupted");
     }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn ctrl_c_stays_ignored_if_the_parent_ignores_it() {
+    let project = Project::new(&[("main.lrt", "print \"started\"\nread_line ()")]);
+    let mut child = project.shell("trap '' INT; exec lariat main.lrt").command.spawn().unwrap();
+    let mut running = Running { stdout: BufReader::new(child.stdout.take().unwrap()), child, _project: project };
+    running.expect("started");
+    running.press_ctrl_c();
+    running.send("still here");
+    running.finish().prints("still here\n");
 }
 
 #[test]

@@ -31,7 +31,7 @@ pub(crate) struct Generate {
 impl Generate {
     pub fn execute(self, reporter: Reporter) -> ExitCode {
         self.engine.perform(reporter, Channel::Stderr, |job, machine| {
-            output_file::check_distinct(&self.output, self.engine.program.file())?;
+            output_file::check(&self.output, job.context.sources)?;
             output_file::write(&self.output, &(job.generate(machine)? + "\n"))
         })
     }

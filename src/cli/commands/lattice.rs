@@ -55,8 +55,6 @@ pub(crate) struct Lattice {
 impl Lattice {
     pub fn execute(self, reporter: Reporter) -> ExitCode {
         Invocation::perform(reporter, self.limits.timeout, |invocation| {
-            output_file::check_distinct(&self.output, self.program.file())?;
-            picture::check_path(&self.output)?;
             let plan = Plan {
                 samples: self.samples as usize,
                 seed: self.seed,
@@ -68,6 +66,7 @@ impl Lattice {
             };
             let mut subject = Subject::load(self.language.compiler(), read_source(self.program.file())?)?;
             invocation.warnings.append(&mut subject.written.warnings);
+            output_file::check(&self.output, &subject.written.sources)?;
             let survey = Survey::take(&subject, &plan, io::stdin(), &progress::bar())?;
             picture::deliver(&survey.summary(), &[(&self.output, survey.plot())])?;
             survey.caveat().inspect(|caveat| reporter.hint(caveat));

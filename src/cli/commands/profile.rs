@@ -47,10 +47,9 @@ impl Profile {
     pub fn execute(self, reporter: Reporter) -> ExitCode {
         let (mut report, started) = (None, Instant::now());
         let status = Invocation::perform(reporter, self.limits.timeout, |invocation| {
-            output_file::check_distinct(&self.output, self.program.file())?;
-            picture::check_path(&self.output)?;
             let (casts, arguments) = (self.casts.mode(), self.program.arguments()?);
             let elaborated = invocation.load(self.program.file(), &self.language)?;
+            output_file::check(&self.output, &elaborated.sources)?;
             let executable = elaborated.compile(Mode { casts, count_casts: false })?;
             let settings = Settings { profile: true, ..self.limits.settings() };
             let channel = picture::text_channel([self.output.as_path()].into_iter());

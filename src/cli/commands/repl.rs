@@ -5,8 +5,8 @@ use std::process::ExitCode;
 use clap::Args;
 
 use crate::cli::options::LimitOptions;
-use crate::cli::repl;
 use crate::cli::report::Reporter;
+use crate::cli::{repl, signals};
 
 /// Start an interactive session
 #[derive(Args)]
@@ -28,6 +28,8 @@ pub(crate) struct Repl {
 
 impl Repl {
     pub fn execute(self, reporter: Reporter) -> ExitCode {
-        reporter.conclude(repl::run(reporter, self.fully_static, &self.limits))
+        let result = repl::run(reporter, self.fully_static, &self.limits);
+        signals::forget_ctrl_c();
+        reporter.conclude(result)
     }
 }

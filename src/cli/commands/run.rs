@@ -25,9 +25,8 @@ pub(crate) struct Run {
 
 impl Run {
     pub fn execute(self, reporter: Reporter) -> ExitCode {
-        // Dropping it writes `dhat-heap.json` and the totals, however the run ended.
         #[cfg(feature = "dhat-heap")]
-        let _profiler = dhat::Profiler::new_heap();
+        crate::cli::signals::start_profiler();
 
         self.engine.perform(reporter, Channel::Stdout, |job, machine| {
             let generated = job.run(machine)?;

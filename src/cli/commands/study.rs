@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 
 use crate::cli::invocation::Invocation;
 use crate::cli::report::Reporter;
-use crate::cli::{picture, progress, quantity};
+use crate::cli::{output_file, picture, progress, quantity};
 use crate::tools::study::{self, Plan, SMALLEST_SIZE};
 use crate::{Error, Kind};
 
@@ -54,10 +54,9 @@ impl Study {
         let Experiment::Quicksort = self.name;
         Invocation::perform(reporter, None, |invocation| {
             let csv = self.csv_path();
-            if csv == self.output {
+            if output_file::collide(&self.output, &csv)? {
                 return Err(Error::new(Kind::Usage, "the plot and the CSV need different files"));
             }
-            picture::check_path(&self.output).and(picture::check_path(&csv))?;
             let interrupter = invocation.interrupter.clone();
             let plan = Plan { largest_size: self.max_n as usize, longest_run: self.max_time, interrupter };
             let study = study::Study::conduct(&plan, &progress::bar())?;
@@ -68,7 +67,7 @@ impl Study {
     fn csv_path(&self) -> PathBuf {
         match &self.csv {
             Some(path) => path.clone(),
-            None if picture::is_standard_output(&self.output) => "quicksort.csv".into(),
+            None if output_file::is_standard_output(&self.output) => "quicksort.csv".into(),
             None => self.output.with_extension("csv"),
         }
     }

@@ -14,6 +14,7 @@ use session::Session;
 use super::console::print_line;
 use super::options::LimitOptions;
 use super::report::Reporter;
+use super::signals;
 use super::watchdog::{Unresponsive, Watchdog};
 use crate::Error;
 
@@ -27,6 +28,7 @@ pub(crate) fn run(reporter: Reporter, fully_static: bool, limits: &LimitOptions)
     let mut session = Session::new(fully_static, limits.settings(), lines.clone());
     while let Some(input) = reader::read_input(&lines)? {
         lines.remember(&input);
+        signals::forget_ctrl_c();
         let result = Request::parse(&input).and_then(|request| {
             watchdog.watch(limits.timeout, |interrupter| match request {
                 Request::Evaluate(text) => session.evaluate(text, interrupter).map(Some),

@@ -10,14 +10,13 @@ use crate::{Label, Place};
 
 /// A line of more bytes than this is cut down to the part around its label.
 const LONGEST_LINE: usize = 400;
-/// How many characters of a cut line are kept before its label, and from the label's start.
-const KEPT_BEFORE: usize = 140;
+/// How many characters of a cut line are kept from its label's start. A screen's width of them is kept before it.
 const KEPT_AFTER: usize = 60;
 
 type Marked<'a> = (AnnotationKind, &'a Label);
 
 /// One excerpt for each file, and one for each label on a long line. The primary label is in the first.
-pub(super) fn excerpts(labels: &[Label]) -> Vec<Element<'static>> {
+pub(super) fn excerpts(labels: &[Label], columns: usize) -> Vec<Element<'static>> {
     let mut groups: Vec<Vec<Marked<'_>>> = Vec::new();
     for (position, label) in labels.iter().enumerate() {
         let marked = (if position == 0 { AnnotationKind::Primary } else { AnnotationKind::Context }, label);
@@ -28,7 +27,7 @@ pub(super) fn excerpts(labels: &[Label]) -> Vec<Element<'static>> {
             None => groups.push(vec![marked]),
         }
     }
-    groups.iter().map(|group| if fits(group[0].1) { whole_lines(group) } else { cut_line(group[0]) }).collect()
+    groups.iter().map(|group| if fits(group[0].1) { whole_lines(group) } else { cut_line(group[0], columns) }).collect()
 }
 
 fn fits(label: &Label) -> bool {
@@ -51,11 +50,11 @@ fn whole_lines(group: &[Marked<'_>]) -> Element<'static> {
     snippet.annotations(annotations).into()
 }
 
-fn cut_line((kind, label): Marked<'_>) -> Element<'static> {
+fn cut_line((kind, label): Marked<'_>, columns: usize) -> Element<'static> {
     let place = label.place();
     let (source, range) = (place.source.text(), place.source.range(place.span));
     let line = place.source.line_range(place.line());
-    let before = source[line.start..range.start].char_indices().rev().nth(KEPT_BEFORE);
+    let before = source[line.start..range.start].char_indices().rev().nth(columns);
     let after = source[range.start..line.end].char_indices().nth(KEPT_AFTER);
     let start = line.start + before.map_or(0, |(offset, _)| offset);
     let end = after.map_or(line.end, |(offset, _)| range.start + offset);

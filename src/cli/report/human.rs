@@ -1,6 +1,10 @@
 //! Diagnostics for people: the source with its places marked, then notes, the call stack and help.
 
+use std::env;
+
 use annotate_snippets::{Group, Level, Renderer};
+use anstream::ColorChoice;
+use console::Term;
 
 use super::excerpt::excerpts;
 use crate::error::{abridged, harmless};
@@ -11,15 +15,39 @@ const LONGEST_MESSAGE: usize = 2000;
 /// Runs of equal frames count as one.
 const MOST_FRAMES: usize = 10;
 
-pub(super) fn render(diagnostic: &Diagnostic, colour: bool) -> String {
+/// Narrower than this, an excerpt would show nothing of its line.
+const FEWEST_COLUMNS: usize = 40;
+
+/// What the text will be shown on.
+#[derive(Clone, Copy)]
+pub(super) struct Screen {
+    colour: bool,
+    columns: usize,
+}
+
+impl Screen {
+    /// A log, or another program.
+    pub const PLAIN: Screen = Screen { colour: false, columns: 140 };
+
+    pub fn standard_error() -> Screen {
+        let stated = env::var("COLUMNS").ok().and_then(|text| text.parse::<u16>().ok()).filter(|&columns| columns > 0);
+        let columns = stated.or_else(|| Term::stderr().size_checked().map(|(_, columns)| columns));
+        Screen {
+            colour: anstream::stderr().current_choice() == ColorChoice::AlwaysAnsi,
+            columns: columns.map_or(Screen::PLAIN.columns, usize::from).max(FEWEST_COLUMNS),
+        }
+    }
+}
+
+pub(super) fn render(diagnostic: &Diagnostic, screen: Screen) -> String {
     let level = if diagnostic.kind() == Kind::Warning { Level::WARNING } else { Level::ERROR };
     let notes = diagnostic.notes().iter().cloned().chain(call_stack(diagnostic));
     let group = Group::with_title(level.primary_title(printable(diagnostic.message())))
-        .elements(excerpts(diagnostic.labels()))
+        .elements(excerpts(diagnostic.labels(), screen.columns))
         .elements(notes.map(|note| Level::NOTE.message(printable(&note))))
         .elements(diagnostic.help().iter().map(|help| Level::HELP.message(printable(help))));
-    let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-    renderer.render(&[group])
+    let renderer = if screen.colour { Renderer::styled() } else { Renderer::plain() };
+    renderer.term_width(screen.columns).render(&[group])
 }
 
 pub(super) fn printable(text: &str) -> String {

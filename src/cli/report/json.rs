@@ -3,7 +3,7 @@
 use lariat_vm::text::is_invisible;
 use serde_json::{Value, json};
 
-use super::human;
+use super::human::{self, Screen};
 use crate::{Diagnostic, Kind, Place};
 
 pub(super) fn diagnostic(diagnostic: &Diagnostic) -> Value {
@@ -22,7 +22,7 @@ pub(super) fn diagnostic(diagnostic: &Diagnostic) -> Value {
     object["notes"] = diagnostic.notes().into();
     object["help"] = diagnostic.help().into();
     object["stack"] = stack.collect();
-    object["rendered"] = human::render(diagnostic, false).into();
+    object["rendered"] = human::render(diagnostic, Screen::PLAIN).into();
     object
 }
 

@@ -4,12 +4,12 @@ mod excerpt;
 mod human;
 pub(crate) mod json;
 
-use std::env;
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
 use clap::ValueEnum;
 
+use self::human::Screen;
 use super::console::{self, Channel};
 use crate::error::{harmless, size_text};
 use crate::{Diagnostic, Error, Kind, Limit};
@@ -52,8 +52,8 @@ impl Reporter {
             let follows_text = position > 0 || (diagnostic.kind() == Kind::Interrupted && io::stderr().is_terminal());
             let diagnostic = with_option_to_raise(diagnostic.clone());
             match self.format {
-                ErrorFormat::Human if !follows_text => line(&human::render(&diagnostic, wants_colour())),
-                ErrorFormat::Human => line(&format!("\n{}", human::render(&diagnostic, wants_colour()))),
+                ErrorFormat::Human if !follows_text => line(&human::render(&diagnostic, Screen::standard_error())),
+                ErrorFormat::Human => line(&format!("\n{}", human::render(&diagnostic, Screen::standard_error()))),
                 ErrorFormat::Json => line(&json::text(&json::diagnostic(&diagnostic))),
             }
         }
@@ -78,12 +78,6 @@ pub(crate) fn line(text: &str) {
 pub(crate) fn is_closed_pipe(error: &Error) -> bool {
     let cause = std::error::Error::source(error).and_then(|cause| cause.downcast_ref::<io::Error>());
     cause.is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
-}
-
-fn wants_colour() -> bool {
-    io::stderr().is_terminal()
-        && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-        && env::var_os("TERM").is_none_or(|terminal| terminal != "dumb")
 }
 
 /// The library names the limit. Only the command line knows which option raises it.
