@@ -2,13 +2,12 @@
 //! Splicing shares the spliced node, so both take constant time.
 
 use std::any::Any;
-use std::marker::PhantomData;
 
-use crate::Limit;
 use crate::bytecode::{TemplateId, Unit};
 use crate::heap::{Object, ObjectKind};
 use crate::scopes::ScopeId;
 use crate::view::{ValueRef, View};
+use crate::{Limit, Tables};
 
 /// Code that a `Stager` has copied out of the heap, in a form of its own.
 pub type Reified = Box<dyn Any>;
@@ -25,13 +24,13 @@ pub trait Stager {
 #[derive(Clone, Copy)]
 pub struct CodeRef<'a> {
     node: Object,
-    machine: PhantomData<ValueRef<'a>>,
+    tables: &'a Tables,
 }
 
 impl<'a> CodeRef<'a> {
     /// `None` if the value is not code.
     pub fn new(value: ValueRef<'a>) -> Option<Self> {
-        Some(CodeRef { node: value.identity().object_of(ObjectKind::Code)?, machine: PhantomData })
+        Some(CodeRef { node: value.identity().object_of(ObjectKind::Code)?, tables: value.tables })
     }
 
     pub fn template(self) -> TemplateId {
@@ -50,6 +49,6 @@ impl<'a> CodeRef<'a> {
 
     /// A part that is a lifted constant.
     pub fn constant(self, part: usize) -> View<'a> {
-        self.node.fields_from(0)[part].base_view().expect("the part has a base type")
+        self.node.fields_from(0)[part].base_view(self.tables).expect("the part has a base type")
     }
 }

@@ -1,11 +1,21 @@
 //! Lariat's virtual machine: bytecode, interpreter, values, heap, coercions, scopes and code values.
 //!
 //! **Internal.** This crate has no stable API, and trusts its bytecode to be well typed. Depend on `lariat` instead.
+//!
+//! Imports point one way: `driver` → `interpreter` → `machine` → `casts` → `frames`, `heap`, `coercion`, `scopes`.
 
+// Addresses are stored in value words and in linked code, and both are read back as 64 bits.
+#[cfg(not(target_pointer_width = "64"))]
+compile_error!("Lariat's VM needs a 64-bit target");
+
+mod arithmetic;
 pub mod bytecode;
+mod casts;
 pub mod code;
 pub mod coercion;
+mod driver;
 mod failure;
+mod frames;
 mod heap;
 mod host;
 mod id;
@@ -21,6 +31,7 @@ mod span;
 pub mod stack;
 mod tables;
 pub mod text;
+mod trap;
 mod value;
 mod variants;
 mod view;

@@ -1,5 +1,7 @@
 //! What a machine counts and samples.
 
+use hashbrown::HashMap;
+
 use crate::Span;
 
 /// Totals for everything that a machine has run. `casts` and `busiest_casts` need `Mode::count_casts`.
@@ -61,4 +63,11 @@ pub struct Profile {
     pub samples: Vec<Sample>,
     /// The bytes allocated at each place, most first.
     pub sites: Vec<(Span, u64)>,
+}
+
+/// Counts by place, the largest first.
+pub(crate) fn most_first(counts: &HashMap<Span, u64>) -> Vec<(Span, u64)> {
+    let mut sorted: Vec<(Span, u64)> = counts.iter().map(|(&span, &count)| (span, count)).collect();
+    sorted.sort_by_key(|&(span, count)| (std::cmp::Reverse(count), span));
+    sorted
 }

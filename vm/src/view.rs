@@ -11,7 +11,7 @@ pub struct ValueRef<'a> {
     value: Word,
     /// Whether this stands for the tuple that a variant holds inline, and not for the variant.
     inline_tuple: bool,
-    tables: &'a Tables,
+    pub(crate) tables: &'a Tables,
     not_send: std::marker::PhantomData<Object>,
 }
 
@@ -51,8 +51,9 @@ impl<'a> ValueRef<'a> {
     pub fn view(self) -> View<'a> {
         let value = self.identity();
         let name = |tag: usize| self.tables.constructors[tag].name.as_str();
-        if let Some(view) =
-            value.base_view().or_else(|| value.constant_constructor().map(|tag| View::Variant(name(tag), None)))
+        if let Some(view) = value
+            .base_view(self.tables)
+            .or_else(|| value.constant_constructor().map(|tag| View::Variant(name(tag), None)))
         {
             return view;
         }
@@ -77,19 +78,19 @@ impl<'a> ValueRef<'a> {
 
 impl Word {
     /// `None` unless it has a base type.
-    pub(crate) fn base_view<'a>(self) -> Option<View<'a>> {
+    pub(crate) fn base_view(self, tables: &Tables) -> Option<View<'_>> {
         Some(match (self.as_bool(), self.as_float(), self.object_of(ObjectKind::String)) {
             _ if self.is_int() => View::Int(self.as_int()),
             (Some(truth), ..) => View::Bool(truth),
             (_, Some(number), _) => View::Float(number),
-            (.., Some(string)) => View::String(string.text()),
+            (.., Some(string)) => View::String(string.text_while(tables)),
             _ => return (self == Word::UNIT).then_some(View::Unit),
         })
     }
 
     /// `None` unless it has a base type.
-    pub(crate) fn scalar(self) -> Option<Scalar> {
-        Some(match self.base_view()? {
+    pub(crate) fn scalar(self, tables: &Tables) -> Option<Scalar> {
+        Some(match self.base_view(tables)? {
             View::Int(number) => Scalar::Int(number),
             View::Float(number) => Scalar::Float(number),
             View::Bool(truth) => Scalar::Bool(truth),

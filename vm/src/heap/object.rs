@@ -14,6 +14,13 @@ use crate::value::{OBJECT_TAG, Word};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Object(pub(super) *mut Word);
 
+/// What a borrow of the heap's contents may be tied to.
+pub(crate) trait Anchor {}
+
+impl Anchor for Object {}
+/// A collection needs the whole machine, so none can happen while its tables are borrowed.
+impl Anchor for crate::Tables {}
+
 impl Word {
     #[inline(always)]
     pub fn object(self) -> Option<Object> {
@@ -105,7 +112,7 @@ impl Object {
 
     /// The fields from `start` on, of an object that is neither a cell nor an array.
     #[inline(always)]
-    pub fn fields_from<'a>(self, start: usize) -> &'a [Word] {
+    pub fn fields_from(&self, start: usize) -> &[Word] {
         debug_assert!(!matches!(self.kind(), ObjectKind::Ref | ObjectKind::Array));
         // SAFETY: the header counts the fields, and they stay as they are until the next collection.
         let fields = unsafe { slice::from_raw_parts(self.0.add(1), self.len()) };
@@ -113,7 +120,13 @@ impl Object {
     }
 
     /// The contents of a string.
-    pub fn text<'a>(self) -> &'a str {
+    pub fn text(&self) -> &str {
+        self.text_while(self)
+    }
+
+    /// The contents of a string, for as long as `_anchor` is borrowed. That must be this handle or a part of the
+    /// machine, so that the text is no more use after a collection than the handle is.
+    pub fn text_while<'a>(self, _anchor: &'a impl Anchor) -> &'a str {
         assert!(self.header().is(ObjectKind::String));
         let length = self.field(0).bits() as usize;
         // SAFETY: `Heap::string` copied this many bytes of whole `str`s after two fields, and strings never change.

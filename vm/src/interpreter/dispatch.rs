@@ -9,35 +9,9 @@
 use std::ptr;
 
 use super::pairs::Rank;
-use super::registers::{Address, Frame, Registers};
+use crate::frames::{Address, Exit, Flow, Frame, Registers, ThreadedCode};
 use crate::machine::{Machine, Trapped};
 use crate::value::Word;
-
-/// Why the handlers returned. `Machine::registers` says where to go on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Exit {
-    /// At a safe point, with the signal raised or a stack running low.
-    Poll,
-    /// `Machine::request` needs the host, or a collection first.
-    Serve,
-    /// With `Machine::trap` set.
-    Trap,
-    /// With the program's value in `top`.
-    Halt,
-}
-
-/// How an operation ended.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Flow {
-    Next,
-    /// `ip` was moved a little further on.
-    Skip,
-    /// `ip` was set to a safe point. **May collect.**
-    Jump,
-    /// `ip` was set to a function's entry. **May collect, and may move the stack.**
-    Enter,
-    Exit(Exit),
-}
 
 /// An instruction, specialised to where its operands are. On entry to either method `ip` is already past it.
 pub(crate) trait Operation: Copy + 'static {
@@ -52,6 +26,22 @@ pub(crate) trait Operation: Copy + 'static {
         unreachable!("the fast path covers every case")
     }
 }
+
+/// An operation that holds the address of other code, which the linker fills in once that code has its place.
+pub(super) trait Addressed: Operation {
+    /// Where the `Address` is in the operation, in bytes.
+    const ADDRESS_AT: usize;
+}
+
+/// Implements `Addressed` from the field's real offset.
+macro_rules! addressed {
+    ($([$($generics:tt)*] $operation:ty => $field:ident;)+) => {
+        $(impl<$($generics)*> $crate::interpreter::dispatch::Addressed for $operation {
+            const ADDRESS_AT: usize = std::mem::offset_of!(Self, $field);
+        })+
+    };
+}
+pub(super) use addressed;
 
 pub(super) type Handler = fn(Address, Frame, Word, f64, &mut Machine) -> Exit;
 
@@ -217,17 +207,5 @@ impl Writer {
             unsafe { words.as_mut_ptr().add(at).cast::<Address>().write(start.after(to)) };
         }
         ThreadedCode { words, start }
-    }
-}
-
-/// Linked code.
-pub(super) struct ThreadedCode {
-    words: Vec<std::mem::MaybeUninit<u64>>,
-    pub start: Address,
-}
-
-impl ThreadedCode {
-    pub fn len(&self) -> usize {
-        self.words.len()
     }
 }

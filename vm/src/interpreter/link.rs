@@ -5,15 +5,14 @@
 
 use std::cell::Cell;
 
-use super::dispatch::{Operation, Writer};
-use super::image::{Gap, GapId, Image, SafePoint};
+use super::dispatch::{Addressed, Operation, Writer};
 use super::ops::{calls, casts, control};
-use super::registers::{Address, Stack};
 use crate::bytecode::{
     Content, Function, FunctionId, Instruction, Origin, Outcome, Slot, StackShape, Static, Target, Unit,
 };
+use crate::frames::{CastFrame, Gap, GapId, Image, Images, SafePoint, Stack, Stubs};
 use crate::heap::{Header, ObjectKind};
-use crate::machine::{CastFrame, Machine};
+use crate::machine::Machine;
 use crate::value::Word;
 
 /// The most operations between two tests of the native stack.
@@ -63,57 +62,44 @@ impl Output {
     }
 }
 
-/// The return addresses that belong to no function.
-#[derive(Clone, Copy)]
-pub(crate) struct Stubs {
-    pub halt: Address,
-    pub through_cast: Address,
+/// Links the operations that belong to no function.
+pub(crate) fn link_stubs(images: &mut Images) -> Stubs {
+    let mut output = Output::default();
+    let halt = output.stub(Stubs::FIRST_FRAME, false, control::Halt);
+    let through_cast = output.stub(CastFrame::ABOVE, true, casts::ReturnThroughCast);
+    let image = output.image(&[], Box::default(), &Unit::default());
+    let stubs = Stubs { halt: image.code.start.after(halt), through_cast: image.code.start.after(through_cast) };
+    images.add(image);
+    stubs
 }
 
-impl Stubs {
-    /// The slot of the bottom frame where a run's first frame starts.
-    pub const FIRST_FRAME: Slot = Slot(1);
-
-    pub fn link(images: &mut super::Images) -> Stubs {
-        let mut output = Output::default();
-        let halt = output.stub(Stubs::FIRST_FRAME, false, control::Halt);
-        let through_cast = output.stub(CastFrame::ABOVE, true, casts::ReturnThroughCast);
-        let image = output.image(&[], Box::default(), &Unit::default());
-        let stubs = Stubs { halt: image.code.start.after(halt), through_cast: image.code.start.after(through_cast) };
-        images.add(image);
-        stubs
+/// Links a unit, and returns a closure of its first function.
+pub(crate) fn link(machine: &mut Machine, unit: &Unit) -> Word {
+    debug_assert_eq!(unit.verify(&machine.tables), Ok(()));
+    let statics: Box<[Cell<Word>]> = vec![Cell::new(Word::UNIT); unit.statics.len()].into();
+    let mut output = Output::default();
+    let mut entries = Vec::with_capacity(unit.functions.len());
+    for function in &unit.functions {
+        output.writer.push_word(machine.images.next_number());
+        entries.push(output.writer.len());
+        Linker::new(machine, unit, &statics, function, &mut output).link();
     }
-}
-
-impl Machine {
-    /// Links a unit, and returns a closure of its first function.
-    pub(crate) fn link(&mut self, unit: &Unit) -> Word {
-        debug_assert_eq!(unit.verify(&self.tables), Ok(()));
-        let statics: Box<[Cell<Word>]> = vec![Cell::new(Word::UNIT); unit.statics.len()].into();
-        let mut output = Output::default();
-        let mut entries = Vec::with_capacity(unit.functions.len());
-        for function in &unit.functions {
-            output.writer.push_word(self.images.next_number());
-            entries.push(output.writer.len());
-            Linker::new(self, unit, &statics, function, &mut output).link();
+    let image = output.image(&entries, statics, unit);
+    let closure = |machine: &mut Machine, function: FunctionId| {
+        let entry = image.code.start.after(entries[function.index()]);
+        machine.heap.headed(closure_header(&unit.functions[function.index()]), |_| entry.value())
+    };
+    for (cell, first) in image.statics.iter().zip(&unit.statics) {
+        match *first {
+            Static::Unset => {}
+            Static::String(ref text) => cell.set(machine.heap.string(text)),
+            Static::Closure(function) => cell.set(closure(machine, function)),
         }
-        let image = output.image(&entries, statics, unit);
-        let closure = |machine: &mut Machine, function: FunctionId| {
-            let entry = image.code.start.after(entries[function.index()]);
-            machine.heap.headed(closure_header(&unit.functions[function.index()]), |_| entry.value())
-        };
-        for (cell, first) in image.statics.iter().zip(&unit.statics) {
-            match *first {
-                Static::Unset => {}
-                Static::String(ref text) => cell.set(self.heap.string(text)),
-                Static::Closure(function) => cell.set(closure(self, function)),
-            }
-        }
-        let main = closure(self, FunctionId::new(0));
-        self.heap.charge(if unit.generated { image.bytes() } else { 0 });
-        self.images.add(image);
-        main
     }
+    let main = closure(machine, FunctionId::new(0));
+    machine.heap.charge(if unit.generated { image.bytes() } else { 0 });
+    machine.images.add(image);
+    main
 }
 
 pub(super) fn closure_header(function: &Function) -> Header {
@@ -267,11 +253,21 @@ impl<'a> Linker<'a> {
     pub fn emit<O: Operation>(&mut self, operation: O) {
         self.output.writer.write(operation);
         self.run += 1;
+        debug_assert!(self.run <= 2 * LONGEST_RUN, "an instruction has many operations, and does not call `bound_run`");
     }
 
-    /// Emits an operation whose first field is the address of `destination`.
-    pub fn emit_to<O: Operation>(&mut self, destination: Destination, operation: O) {
-        self.refer(self.output.writer.len() + 1, destination);
+    /// For between the operations of one instruction, of which there can be any number.
+    pub fn bound_run(&mut self) {
+        if self.run >= LONGEST_RUN {
+            self.emit(control::Unwind);
+            self.run = 0;
+        }
+    }
+
+    /// Emits an operation that is to hold the address of `destination`.
+    pub fn emit_to<O: Addressed>(&mut self, destination: Destination, operation: O) {
+        const { assert!(O::ADDRESS_AT.is_multiple_of(size_of::<u64>())) };
+        self.refer(self.output.writer.len() + 1 + O::ADDRESS_AT / size_of::<u64>(), destination);
         self.emit(operation);
     }
 

@@ -117,6 +117,7 @@ impl Linker<'_> {
         }
         for (index, &part) in parts.iter().enumerate() {
             self.copy(self.place(part, &mut next_popped), self.shape.next().above(index));
+            self.bound_run();
         }
         calls::Run { first: self.shape.next(), count }
     }

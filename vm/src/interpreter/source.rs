@@ -1,7 +1,7 @@
 //! Where an operation reads its inputs. Each choice is a type, so each combination gets a handler of its own.
 
-use super::registers::Registers;
 use crate::bytecode::Slot;
+use crate::frames::Registers;
 use crate::value::Word;
 
 pub(super) trait Source: Copy + 'static {

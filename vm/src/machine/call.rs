@@ -2,31 +2,22 @@
 
 use smallvec::SmallVec;
 
-use super::cast::scope_values;
 use super::{Machine, Trapped};
 use crate::CastMode;
 use crate::bytecode::Slot;
+use crate::casts::scope_values;
 use crate::coercion::{Descriptor, Ground, Middle, SlotScopes};
+use crate::frames::{Address, CastFrame, Flow, Frame};
 use crate::heap::{Object, ObjectKind};
-use crate::interpreter::{Address, Flow, Frame};
 use crate::value::{TagTest, Word};
 
-/// The frame that holds a pending return cast. It lies just below the frame whose result it casts, so a program pays
-/// for one only where it has such a cast, and a tail call finds it by its own return address.
-pub(crate) struct CastFrame;
+/// The coercion in a `CastFrame`, and the tuple of its scopes if it has any.
+fn pending_cast(frame: Frame) -> (Descriptor, Option<Object>) {
+    (Descriptor::from_bits(frame.get(CastFrame::COERCION).bits()), frame.get(CastFrame::SCOPES).object())
+}
 
-impl CastFrame {
-    const COERCION: Slot = Slot(1);
-    /// The coercion's `TagTest`, packed as the outward one.
-    pub const TEST: Slot = Slot(2);
-    /// A tuple of the coercion's scopes, or `()`.
-    const SCOPES: Slot = Slot(3);
-    pub const ABOVE: Slot = Slot(4);
-
-    fn pending(frame: Frame) -> (Descriptor, &'static [Word]) {
-        let scopes = frame.get(CastFrame::SCOPES).object().map_or(&[][..], |tuple| tuple.fields_from(0));
-        (Descriptor::from_bits(frame.get(CastFrame::COERCION).bits()), scopes)
-    }
+fn fields_of(tuple: &Option<Object>) -> &[Word] {
+    tuple.as_ref().map_or(&[], |tuple| tuple.fields_from(0))
 }
 
 /// How many more arguments a closure or a partial application takes before it runs.
@@ -52,7 +43,7 @@ impl Machine {
         let missing = callee.header().detail() - arguments;
         let flow = if missing > 0 {
             let parts = self.registers.frame.values(Slot::CALLEE, arguments + 1);
-            let partial = self.heap.joined(ObjectKind::Partial, missing, &[], parts);
+            let partial = self.heap.joined(ObjectKind::Partial, missing, &[], &parts);
             self.registers.leave(partial);
             Flow::Jump
         } else {
@@ -86,8 +77,8 @@ impl Machine {
     /// The coercions of a curried function's `position`-th argument, from 1, and of what it then gives.
     #[inline]
     fn curried(&self, middle: Descriptor, position: usize) -> (Descriptor, Descriptor) {
-        let rest = (1..position).fold(middle, |middle, _| self.inward_and_outward(middle).1);
-        self.inward_and_outward(rest)
+        let rest = (1..position).fold(middle, |middle, _| self.tables.descriptors.inward_and_outward(middle).1);
+        self.tables.descriptors.inward_and_outward(rest)
     }
 
     /// β-cast: casts the last argument, leaves the result's cast pending, and makes the target the callee.
@@ -102,14 +93,14 @@ impl Machine {
         {
             return Ok(proxy.field(0).assume_object());
         }
-        let (middle, scopes) = self.proxy_coercion(proxy);
+        let (middle, scopes) = self.tables.descriptors.of_proxy(&proxy);
         if proxy.kind() == ObjectKind::ForallProxy {
-            let body = self.plans.instantiate(&mut self.tables.descriptors, middle)?;
+            let body = self.casts.plans.instantiate(&mut self.tables.descriptors, middle)?;
             let scopes: SmallVec<[Word; 4]> = scopes.iter().copied().chain([frame.get(last)]).collect();
             self.cast_on_return(body, &scopes, last.index() + 1)?;
         } else {
             let (argument, result) = self.curried(middle, arguments);
-            frame.set(last, self.cast(frame.get(last), argument, scopes)?);
+            frame.set(last, self.caster().cast(frame.get(last), argument, scopes)?);
             self.cast_on_return(result, scopes, last.index() + 1)?;
         }
         Ok(proxy.field(0).assume_object())
@@ -124,7 +115,7 @@ impl Machine {
             return Ok(missing > arguments);
         }
         let gathers = missing_arguments(callee.field(0).assume_object()).is_some_and(|missing| missing > arguments);
-        let (middle, scopes) = self.proxy_coercion(callee);
+        let (middle, scopes) = self.tables.descriptors.of_proxy(&callee);
         let (argument, result) = self.curried(middle, arguments);
         let passes_a_function = result.middle() != Middle::Fail
             && self.tables.descriptors.ground(result).is_none_or(|ground| ground == Ground::Function);
@@ -132,7 +123,7 @@ impl Machine {
             return Ok(false);
         }
         let last = slot.above(arguments);
-        frame.set(last, self.apply(frame.get(last), argument, scopes)?);
+        frame.set(last, self.caster().apply(frame.get(last), argument, scopes)?);
         Ok(true)
     }
 
@@ -147,11 +138,11 @@ impl Machine {
     }
 
     /// Makes the current frame, of `height` slots, return through a coercion. If it does so already, the two compose.
-    /// **May move the stack, and the frame in it**, so `scopes` must not lie there.
+    /// **May move the stack, and the frame in it**.
     pub(crate) fn cast_on_return(&mut self, coercion: Descriptor, scopes: &[Word], height: usize) -> Trapped<()> {
-        self.count_cast(coercion);
+        self.caster().count_cast(coercion);
         if coercion.head().is_none()
-            && self.leaves_value(coercion)
+            && self.mode.leaves_value(coercion)
             && (self.mode.removes_casts() || !coercion.has_tail())
         {
             return Ok(());
@@ -159,7 +150,8 @@ impl Machine {
         let (address, below) = self.registers.frame.caller();
         if address == self.stubs.through_cast && self.mode.casts == CastMode::Efficient {
             let mut slots = SlotScopes::new();
-            let merged = self.compose((coercion, scopes), CastFrame::pending(below), &mut slots)?;
+            let (pending, its_scopes) = pending_cast(below);
+            let merged = self.caster().compose((coercion, scopes), (pending, fields_of(&its_scopes)), &mut slots)?;
             let scopes = self.scope_tuple(&scope_values(&slots));
             self.set_pending(below, merged, scopes);
             return Ok(());
@@ -182,13 +174,14 @@ impl Machine {
     #[inline]
     fn set_pending(&self, frame: Frame, coercion: Descriptor, scopes: Word) {
         frame.set(CastFrame::COERCION, Word::from_bits(coercion.bits()));
-        frame.set(CastFrame::TEST, TagTest::pack(TagTest::NEVER, self.tag_test(coercion), 0));
+        frame.set(CastFrame::TEST, TagTest::pack(TagTest::NEVER, self.mode.tag_test(coercion), 0));
         frame.set(CastFrame::SCOPES, scopes);
     }
 
     /// Casts the value that was returned to the current `CastFrame`.
     pub(crate) fn finish_pending_cast(&mut self) -> Trapped<Word> {
-        let (coercion, scopes) = CastFrame::pending(self.registers.frame);
-        self.apply(self.registers.top, coercion, scopes)
+        let (coercion, scopes) = pending_cast(self.registers.frame);
+        let result = self.registers.top;
+        self.caster().apply(result, coercion, fields_of(&scopes))
     }
 }

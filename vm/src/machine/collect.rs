@@ -2,16 +2,16 @@
 
 use super::{Machine, Trapped};
 use crate::bytecode::Slot;
+use crate::frames::{Address, Frame, Image, Registers, Stack};
 use crate::heap::{Collection, Header, LARGE_WORDS};
-use crate::interpreter::{Address, Frame, Image, Registers, Stack};
 use crate::scopes::Scopes;
 use crate::value::Word;
-use crate::{Counted, Limit, Settings};
+use crate::{Category, Counted, Limit, Sample, Settings};
 
 const WORD: usize = size_of::<Word>();
 
 /// Small enough that a program with little live data stays in the cache.
-pub(super) const SMALLEST_BUDGET: usize = 512 << 10;
+pub(crate) const SMALLEST_BUDGET: usize = 512 << 10;
 
 /// How much may be allocated before the next collection, given how many bytes the last one visited.
 pub(super) fn budget(settings: &Settings, visited: usize, allocated: u64) -> usize {
@@ -36,7 +36,7 @@ fn mark<'a>(image: &'a Image, unscanned: &mut Vec<&'a Image>) {
 
 impl Machine {
     /// Collects at the safe point in `registers`, then holds what is live to the limit. **Moves every object.**
-    pub(super) fn collect(&mut self) -> Trapped<()> {
+    pub(crate) fn collect(&mut self) -> Trapped<()> {
         let top_frame = self.images.containing(self.registers.ip).safe_point(self.registers.ip);
         let stack_bytes = self.stack_bytes() + top_frame.height as usize * WORD;
         self.bookmarks.clear();
@@ -86,12 +86,45 @@ impl Machine {
         let live = self.heap.used_bytes() + self.scopes.live_bytes() + self.generated_bytes() + stack_bytes;
         let statics: usize = self.images.iter().map(|image| image.statics.len() * WORD).sum();
         let visited = live + self.scopes.table_bytes() / 4 + statics + self.globals.len() * WORD;
-        self.record_collection(stack_bytes);
+        self.recorder.collections += 1;
+        if self.settings.profile {
+            self.sample(stack_bytes);
+        }
         self.heap.set_budget(budget(&self.settings, visited, self.heap.allocated_bytes()));
         if self.scopes.live() > Scopes::MOST_LIVE {
             return Err(Limit::Capacity { what: Counted::LiveScopes, most: Scopes::MOST_LIVE }.into());
         }
         self.within_limit(live)
+    }
+
+    fn sample(&mut self, stack_bytes: usize) {
+        self.recorder.record_stack(stack_bytes);
+        let allocated = self.heap.allocated_bytes() + self.recorder.deepest_stack as u64;
+        let mut sample = Sample { allocated, ..Sample::default() };
+        self.heap.census(&mut sample.live);
+        sample.live[Category::Code as usize] += self.generated_bytes() as u64;
+        sample.live[Category::Scopes as usize] = self.scopes.live_bytes() as u64;
+        sample.live[Category::Descriptors as usize] =
+            (self.tables.descriptors.bytes() + self.casts.plans.bytes()) as u64;
+        sample.live[Category::Stack as usize] = stack_bytes as u64;
+        self.recorder.add_sample(sample);
+    }
+
+    /// Whether an object of this size gets a sample of its own, since it may be dead by the next safe point. If so,
+    /// asks for a collection before it is made, which makes that sample exact.
+    pub(super) fn prepare_to_sample(&mut self, words: usize) -> bool {
+        let notable = |bytes: usize| words >= LARGE_WORDS && words >= bytes / 8 / WORD;
+        let sampled = self.settings.profile && notable(self.heap.used_bytes() + self.stack_bytes());
+        if sampled {
+            self.heap.request_collection();
+        }
+        sampled
+    }
+
+    /// Samples without collecting, so what was allocated since the last collection counts as live.
+    pub(crate) fn sample_in_place(&mut self) {
+        let stack_bytes = self.stack_bytes();
+        self.sample(stack_bytes);
     }
 
     fn within_limit(&self, bytes: usize) -> Trapped<()> {
@@ -118,7 +151,7 @@ impl Machine {
     fn grow_stack(&mut self, slots: usize) -> Trapped<()> {
         let depth = self.stack_bytes() / WORD;
         let needed = depth + slots;
-        self.record_stack(needed * WORD);
+        self.recorder.record_stack(needed * WORD);
         self.within_limit(needed * WORD)?;
         let room = self.settings.max_heap.saturating_sub(self.heap.used_bytes()) / WORD;
         if needed > room || self.settings.profile {

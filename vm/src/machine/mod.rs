@@ -1,42 +1,32 @@
-//! The machine: its state, and the driver that runs the interpreter and does what handlers cannot.
+//! The machine's state, and the slow paths that the handlers fall back on. Nothing here knows of a handler.
 
-mod backtrace;
 mod call;
-mod cast;
-mod code_cast;
 mod collect;
 mod operators;
 mod primitives;
-mod proxy;
 mod recorder;
-mod rewrap;
 mod services;
 mod show;
 mod substring;
-mod trap;
 
 use std::sync::Arc;
 
-pub(crate) use call::CastFrame;
-pub(crate) use code_cast::TaggedCode;
+pub(crate) use collect::SMALLEST_BUDGET;
 pub(crate) use operators::dynamic_comparison;
 pub(crate) use services::Request;
-pub(crate) use trap::{Trap, Trapped};
 
 use self::recorder::Recorder;
-use crate::bytecode::{GlobalId, Slot, Unit};
-use crate::code::Stager;
-use crate::coercion::Plans;
+use crate::bytecode::{GlobalId, Slot};
+use crate::casts::{Caster, Casts};
+use crate::frames::{Address, CallStack, Flow, Images, Registers, Stack, Stubs};
 use crate::heap::Heap;
-use crate::interpreter::{self, Address, Exit, Flow, Images, Registers, Stack, Stubs};
+use crate::measure::most_first;
 use crate::scopes::{ScopeId, Scopes};
 use crate::signal::{Interrupter, Signal};
+pub(crate) use crate::trap::{Trap, Trapped};
 use crate::value::Word;
 use crate::view::ValueRef;
-use crate::{Cause, Failure, Host, Mode, Settings, Tables};
-
-/// How much native stack the handlers may use when the optimiser has not turned their calls into jumps.
-const NATIVE_STACK_ALLOWANCE: usize = 16 << 10;
+use crate::{Mode, Profile, Settings, Stats, Tables};
 
 pub struct Machine {
     pub(crate) heap: Heap,
@@ -56,21 +46,19 @@ pub struct Machine {
     pub(crate) request: Option<Request>,
     pub(crate) trap: Option<Box<Trap>>,
     /// Whether a call is between its caller and its callee.
-    entering: bool,
+    pub(crate) entering: bool,
     pub(crate) mode: Mode,
-    plans: Plans,
-    rewraps: rewrap::RewrapCache,
-    stubs: Stubs,
-    recorder: Recorder,
+    pub(crate) casts: Casts,
+    pub(crate) stubs: Stubs,
+    pub(crate) recorder: Recorder,
     bookmarks: substring::Bookmarks,
-    result: Word,
+    pub(crate) result: Word,
 }
 
 impl Machine {
-    /// `tables` and `mode` must be the ones that its bytecode is compiled with.
-    pub fn new(tables: Tables, mode: Mode, settings: Settings) -> Machine {
-        let (signal, mut images, mut stack) = (Arc::<Signal>::default(), Images::default(), Stack::new());
-        let stubs = Stubs::link(&mut images);
+    /// `images` holds the code of `stubs`.
+    pub(crate) fn with_stubs(images: Images, stubs: Stubs, tables: Tables, mode: Mode, settings: Settings) -> Machine {
+        let (signal, mut stack) = (Arc::<Signal>::default(), Stack::new());
         Machine {
             heap: Heap::new(collect::budget(&settings, 0, 0), signal.clone()),
             registers: Registers { ip: stubs.halt, frame: stack.bottom(), top: Word::UNIT, float: 0.0 },
@@ -82,8 +70,7 @@ impl Machine {
             trap: None,
             entering: false,
             bookmarks: Default::default(),
-            plans: Plans::default(),
-            rewraps: Default::default(),
+            casts: Casts::default(),
             recorder: Recorder::default(),
             result: Word::UNIT,
             stack,
@@ -109,29 +96,6 @@ impl Machine {
         Interrupter(self.signal.clone())
     }
 
-    /// Runs a unit, whose value becomes the result.
-    ///
-    /// The unit, and those that `stager` makes, must be compiled from well-typed terms: the interpreter trusts types.
-    pub fn run(&mut self, unit: &Unit, host: &mut dyn Host, stager: &dyn Stager) -> Result<(), Failure> {
-        let main = self.link(unit);
-        self.call(main, host, stager)
-    }
-
-    /// Runs the result, which is closed code. Its value becomes the result.
-    pub fn run_result(&mut self, host: &mut dyn Host, stager: &dyn Stager) -> Result<(), Failure> {
-        let code = std::mem::replace(&mut self.result, Word::UNIT);
-        let compiled = self.reify_for_running(code, stager).and_then(|reified| {
-            // The code may be most of the heap, and its room is better spent on compiling it.
-            if self.heap.used_bytes() > collect::SMALLEST_BUDGET {
-                self.collect()?;
-                self.heap.release_spare_blocks();
-            }
-            Ok(stager.compile(reified)?)
-        });
-        let main = compiled.map(|unit| self.link(&unit)).map_err(|trap| self.failure(*trap, stager))?;
-        self.call(main, host, stager)
-    }
-
     pub fn result(&self) -> ValueRef<'_> {
         ValueRef::new(self.result, &self.tables)
     }
@@ -146,60 +110,36 @@ impl Machine {
         self.set_global(variable, Word::UNIT);
     }
 
-    fn call(&mut self, main: Word, host: &mut dyn Host, stager: &dyn Stager) -> Result<(), Failure> {
-        self.result = Word::UNIT;
-        let frame = self.stack.bottom().at(Stubs::FIRST_FRAME);
-        frame.set(Slot::RETURN, self.stubs.halt.value());
-        frame.set(Slot::CALLEE, main);
-        frame.set(Slot::FIRST_ARGUMENT, Word::UNIT);
-        (self.registers.ip, self.registers.frame) = (Address::from_value(main.assume_object().field(0)), frame);
-        let outcome = self.drive(host, stager).map_err(|trap| {
-            self.sample_after_failure(&trap);
-            self.failure(*trap, stager)
-        });
-        self.reset();
-        outcome
-    }
-
-    fn drive(&mut self, host: &mut dyn Host, stager: &dyn Stager) -> Trapped<()> {
-        let mut exit = Exit::Poll;
-        loop {
-            match exit {
-                Exit::Poll => self.poll()?,
-                // A service can be slow, so a run of them must not put off an interrupt.
-                Exit::Serve => self.heed_interrupt().and_then(|()| self.serve(host, stager))?,
-                Exit::Trap => return Err(self.trap.take().expect("a trap is set before its exit")),
-                Exit::Halt => {
-                    self.result = self.registers.top;
-                    (self.registers.ip, self.place) = (self.stubs.halt, self.stubs.halt);
-                    return self.sample_at_end();
-                }
-            }
-            exit = interpreter::resume(self);
+    pub fn stats(&self) -> Stats {
+        let counts = &self.casts.counts;
+        Stats {
+            casts: counts.by_place.values().sum(),
+            compositions: counts.compositions,
+            proxies: counts.proxies,
+            longest_proxy_chain: counts.longest_proxy_chain,
+            descriptors: (self.tables.descriptors.len() + self.casts.plans.len()) as u64,
+            scopes: self.scopes.made,
+            scope_checks: self.scopes.checks,
+            collections: self.recorder.collections,
+            allocated_bytes: self.heap.allocated_bytes(),
+            peak_heap_bytes: (self.heap.peak_bytes() + self.recorder.deepest_stack) as u64,
+            busiest_casts: most_first(&counts.by_place),
         }
     }
 
-    /// Does what is due at a safe point. **May collect, and may move the stack.**
-    fn poll(&mut self) -> Trapped<()> {
-        self.place = self.registers.ip.after(1);
-        self.signal.lower(interpreter::native_stack_pointer().saturating_sub(NATIVE_STACK_ALLOWANCE));
-        self.heed_interrupt()?;
-        if self.settings.collect_always {
-            self.signal.raise();
-        }
-        self.reserve_stack(0)?;
-        if self.heap.wants_collection() {
-            self.collect()?;
-        }
-        Ok(())
+    pub fn profile(&self) -> Profile {
+        self.recorder.profile(&self.heap)
     }
 
-    fn heed_interrupt(&self) -> Trapped<()> {
-        if self.signal.take_interrupt() { Err(Cause::Interrupted.into()) } else { Ok(()) }
+    #[inline(always)]
+    pub(crate) fn caster(&mut self) -> Caster<'_> {
+        let Machine { casts, heap, scopes, tables, images, stubs, registers, .. } = self;
+        let calls = CallStack { images, stubs, registers, place: self.place, entering: self.entering };
+        Caster { state: casts, heap, scopes, tables, mode: self.mode, calls }
     }
 
     /// Leaves the machine ready for another run, however this one ended.
-    fn reset(&mut self) {
+    pub(crate) fn reset(&mut self) {
         self.scopes.close_all();
         self.here = ScopeId::EMPTY;
         self.stack = Stack::new();

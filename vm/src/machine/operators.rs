@@ -1,10 +1,10 @@
 //! Operators on two ★ values, whose tags decide.
 
-use super::trap::Misfit;
 use super::{Machine, Trapped};
 use crate::Operator;
+use crate::arithmetic::{compare, int_fault, on_floats, on_ints};
 use crate::heap::ObjectKind;
-use crate::interpreter::{compare, int_fault, on_floats, on_ints};
+use crate::trap::Misfit;
 use crate::value::Word;
 
 impl Machine {

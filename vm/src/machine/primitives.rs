@@ -1,12 +1,12 @@
 //! The primitives that need neither the host nor a collection.
 
-use super::cast::constraint_of;
-use super::trap::Misfit;
-use super::{Machine, TaggedCode, Trap, Trapped};
+use super::{Machine, Trap, Trapped};
 use crate::bytecode::{Primitive, TemplateId};
+use crate::casts::{TaggedCode, constraint_of};
 use crate::coercion::{ClassifierRef, Descriptor, Ground};
-use crate::heap::{Heap, LARGE_WORDS, ObjectKind};
+use crate::heap::{Heap, LARGE_WORDS, Object, ObjectKind};
 use crate::scopes::ScopeId;
+use crate::trap::Misfit;
 use crate::value::Word;
 use crate::{Builtin, Fault, INT_MIN, Operator, text};
 
@@ -55,24 +55,28 @@ impl Machine {
                 }
             }
             Primitive::NoMatch => return Err(Box::new(Trap::NoMatch(first))),
-            Primitive::CastResult => {
-                self.cast(arguments[1], TaggedCode::of(first).map_or(Descriptor::IDENTITY, |code| code.ty), &[])?
-            }
+            Primitive::CastResult => self.caster().cast(
+                arguments[1],
+                TaggedCode::of(first).map_or(Descriptor::IDENTITY, |code| code.ty),
+                &[],
+            )?,
             Primitive::DynamicNegate => self.dynamic_negation(first)?,
             Primitive::DynamicLift => self.dynamic_lift(first)?,
             Primitive::CheckConstraint => self.check_constraint(first).map(|()| first)?,
             Primitive::CheckClosed => {
                 let tag = TaggedCode::of(first).and_then(|code| code.tag).unwrap_or(ScopeId::EMPTY);
-                self.check_scope(first, tag, ScopeId::EMPTY, None).map(|()| first)?
+                self.caster().check_scope(first, tag, ScopeId::EMPTY, None).map(|()| first)?
             }
         }))
     }
 
     fn dynamic_lift(&mut self, value: Word) -> Trapped<Word> {
-        let ground @ Ground::Base(_) = self.ground_of(value) else { return Err(Misfit::NotBase.blame(None, value)) };
+        let ground @ Ground::Base(_) = self.tables.ground_of(value) else {
+            return Err(Misfit::NotBase.blame(None, value));
+        };
         let node = self.heap.joined(ObjectKind::Code, TemplateId::LIFTED.index(), &[value], &[]);
         let ty = self.tables.descriptors.hypercoercion(ground, None, Descriptor::IDENTITY, true)?;
-        Ok(self.code_value(TaggedCode { node, ty, tag: None }))
+        Ok(self.caster().code_value(TaggedCode { node, ty, tag: None }))
     }
 
     fn check_constraint(&mut self, value: Word) -> Trapped<()> {
@@ -88,7 +92,8 @@ impl Machine {
 
     fn builtin(&mut self, builtin: Builtin, arguments: &[Word]) -> Trapped<Option<Word>> {
         let first = arguments[0];
-        let text = || first.assume_object().text();
+        let string = first.object();
+        let text = || string.as_ref().map_or("", Object::text);
         Ok(Some(match builtin {
             Builtin::Assert if first == Word::bool(true) => Word::UNIT,
             Builtin::Assert => return Err(Fault::Assertion.into()),

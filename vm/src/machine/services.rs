@@ -2,10 +2,10 @@
 
 use super::primitives::size_of_result;
 use super::{Machine, Trapped};
-use crate::bytecode::{Primitive, Slot};
+use crate::bytecode::{Primitive, Slot, Unit};
 use crate::code::{CodeRef, Reified, Stager};
+use crate::frames::Address;
 use crate::heap::Heap;
-use crate::interpreter::Address;
 use crate::value::Word;
 use crate::view::ValueRef;
 use crate::{Builtin, Cause, Fault, Host, INT_MAX, INT_MIN, Scalar};
@@ -21,15 +21,20 @@ pub(crate) struct Request {
 }
 
 impl Machine {
-    /// **May collect.**
-    pub(super) fn serve(&mut self, host: &mut dyn Host, stager: &dyn Stager) -> Trapped<()> {
+    /// `link` makes a closure of a unit's first function. **May collect.**
+    pub(crate) fn serve(
+        &mut self,
+        host: &mut dyn Host,
+        stager: &dyn Stager,
+        link: fn(&mut Machine, &Unit) -> Word,
+    ) -> Trapped<()> {
         let Request { primitive, first, count, safe_point } =
             self.request.take().expect("a request is set before its exit");
         let next = std::mem::replace(&mut self.registers.ip, safe_point);
-        let words = size_of_result(primitive, self.registers.frame.values(first, count));
+        let words = size_of_result(primitive, &self.registers.frame.values(first, count));
         let sampled = self.prepare_to_sample(words);
         self.make_room(words)?;
-        let arguments = self.registers.frame.values(first, count);
+        let arguments = &self.registers.frame.values(first, count);
         let result = match primitive {
             Primitive::Print => {
                 host.print(&self.show(ValueRef::new(arguments[0], &self.tables), stager)?).map_err(Cause::Output)?;
@@ -40,10 +45,10 @@ impl Machine {
             }
             Primitive::Compile => {
                 let unit = stager.compile(self.reify_for_running(arguments[0], stager)?)?;
-                self.link(&unit)
+                link(self, &unit)
             }
             Primitive::Host(function) => {
-                let scalars: Vec<Scalar> = arguments.iter().filter_map(|value| value.scalar()).collect();
+                let scalars: Vec<Scalar> = arguments.iter().filter_map(|value| value.scalar(&self.tables)).collect();
                 self.import(host.call(function, &scalars).map_err(Fault::Host)?)?
             }
             _ => match (self.primitive_with_room(primitive, arguments)?, primitive) {
@@ -60,7 +65,7 @@ impl Machine {
         Ok(())
     }
 
-    pub(super) fn reify_for_running(&self, code: Word, stager: &dyn Stager) -> Trapped<Reified> {
+    pub(crate) fn reify_for_running(&self, code: Word, stager: &dyn Stager) -> Trapped<Reified> {
         let code = CodeRef::new(ValueRef::new(code, &self.tables)).expect("only code is run");
         Ok(stager.reify(code, self.settings.max_code_size)?)
     }

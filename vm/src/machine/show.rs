@@ -43,15 +43,14 @@ impl Machine {
         let mut writer = Writer::new(stager, MOST_TEXT_BYTES, self.settings.max_code_size);
         writer.write(value).map(|()| writer.out)
     }
-
-    /// The start of a value's text, on one line, for an error message.
-    pub(super) fn preview(&self, value: Word, stager: &dyn Stager) -> String {
-        let start = ValueRef::new(value, &self.tables).show_start(stager, PREVIEW_BYTES);
-        start.lines().map(str::trim_start).collect::<Vec<_>>().join(" ")
-    }
 }
 
 impl ValueRef<'_> {
+    /// The start of the value's text, on one line, for an error message.
+    pub(crate) fn preview(self, stager: &dyn Stager) -> String {
+        self.show_start(stager, PREVIEW_BYTES).lines().map(str::trim_start).collect::<Vec<_>>().join(" ")
+    }
+
     /// At most `most_bytes` of the value's text, then `…` if there is more. It never writes out the rest.
     pub fn show_start(self, stager: &dyn Stager, most_bytes: usize) -> String {
         let mut writer = Writer::new(stager, most_bytes, PREVIEW_CODE_SIZE);

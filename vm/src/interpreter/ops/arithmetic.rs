@@ -1,9 +1,10 @@
 //! Arithmetic on `Int`, `Float` and ★.
 
+use crate::arithmetic::{int_fault, on_floats, on_ints};
 use crate::bytecode::Slot;
-use crate::failure::Fault;
+use crate::frames::{Flow, Registers};
+use crate::interpreter::dispatch::Operation;
 use crate::interpreter::source::{FloatSource, Source};
-use crate::interpreter::{Flow, Operation, Registers};
 use crate::machine::{Machine, Trapped};
 use crate::primitive::Operator;
 use crate::value::Word;
@@ -40,39 +41,6 @@ macro_rules! operators {
 pub(super) use operators;
 
 operators!(Arithmetic, AnyArithmetic: Add, Subtract, Multiply, Divide, Remainder);
-
-/// Works on tagged integers, so that 64-bit overflow is 63-bit overflow. `None` is a fault.
-#[inline(always)]
-pub fn on_ints(operator: Operator, left: Word, right: Word) -> Option<Word> {
-    let (a, b) = (left.bits() as i64, right.bits() as i64);
-    let tagged = match operator {
-        Operator::Add => a.checked_add(b),
-        Operator::Subtract => a.checked_sub(b),
-        Operator::Multiply => (a >> 1).checked_mul(b),
-        // A tagged divisor is even, so it is never the -1 that can overflow.
-        Operator::Divide => a.checked_div(b & !1)?.checked_mul(2),
-        Operator::Remainder => a.checked_rem(b & !1),
-        _ => None,
-    };
-    tagged.map(|bits| Word::from_bits(bits as u64))
-}
-
-pub fn int_fault(operator: Operator, right: Word) -> Fault {
-    let divides = matches!(operator, Operator::Divide | Operator::Remainder);
-    if divides && right == Word::int(0) { Fault::DivisionByZero } else { Fault::Overflow }
-}
-
-/// `None` for an operator that floats do not have.
-#[inline(always)]
-pub fn on_floats(operator: Operator, left: f64, right: f64) -> Option<f64> {
-    match operator {
-        Operator::Add => Some(left + right),
-        Operator::Subtract => Some(left - right),
-        Operator::Multiply => Some(left * right),
-        Operator::Divide => Some(left / right),
-        _ => None,
-    }
-}
 
 #[derive(Clone, Copy)]
 pub struct Int<A, L, R> {

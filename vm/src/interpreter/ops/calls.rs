@@ -1,10 +1,13 @@
 //! Calls and returns. They never use the native stack.
 
+use std::mem::offset_of;
+
 use crate::bytecode::Slot;
 use crate::coercion::Descriptor;
+use crate::frames::{Address, Flow, Registers};
 use crate::heap::{Header, ObjectKind};
+use crate::interpreter::dispatch::{Operation, addressed};
 use crate::interpreter::source::Source;
-use crate::interpreter::{Address, Flow, Operation, Registers};
 use crate::machine::{Machine, Trapped};
 use crate::value::Word;
 
@@ -23,6 +26,17 @@ impl ReturnWord {
         registers.frame = registers.frame.at(Slot(self.0 as u32));
         registers.frame.set(Slot::RETURN, registers.ip.value());
     }
+}
+
+const _: () = {
+    assert!(offset_of!(CallKnown, base) + size_of::<ReturnWord>() == size_of::<CallKnown>());
+    assert!(offset_of!(CallUnknown, base) + size_of::<ReturnWord>() == size_of::<CallUnknown>());
+    assert!(offset_of!(Supply, base) + size_of::<ReturnWord>() == size_of::<Supply>());
+};
+
+addressed! {
+    [] CallKnown => entry;
+    [P: Parts] TailCallKnown<P> => entry;
 }
 
 /// What the header of a closure shows when it takes exactly some number of arguments.
@@ -135,7 +149,7 @@ impl Operation for Resume {
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
         let (frame, arguments) = (machine.registers.frame, self.arguments as usize);
-        let function = machine.cast(frame.get(self.callee.above(arguments + 1)), self.check, &[])?;
+        let function = machine.caster().cast(frame.get(self.callee.above(arguments + 1)), self.check, &[])?;
         frame.set(self.callee, Word::consumed(arguments));
         frame.set(self.callee.above(arguments), function);
         Ok(Flow::Next)
@@ -144,25 +158,31 @@ impl Operation for Resume {
 
 /// The sources of a new object's fields, or of a new frame's slots.
 pub(crate) trait Parts: Copy + 'static {
-    type Values: AsRef<[Word]>;
+    fn count(&self) -> usize;
 
-    /// For a known count, reads all before any is overwritten.
-    fn read(&self, registers: &Registers) -> Self::Values;
+    fn slot(&self, index: usize) -> Slot;
 
-    #[inline(always)]
-    fn move_to(&self, first: Slot, registers: &Registers) {
-        for (index, &value) in self.read(registers).as_ref().iter().enumerate() {
-            registers.frame.set(first.above(index), value);
-        }
-    }
+    /// Copies the parts to a row of slots, which may overlap them.
+    fn move_to(&self, first: Slot, registers: &Registers);
 }
 
 impl<const N: usize> Parts for [Slot; N] {
-    type Values = [Word; N];
+    #[inline(always)]
+    fn count(&self) -> usize {
+        N
+    }
 
     #[inline(always)]
-    fn read(&self, registers: &Registers) -> [Word; N] {
-        std::array::from_fn(|index| registers.frame.get(self[index]))
+    fn slot(&self, index: usize) -> Slot {
+        self[index]
+    }
+
+    #[inline(always)]
+    fn move_to(&self, first: Slot, registers: &Registers) {
+        let values: [Word; N] = std::array::from_fn(|index| registers.frame.get(self[index]));
+        for (index, value) in values.into_iter().enumerate() {
+            registers.frame.set(first.above(index), value);
+        }
     }
 }
 
@@ -174,11 +194,14 @@ pub struct Run {
 }
 
 impl Parts for Run {
-    type Values = &'static [Word];
+    #[inline(always)]
+    fn count(&self) -> usize {
+        self.count as usize
+    }
 
     #[inline(always)]
-    fn read(&self, registers: &Registers) -> &'static [Word] {
-        registers.frame.values(self.first, self.count as usize)
+    fn slot(&self, index: usize) -> Slot {
+        self.first.above(index)
     }
 
     #[inline(always)]
@@ -214,7 +237,7 @@ pub struct TailCallUnknown<P> {
 impl<P: Parts> Operation for TailCallUnknown<P> {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
-        r.ip = self.saturated.entry(self.parts.read(r).as_ref()[0])?;
+        r.ip = self.saturated.entry(self.parts.slot(0).read(r))?;
         self.parts.move_to(Slot::CALLEE, r);
         Some(Flow::Enter)
     }

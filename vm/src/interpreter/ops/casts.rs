@@ -1,11 +1,15 @@
 //! Casts. A first-order cast is a test of a tag or a header, and only the others reach the machine.
 
+use smallvec::SmallVec;
+
 use crate::bytecode::Slot;
+use crate::casts::TaggedCode;
 use crate::coercion::{ClassifierRef, Descriptor};
+use crate::frames::{CastFrame, Flow, Registers};
 use crate::heap::{Header, ObjectKind};
+use crate::interpreter::dispatch::Operation;
 use crate::interpreter::source::Source;
-use crate::interpreter::{Flow, Operation, Registers};
-use crate::machine::{CastFrame, Machine, TaggedCode, Trapped};
+use crate::machine::{Machine, Trapped};
 use crate::scopes::{ScopeId, Scopes};
 use crate::value::{TagTest, Word};
 use crate::variants::Variant;
@@ -68,7 +72,8 @@ impl<T: GroundTest, S: Source> Operation for Check<T, S> {
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
-        machine.cast(self.value.read(&machine.registers), self.coercion, &[]).map(|_| Flow::Next)
+        let value = self.value.read(&machine.registers);
+        machine.caster().cast(value, self.coercion, &[]).map(|_| Flow::Next)
     }
 }
 
@@ -81,7 +86,7 @@ pub struct Coercion {
 }
 
 impl Coercion {
-    fn scopes(&self, machine: &Machine) -> &'static [Word] {
+    fn scopes(&self, machine: &Machine) -> SmallVec<[Word; 4]> {
         machine.registers.frame.values(self.first_scope, self.scopes as usize)
     }
 }
@@ -95,14 +100,17 @@ pub struct Cast {
 impl Operation for Cast {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
-        r.put(self.slot, machine.rewrap(self.slot.read(r), self.coercion.descriptor)?);
+        r.put(self.slot, machine.casts.rewraps.rewrap(self.slot.read(r), self.coercion.descriptor, &mut machine.heap)?);
         Some(Flow::Next)
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
         let (value, coercion) = (self.slot.read(&machine.registers), self.coercion.descriptor);
-        let result = machine.cast(value, coercion, self.coercion.scopes(machine))?;
-        machine.remember_rewrap(value, coercion, result);
+        let scopes = self.coercion.scopes(machine);
+        let result = machine.caster().cast(value, coercion, &scopes)?;
+        if machine.mode.removes_casts() {
+            machine.casts.rewraps.remember(value, coercion, result);
+        }
         machine.put(self.slot, result)
     }
 }
@@ -183,7 +191,8 @@ impl Operation for CastPart {
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
         let (value, coercion) = (self.slot.read(&machine.registers), self.coercion.whole);
-        let part = machine.cast_part(value, coercion.descriptor, coercion.scopes(machine))?;
+        let (scopes, here) = (coercion.scopes(machine), machine.here);
+        let part = machine.caster().cast_part(value, coercion.descriptor, &scopes, here)?;
         Ok(self.finish(part, &mut machine.registers, &machine.scopes))
     }
 }
@@ -202,8 +211,7 @@ impl Operation for CastOnReturn {
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
         let Coercion { descriptor, first_scope, .. } = self.coercion;
-        // The stack is about to move, so the scopes must not be borrowed from it.
-        let scopes = smallvec::SmallVec::<[Word; 4]>::from_slice(self.coercion.scopes(machine));
+        let scopes = self.coercion.scopes(machine);
         machine.cast_on_return(descriptor, &scopes, first_scope.index()).map(|()| Flow::Next)
     }
 }

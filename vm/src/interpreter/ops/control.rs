@@ -2,9 +2,11 @@
 
 use super::arithmetic::operators;
 use super::variables::simple;
+use crate::arithmetic::compare;
 use crate::bytecode::{Primitive, Slot};
+use crate::frames::{Address, Exit, Flow, Registers};
+use crate::interpreter::dispatch::{Operation, addressed};
 use crate::interpreter::source::{FloatSource, Source};
-use crate::interpreter::{Address, Exit, Flow, Operation, Registers};
 use crate::machine::{Machine, Request, Trapped};
 use crate::primitive::Operator;
 use crate::span::Span;
@@ -17,16 +19,13 @@ pub trait Comparison: Copy + 'static {
 
 operators!(Comparison, AnyComparison: Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual);
 
-#[inline(always)]
-pub fn compare<T: PartialOrd>(operator: Operator, left: T, right: T) -> bool {
-    match operator {
-        Operator::Equal => left == right,
-        Operator::Less => left < right,
-        Operator::LessEqual => left <= right,
-        Operator::Greater => left > right,
-        Operator::GreaterEqual => left >= right,
-        _ => left != right,
-    }
+addressed! {
+    [] Jump => target;
+    [] Loop => target;
+    [S: Source] BranchUnless<S> => target;
+    [C: Comparison, L: Source, R: Source] BranchWords<C, L, R> => target;
+    [C: Comparison, L: Source, R: Source] BranchDynamic<C, L, R> => target;
+    [const WHEN: bool, C: Comparison, L: FloatSource, R: FloatSource] BranchFloats<WHEN, C, L, R> => target;
 }
 
 #[inline(always)]
@@ -184,6 +183,17 @@ impl Operation for Poll {
     }
 }
 
+/// Unwinds the native stack among the moves of one instruction. That is no safe point, so nothing else is done.
+#[derive(Clone, Copy)]
+pub struct Unwind;
+
+impl Operation for Unwind {
+    #[inline(always)]
+    fn fast(&self, _: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        Some(Flow::Exit(Exit::Unwind))
+    }
+}
+
 /// Where the outermost frame returns to.
 #[derive(Clone, Copy)]
 pub struct Halt;
@@ -209,7 +219,7 @@ impl Operation for RunPrimitive {
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
         let RunPrimitive { primitive, first, count } = *self;
-        if let Some(result) = machine.primitive(primitive, machine.registers.frame.values(first, count as usize))? {
+        if let Some(result) = machine.primitive(primitive, &machine.registers.frame.values(first, count as usize))? {
             return machine.put(first, result);
         }
         let safe_point = Address(machine.registers.ip.0 - Self::WORDS * size_of::<u64>());
@@ -220,5 +230,5 @@ impl Operation for RunPrimitive {
 
 simple! {
     /// In a profiled run, says which place the next allocations are for.
-    Account { span: Span } |op, _, machine| machine.account_to(op.span);
+    Account { span: Span } |op, _, machine| machine.recorder.account_to(op.span, &mut machine.heap);
 }

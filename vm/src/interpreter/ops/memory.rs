@@ -3,9 +3,10 @@
 use super::calls::Parts;
 use super::variables::simple;
 use crate::bytecode::Slot;
+use crate::frames::{Address, Flow, Frame, Registers};
 use crate::heap::{Header, LARGE_WORDS, Object, ObjectKind};
+use crate::interpreter::dispatch::{Operation, addressed};
 use crate::interpreter::source::Source;
-use crate::interpreter::{Address, Flow, Operation, Registers};
 use crate::machine::{Machine, Trapped};
 use crate::value::{TagTest, Word};
 
@@ -19,26 +20,28 @@ pub struct Build<const CLOSURE: bool, P> {
     pub parts: P,
 }
 
+addressed! {
+    [P: Parts] Build<true, P> => entry;
+}
+
 impl<const CLOSURE: bool, P: Parts> Build<CLOSURE, P> {
     #[inline(always)]
-    fn field(&self, parts: &[Word], index: usize) -> Word {
-        index.checked_sub(usize::from(CLOSURE)).map_or(self.entry.value(), |part| parts[part])
+    fn field(&self, frame: Frame, index: usize) -> Word {
+        index.checked_sub(usize::from(CLOSURE)).map_or(self.entry.value(), |part| frame.get(self.parts.slot(part)))
     }
 }
 
 impl<const CLOSURE: bool, P: Parts> Operation for Build<CLOSURE, P> {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
-        let parts = self.parts.read(r);
-        let fields = Some(parts.as_ref().len() + usize::from(CLOSURE)).filter(|fields| fields + 1 < LARGE_WORDS)?;
+        let fields = Some(self.parts.count() + usize::from(CLOSURE)).filter(|fields| fields + 1 < LARGE_WORDS)?;
         let blank = machine.heap.try_allocate(self.header, fields)?;
-        r.put(self.to, blank.fill(fields, |index| self.field(parts.as_ref(), index)).value());
+        r.put(self.to, blank.fill(fields, |index| self.field(r.frame, index)).value());
         Some(Flow::Next)
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
-        let parts = self.parts.read(&machine.registers);
-        let object = machine.heap.headed(self.header, |index| self.field(parts.as_ref(), index));
+        let object = machine.heap.headed(self.header, |index| self.field(machine.registers.frame, index));
         machine.put(self.to, object)
     }
 }
@@ -96,7 +99,8 @@ impl<C: Source> Operation for Deref<C> {
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
-        let value = machine.read_through(self.cell.read(&machine.registers), 0)?;
+        let cell = self.cell.read(&machine.registers);
+        let value = machine.caster().read_through(cell, 0)?;
         machine.put(self.to, value)
     }
 }
@@ -115,7 +119,7 @@ impl<C: Source, V: Source> Operation for Assign<C, V> {
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
         let r = machine.registers;
-        machine.write_through(self.cell.read(&r), 0, self.value.read(&r)).map(|()| Flow::Next)
+        machine.caster().write_through(self.cell.read(&r), 0, self.value.read(&r)).map(|()| Flow::Next)
     }
 }
 
@@ -135,7 +139,7 @@ impl<A: Source, I: Source> Operation for Index<A, I> {
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
         let r = machine.registers;
-        let value = machine.read_through(self.array.read(&r), self.index.read(&r).as_int())?;
+        let value = machine.caster().read_through(self.array.read(&r), self.index.read(&r).as_int())?;
         machine.put(self.to, value)
     }
 }
@@ -156,6 +160,7 @@ impl<A: Source, I: Source, V: Source> Operation for SetIndex<A, I, V> {
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
         let r = machine.registers;
         machine
+            .caster()
             .write_through(self.array.read(&r), self.index.read(&r).as_int(), self.value.read(&r))
             .map(|()| Flow::Next)
     }

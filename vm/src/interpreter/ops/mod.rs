@@ -1,5 +1,5 @@
-//! The operations. One that jumps is `repr(C)` with the address first, where the linker patches it. One that calls
-//! ends in a `ReturnWord`, which a return finds just before its address.
+//! The operations. One that jumps is `Addressed`, so that the linker can patch it. One that calls ends in a
+//! `ReturnWord`, which a return finds just before its address.
 
 pub(super) mod arithmetic;
 pub(super) mod calls;

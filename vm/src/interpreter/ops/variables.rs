@@ -1,9 +1,10 @@
 //! Moves between slots, statics, globals and *here*.
 
 use crate::bytecode::{GlobalId, Slot};
-use crate::interpreter::registers::StaticCell;
+use crate::frames::StaticCell;
+use crate::frames::{Flow, Registers};
+use crate::interpreter::dispatch::Operation;
 use crate::interpreter::source::{FloatSource, Source};
-use crate::interpreter::{Flow, Operation, Registers};
 use crate::machine::Machine;
 use crate::value::Word;
 

@@ -34,7 +34,7 @@ impl Linker<'_> {
     }
 
     pub(super) fn cast(&mut self, slot: Slot, coercion: Descriptor) {
-        let only_projects = self.machine.only_projects(coercion);
+        let only_projects = self.machine.mode.only_projects(coercion);
         match self.machine.tables.descriptors.ground(coercion).filter(|_| only_projects) {
             Some(Ground::Base(Base::Int)) => self.check(slot, coercion, casts::IsInt),
             Some(Ground::Base(Base::Float)) => self.check(slot, coercion, TagTest::INLINE_FLOAT),

@@ -7,9 +7,9 @@ use super::link::{Destination, Linker, closure_header};
 use super::ops::arithmetic::{self, AnyArithmetic};
 use super::ops::calls::{self, ReturnWord, Saturated};
 use super::ops::{control, memory, variables};
-use super::registers::{Address, StaticCell};
 use super::source::{Any, AnyFloat, Stored, specialise};
 use crate::bytecode::*;
+use crate::frames::{Address, StaticCell};
 use crate::heap::{Header, ObjectKind};
 use crate::primitive::Operator;
 

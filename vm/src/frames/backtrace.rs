@@ -1,12 +1,23 @@
 //! The call stack, in the terms of the source.
 
-use super::Machine;
-use crate::interpreter::Address;
+use super::{Address, Images, Registers, Stubs};
 use crate::{Span, StackFrame};
 
 const MOST_FRAMES: usize = 16;
 
-impl Machine {
+/// A stopped machine's frames, for finding where it is in the source.
+#[derive(Clone, Copy)]
+pub(crate) struct CallStack<'m> {
+    pub images: &'m Images,
+    pub stubs: &'m Stubs,
+    pub registers: &'m Registers,
+    /// The end of the running operation.
+    pub place: Address,
+    /// Whether a call is between its caller and its callee.
+    pub entering: bool,
+}
+
+impl CallStack<'_> {
     /// The end of the running operation, then the return addresses, without those that belong to no function.
     /// It looks through at most `depth` frames.
     fn active_addresses(&self, depth: usize) -> impl Iterator<Item = Address> {
@@ -23,18 +34,18 @@ impl Machine {
         Some(self.place).filter(|&place| !is_stub(place)).into_iter().chain(callers)
     }
 
-    pub(super) fn current_span(&self) -> Span {
+    pub fn current_span(&self) -> Span {
         self.span_within(usize::MAX).unwrap_or_default()
     }
 
     /// `None` if the innermost `depth` frames all belong to no function.
-    pub(super) fn span_within(&self, depth: usize) -> Option<Span> {
+    pub fn span_within(&self, depth: usize) -> Option<Span> {
         let origin = |address: Address| self.images.containing(address).origin_before(address);
         self.active_addresses(depth).next().and_then(origin).map(|origin| origin.span)
     }
 
     /// The innermost frames, and how many more there are.
-    pub(super) fn backtrace(&self) -> (Vec<StackFrame>, usize) {
+    pub fn backtrace(&self) -> (Vec<StackFrame>, usize) {
         let (mut frames, mut addresses) = (Vec::new(), self.active_addresses(usize::MAX));
         while frames.len() < MOST_FRAMES
             && let Some(address) = addresses.next()

@@ -1,10 +1,11 @@
 //! Failures as the interpreter meets them, and their translation for the host.
 
-use super::Machine;
 use crate::code::Stager;
 use crate::coercion::Ground;
+use crate::frames::CallStack;
 use crate::value::Word;
-use crate::{Blame, Cause, Failure, Fault, Limit, Mismatch, Operator, ScopeOrigin, Span};
+use crate::view::ValueRef;
+use crate::{Blame, Cause, Failure, Fault, Limit, Mismatch, Operator, ScopeOrigin, Span, Tables};
 
 pub(crate) type Trapped<T> = Result<T, Box<Trap>>;
 
@@ -66,25 +67,27 @@ impl From<Limit> for Box<Trap> {
     }
 }
 
-impl Machine {
-    pub(super) fn failure(&self, trap: Trap, stager: &dyn Stager) -> Failure {
-        let cause = match trap {
+impl Trap {
+    pub fn into_failure(self, calls: CallStack<'_>, tables: &Tables, stager: &dyn Stager) -> Failure {
+        let cause = match self {
             Trap::Stop(cause) => cause,
-            Trap::NoMatch(value) => Cause::Fault(Fault::NoMatch(self.preview(value, stager))),
+            Trap::NoMatch(value) => Cause::Fault(Fault::NoMatch(ValueRef::new(value, tables).preview(stager))),
             Trap::Blame { label, value, misfit } => {
-                let label = label.unwrap_or_else(|| self.current_span());
-                Cause::Blame(Blame { label, mismatch: self.mismatch(value, misfit, stager) })
+                let label = label.unwrap_or_else(|| calls.current_span());
+                Cause::Blame(Blame { label, mismatch: misfit.mismatch(value, tables, stager) })
             }
         };
-        let (stack, omitted_frames) = self.backtrace();
+        let (stack, omitted_frames) = calls.backtrace();
         Failure { cause, stack, omitted_frames }
     }
+}
 
-    fn mismatch(&self, value: Word, misfit: Misfit, stager: &dyn Stager) -> Mismatch {
-        let name = |ground: Ground| self.tables.ground_name(ground);
-        let described = |value: Word| (name(self.ground_of(value)), self.preview(value, stager));
+impl Misfit {
+    fn mismatch(self, value: Word, tables: &Tables, stager: &dyn Stager) -> Mismatch {
+        let name = |ground: Ground| tables.ground_name(ground);
+        let described = |value: Word| (name(tables.ground_of(value)), ValueRef::new(value, tables).preview(stager));
         let (found, shown) = described(value);
-        match misfit {
+        match self {
             Misfit::Ground(expected) => Mismatch::Type { expected: name(expected), found, value: shown },
             Misfit::NotBase => {
                 Mismatch::Type { expected: "Int, Float, Bool, Unit or String".into(), found, value: shown }

@@ -2,16 +2,16 @@
 
 use smallvec::SmallVec;
 
-use super::trap::Misfit;
-use super::{Machine, Trap, Trapped};
-use crate::coercion::{ClassifierRef, Conflict, Descriptor, Ground, GroundId, Middle, Shape, SlotScopes};
+use super::Caster;
+use crate::coercion::{ClassifierRef, Conflict, Descriptor, Ground, GroundId, Shape, SlotScopes};
 use crate::heap::ObjectKind;
 use crate::scopes::ScopeId;
-use crate::value::{TagTest, Word};
+use crate::trap::{Misfit, Trap, Trapped};
+use crate::value::Word;
 use crate::{Base, ScopeOrigin};
 
 /// The scope that a coercion's classifier stands for, outside all its `∀`s.
-pub(super) fn resolve(classifier: ClassifierRef, scopes: &[Word]) -> ScopeId {
+pub fn resolve(classifier: ClassifierRef, scopes: &[Word]) -> ScopeId {
     match classifier {
         ClassifierRef::Slot(slot) => scopes[slot as usize].as_scope(),
         ClassifierRef::Empty | ClassifierRef::Bound(_) => ScopeId::EMPTY,
@@ -19,84 +19,28 @@ pub(super) fn resolve(classifier: ClassifierRef, scopes: &[Word]) -> ScopeId {
 }
 
 #[inline(always)]
-pub(super) fn scope_values(scopes: &SlotScopes) -> SmallVec<[Word; 4]> {
+pub fn scope_values(scopes: &SlotScopes) -> SmallVec<[Word; 4]> {
     if scopes.is_empty() { SmallVec::new() } else { scopes.iter().map(|&scope| Word::scope(scope)).collect() }
 }
 
-impl Machine {
+impl Caster<'_> {
     /// `value⟨coercion⟩`, where `scopes` fills at least the coercion's slots.
     #[inline]
-    pub(crate) fn cast(&mut self, value: Word, coercion: Descriptor, scopes: &[Word]) -> Trapped<Word> {
+    pub fn cast(&mut self, value: Word, coercion: Descriptor, scopes: &[Word]) -> Trapped<Word> {
         self.count_cast(coercion);
         self.apply(value, coercion, scopes)
     }
 
     /// `cast`, without counting.
     #[inline]
-    pub(super) fn apply(&mut self, value: Word, coercion: Descriptor, scopes: &[Word]) -> Trapped<Word> {
+    pub fn apply(&mut self, value: Word, coercion: Descriptor, scopes: &[Word]) -> Trapped<Word> {
         self.project(value, coercion, scopes)?;
-        if self.leaves_value(coercion) { Ok(value) } else { self.apply_middle(value, coercion, scopes) }
-    }
-
-    /// Whether the coercion's middle can be skipped.
-    #[inline]
-    pub(super) fn leaves_value(&self, coercion: Descriptor) -> bool {
-        coercion.middle() == Middle::Identity || (coercion.middle() == Middle::Inert && self.mode.removes_casts())
-    }
-
-    /// Whether a test of the ground type is all that the coercion needs.
-    pub(crate) fn only_projects(&self, coercion: Descriptor) -> bool {
-        coercion.head().is_some() && self.leaves_value(coercion) && !self.mode.count_casts
-    }
-
-    /// A test that passes only values which the coercion leaves as they are.
-    #[inline]
-    pub(super) fn tag_test(&self, coercion: Descriptor) -> TagTest {
-        if !self.mode.removes_casts() || !coercion.keeps_value() {
-            return TagTest::NEVER;
-        }
-        match coercion.ground().as_base() {
-            _ if coercion.head().is_none() => TagTest::ALWAYS,
-            Some(Base::Int) => TagTest::INT,
-            Some(Base::Float) => TagTest::INLINE_FLOAT,
-            Some(Base::Bool) => TagTest::BOOL,
-            Some(Base::Unit) => TagTest::UNIT,
-            Some(Base::String) | None => TagTest::NEVER,
-        }
-    }
-
-    /// The ground type that a value shows, with ε for the scopes of a constraint.
-    #[inline]
-    pub(super) fn ground_of(&self, value: Word) -> Ground {
-        let variant = |tag: usize| Ground::Variant(self.tables.constructors[tag].variant);
-        let Some(object) = value.object() else {
-            return match value.constant_constructor() {
-                Some(tag) => variant(tag),
-                None if value.is_int() => Ground::Base(Base::Int),
-                None if value.is_inline_float() => Ground::Base(Base::Float),
-                None if value == Word::UNIT => Ground::Base(Base::Unit),
-                None => Ground::Base(Base::Bool),
-            };
-        };
-        match object.kind() {
-            ObjectKind::Tuple => Ground::Tuple(object.len() as u32),
-            ObjectKind::Variant => variant(object.header().detail()),
-            ObjectKind::String => Ground::Base(Base::String),
-            ObjectKind::Float => Ground::Base(Base::Float),
-            ObjectKind::Function | ObjectKind::Partial | ObjectKind::FunctionProxy => Ground::Function,
-            ObjectKind::Forall | ObjectKind::ForallProxy => Ground::Forall,
-            ObjectKind::Constraint | ObjectKind::ConstraintProxy => {
-                Ground::Constraint(ClassifierRef::Empty, ClassifierRef::Empty)
-            }
-            ObjectKind::Ref | ObjectKind::RefProxy => Ground::Ref,
-            ObjectKind::Array | ObjectKind::ArrayProxy => Ground::Array,
-            ObjectKind::Code | ObjectKind::CastCode => Ground::Code,
-        }
+        if self.mode.leaves_value(coercion) { Ok(value) } else { self.apply_middle(value, coercion, scopes) }
     }
 
     /// Runs the coercion's head `G?ℓ`.
     #[inline(always)]
-    pub(super) fn project(&self, value: Word, coercion: Descriptor, scopes: &[Word]) -> Trapped<()> {
+    pub fn project(&self, value: Word, coercion: Descriptor, scopes: &[Word]) -> Trapped<()> {
         let passes = coercion.head().is_none() || (value.is_int() && coercion.ground() == GroundId::base(Base::Int));
         if passes { Ok(()) } else { self.project_in_full(value, coercion, scopes) }
     }
@@ -109,7 +53,7 @@ impl Machine {
             Ground::Constraint(lower, upper) => {
                 constraint_of(value) == Some((resolve(lower, scopes), resolve(upper, scopes)))
             }
-            _ => self.ground_of(value) == ground,
+            _ => self.tables.ground_of(value) == ground,
         };
         if fits { Ok(()) } else { Err(Misfit::Ground(ground).blame(Some(self.tables.descriptors.span(label)), value)) }
     }
@@ -122,7 +66,7 @@ impl Machine {
                 let (tuple, parts) = (value.assume_object(), SmallVec::<[Descriptor; 4]>::from_slice(parts));
                 let mut components = SmallVec::<[Word; 4]>::from_slice(tuple.fields_from(0));
                 for (component, part) in components.iter_mut().zip(parts) {
-                    *component = match self.leaves_value(part) {
+                    *component = match self.mode.leaves_value(part) {
                         true => self.apply(*component, part, scopes)?,
                         false => crate::stack::with_room(|| self.apply(*component, part, scopes))?,
                     };
@@ -136,7 +80,7 @@ impl Machine {
 
     /// The failure of a coercion whose middle is ⊥.
     #[cold]
-    pub(super) fn blame(&self, value: Word, failed: Descriptor, scopes: &[Word]) -> Box<Trap> {
+    pub fn blame(&self, value: Word, failed: Descriptor, scopes: &[Word]) -> Box<Trap> {
         let Some(&Shape::Fail(label, conflict)) = self.tables.descriptors.shape(failed) else {
             unreachable!("only ⊥ is blamed")
         };
@@ -154,24 +98,24 @@ impl Machine {
 
     /// `first ⨟ second`, and its scopes.
     #[inline]
-    pub(super) fn compose(
+    pub fn compose(
         &mut self,
         (first, first_scopes): (Descriptor, &[Word]),
         (second, second_scopes): (Descriptor, &[Word]),
         slots: &mut SlotScopes,
     ) -> Trapped<Descriptor> {
-        self.recorder.compositions += 1;
+        self.state.counts.compositions += 1;
         let table = &mut self.tables.descriptors;
         if first.is_open() || second.is_open() {
             let scopes = first_scopes[..table.slots(first)].iter().chain(&second_scopes[..table.slots(second)]);
             scopes.for_each(|scope| slots.push(scope.as_scope()));
         }
-        Ok(self.plans.compose(table, &mut self.scopes, (first, second), slots)?)
+        Ok(self.state.plans.compose(table, &mut self.scopes, (first, second), slots)?)
     }
 }
 
 /// The scopes `e₁` and `e₂` of a value `e₁ <: e₂ ⇒ M`.
-pub(super) fn constraint_of(value: Word) -> Option<(ScopeId, ScopeId)> {
+pub fn constraint_of(value: Word) -> Option<(ScopeId, ScopeId)> {
     let closure = value.unproxied().object_of(ObjectKind::Constraint)?;
     Some((closure.field(1).as_scope(), closure.field(2).as_scope()))
 }

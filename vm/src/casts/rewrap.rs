@@ -1,9 +1,8 @@
 //! A cache of what casts do to functions, cells and arrays. When no scope is involved, that depends only on the cast
 //! and on the value's header, so a value that crosses a boundary again is wrapped or unwrapped with no composition.
 
-use super::Machine;
 use crate::coercion::Descriptor;
-use crate::heap::{Header, Object, ObjectKind};
+use crate::heap::{Header, Heap, Object, ObjectKind};
 use crate::value::Word;
 
 const ENTRIES: usize = 128;
@@ -18,7 +17,7 @@ struct Entry {
     proxy: Option<(Header, Word)>,
 }
 
-pub(super) struct RewrapCache([Entry; ENTRIES]);
+pub(crate) struct RewrapCache([Entry; ENTRIES]);
 
 impl Default for RewrapCache {
     fn default() -> Self {
@@ -33,13 +32,13 @@ fn index(coercion: Descriptor, signature: u32) -> usize {
     (mixed >> (u64::BITS - ENTRIES.ilog2())) as usize
 }
 
-impl Machine {
+impl RewrapCache {
     /// `value⟨coercion⟩`, if the cache has it and the current block has room.
     #[inline(always)]
-    pub(crate) fn rewrap(&mut self, value: Word, coercion: Descriptor) -> Option<Word> {
+    pub fn rewrap(&self, value: Word, coercion: Descriptor, heap: &mut Heap) -> Option<Word> {
         let object = value.object()?;
         let signature = object.header().signature();
-        let entry = &self.rewraps.0[index(coercion, signature)];
+        let entry = &self.0[index(coercion, signature)];
         if (entry.coercion, entry.signature) != (coercion, signature) {
             return None;
         }
@@ -48,27 +47,23 @@ impl Machine {
             None => Some(target),
             Some((header, _)) if header == object.header() => Some(value),
             Some((header, tests)) => Some(
-                self.heap
-                    .try_allocate(header, PROXY_FIELDS)?
-                    .fill(PROXY_FIELDS, |index| [target, tests][index])
-                    .value(),
+                heap.try_allocate(header, PROXY_FIELDS)?.fill(PROXY_FIELDS, |index| [target, tests][index]).value(),
             ),
         }
     }
 
-    /// Notes that a cast turned `value` into `result`.
-    pub(crate) fn remember_rewrap(&mut self, value: Word, coercion: Descriptor, result: Word) {
+    /// Notes that a cast turned `value` into `result`. Only for a mode that removes casts, since a hit counts nothing.
+    pub fn remember(&mut self, value: Word, coercion: Descriptor, result: Word) {
         let has_no_scopes = |object: &Object| match object.kind() {
             ObjectKind::FunctionProxy | ObjectKind::RefProxy | ObjectKind::ArrayProxy => object.len() == PROXY_FIELDS,
             kind => matches!(kind, ObjectKind::Function | ObjectKind::Partial | ObjectKind::Ref | ObjectKind::Array),
         };
         if let Some((before, after)) = value.object().filter(has_no_scopes).zip(result.object())
             && !coercion.is_open()
-            && self.mode.removes_casts()
         {
             let signature = before.header().signature();
             let proxy = after.kind().is_proxy().then(|| (after.header(), after.field(1)));
-            self.rewraps.0[index(coercion, signature)] = Entry { coercion, signature, proxy };
+            self.0[index(coercion, signature)] = Entry { coercion, signature, proxy };
         }
     }
 }

@@ -2,42 +2,45 @@
 
 use smallvec::SmallVec;
 
-use super::cast::scope_values;
-use super::{Machine, Trapped};
-use crate::coercion::{Descriptor, Shape, ShapeId, SlotScopes};
+use super::Caster;
+use super::apply::scope_values;
+use crate::coercion::{Descriptor, Descriptors, Shape, ShapeId, SlotScopes};
 use crate::heap::{Object, ObjectKind};
+use crate::trap::Trapped;
 use crate::value::{TagTest, Word};
 use crate::{CastMode, Fault};
 
-impl Machine {
+impl Descriptors {
     /// A proxy's middle coercion, and its scopes.
     #[inline]
-    pub(super) fn proxy_coercion(&self, proxy: Object) -> (Descriptor, &'static [Word]) {
-        (self.tables.descriptors.of_shape(ShapeId(proxy.header().detail() as u32)), proxy.fields_from(2))
+    pub(crate) fn of_proxy<'p>(&self, proxy: &'p Object) -> (Descriptor, &'p [Word]) {
+        (self.of_shape(ShapeId(proxy.header().detail() as u32)), proxy.fields_from(2))
     }
 
     /// The coercions for values that go into, and come out of, a function, cell or array.
     #[inline]
-    pub(super) fn inward_and_outward(&self, middle: Descriptor) -> (Descriptor, Descriptor) {
-        match self.tables.descriptors.shape(middle) {
+    pub(crate) fn inward_and_outward(&self, middle: Descriptor) -> (Descriptor, Descriptor) {
+        match self.shape(middle) {
             Some(&Shape::Function { argument, result }) => (argument, result),
             Some(&(Shape::Ref { write, read } | Shape::Array { write, read })) => (write, read),
             Some(&Shape::Constraint { body, .. }) => (Descriptor::IDENTITY, body),
             _ => (Descriptor::IDENTITY, Descriptor::IDENTITY),
         }
     }
+}
 
+impl Caster<'_> {
     /// Puts a middle coercion on a value. If the value has one already, the two compose.
-    pub(super) fn wrap(&mut self, value: Word, middle: Descriptor, scopes: &[Word]) -> Trapped<Word> {
+    pub fn wrap(&mut self, value: Word, middle: Descriptor, scopes: &[Word]) -> Trapped<Word> {
         let object = value.assume_object();
         let stacks = self.mode.casts == CastMode::Naive
             && matches!(object.kind(), ObjectKind::FunctionProxy | ObjectKind::RefProxy | ObjectKind::ArrayProxy);
         if !object.kind().is_proxy() || stacks {
             return Ok(self.new_proxy(object, middle, &scopes[..self.tables.descriptors.slots(middle)]));
         }
-        let (old, mut slots) = (self.proxy_coercion(object), SlotScopes::new());
+        let (old, mut slots) = (self.tables.descriptors.of_proxy(&object), SlotScopes::new());
         let composed = self.compose(old, (middle, scopes), &mut slots)?;
-        if self.leaves_value(composed) {
+        if self.mode.leaves_value(composed) {
             return Ok(object.field(0));
         }
         let scopes = scope_values(&slots);
@@ -57,15 +60,15 @@ impl Machine {
             _ => ObjectKind::FunctionProxy,
         };
         let chain = 1 + if target.kind().is_proxy() { TagTest::packed_count(target.field(1)) } else { 0 };
-        self.recorder.proxies += 1;
-        self.recorder.longest_proxy_chain = self.recorder.longest_proxy_chain.max(u64::from(chain));
-        let (inward, outward) = self.inward_and_outward(middle);
-        let tests = TagTest::pack(self.tag_test(inward), self.tag_test(outward), chain);
+        self.state.counts.proxies += 1;
+        self.state.counts.longest_proxy_chain = self.state.counts.longest_proxy_chain.max(u64::from(chain));
+        let (inward, outward) = self.tables.descriptors.inward_and_outward(middle);
+        let tests = TagTest::pack(self.mode.tag_test(inward), self.mode.tag_test(outward), chain);
         self.heap.joined(kind, middle.shape().index(), &[target.value(), tests], scopes)
     }
 
     /// Reads a cell, as index 0, or an array. The innermost proxy's cast runs first.
-    pub(crate) fn read_through(&mut self, container: Word, index: i64) -> Trapped<Word> {
+    pub fn read_through(&mut self, container: Word, index: i64) -> Trapped<Word> {
         let (mut object, mut proxies) = (container.assume_object(), SmallVec::<[Object; 4]>::new());
         while object.kind().is_proxy() {
             proxies.push(object);
@@ -73,18 +76,18 @@ impl Machine {
         }
         let mut value = object.field(in_bounds(object, index)?);
         while let Some(proxy) = proxies.pop() {
-            let (middle, scopes) = self.proxy_coercion(proxy);
-            value = self.cast(value, self.inward_and_outward(middle).1, scopes)?;
+            let (middle, scopes) = self.tables.descriptors.of_proxy(&proxy);
+            value = self.cast(value, self.tables.descriptors.inward_and_outward(middle).1, scopes)?;
         }
         Ok(value)
     }
 
     /// Writes a cell, as index 0, or an array. The outermost proxy's cast runs first.
-    pub(crate) fn write_through(&mut self, container: Word, index: i64, mut value: Word) -> Trapped<()> {
+    pub fn write_through(&mut self, container: Word, index: i64, mut value: Word) -> Trapped<()> {
         let mut object = container.assume_object();
         while object.kind().is_proxy() {
-            let (middle, scopes) = self.proxy_coercion(object);
-            value = self.cast(value, self.inward_and_outward(middle).0, scopes)?;
+            let (middle, scopes) = self.tables.descriptors.of_proxy(&object);
+            value = self.cast(value, self.tables.descriptors.inward_and_outward(middle).0, scopes)?;
             object = object.field(0).assume_object();
         }
         object.set_field(in_bounds(object, index)?, value);

@@ -3,19 +3,18 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
 
-use super::dispatch::ThreadedCode;
 use super::registers::Address;
 use crate::bytecode::{Activation, Origin, Slot};
 use crate::value::Word;
 
 crate::id_type! {
     /// An entry of an image's `gaps`.
-    pub(super) struct GapId;
+    pub(crate) struct GapId;
 }
 
 /// A slot that holds no value. The gaps of one frame form a list, from the top down, that later frames share.
 #[derive(Clone, Copy)]
-pub(super) struct Gap {
+pub(crate) struct Gap {
     pub slot: Slot,
     pub below: Option<GapId>,
 }
@@ -23,20 +22,40 @@ pub(super) struct Gap {
 /// The frame at a place where a collection may happen.
 #[derive(Clone, Copy)]
 pub(crate) struct SafePoint {
-    pub(super) offset: u32,
+    pub offset: u32,
     pub height: u32,
-    pub(super) gaps: Option<GapId>,
+    pub gaps: Option<GapId>,
+}
+
+/// The operations of one unit, at the place in memory that they keep for life.
+pub(crate) struct ThreadedCode {
+    pub words: Vec<std::mem::MaybeUninit<u64>>,
+    pub start: Address,
+}
+
+/// The return addresses that belong to no function.
+#[derive(Clone, Copy)]
+pub(crate) struct Stubs {
+    /// Where a run's first frame returns to.
+    pub halt: Address,
+    /// Where a frame with a pending cast returns to.
+    pub through_cast: Address,
+}
+
+impl Stubs {
+    /// The slot of the bottom frame where a run's first frame starts.
+    pub const FIRST_FRAME: Slot = Slot(1);
 }
 
 /// A linked unit.
 pub(crate) struct Image {
-    pub(super) code: ThreadedCode,
+    pub code: ThreadedCode,
     pub statics: Box<[Cell<Word>]>,
     /// In order of offset.
-    pub(super) safe_points: Vec<SafePoint>,
-    pub(super) gaps: Vec<Gap>,
+    pub safe_points: Vec<SafePoint>,
+    pub gaps: Vec<Gap>,
     /// The origin of the operations from each offset on.
-    pub(super) origins: Vec<(u32, Origin)>,
+    pub origins: Vec<(u32, Origin)>,
     pub activations: Vec<Activation>,
     pub generated: bool,
     pub marked: Cell<bool>,
@@ -76,7 +95,7 @@ impl Image {
 
     pub fn bytes(&self) -> usize {
         size_of::<Image>()
-            + self.code.len() * size_of::<u64>()
+            + self.code.words.len() * size_of::<u64>()
             + size_of_val(&*self.statics)
             + size_of_val(&*self.safe_points)
             + size_of_val(&*self.gaps)
@@ -96,11 +115,11 @@ pub(crate) struct Images {
 
 impl Images {
     /// The number that the next image will have.
-    pub(super) fn next_number(&self) -> usize {
+    pub fn next_number(&self) -> usize {
         self.free.last().copied().unwrap_or(self.table.len())
     }
 
-    pub(super) fn add(&mut self, image: Image) {
+    pub fn add(&mut self, image: Image) {
         let number = self.free.pop().unwrap_or(self.table.len());
         self.by_address.insert(image.code.start, number);
         self.table.resize_with(self.table.len().max(number + 1), || None);

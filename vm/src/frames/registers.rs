@@ -8,13 +8,15 @@
 use std::mem::MaybeUninit;
 use std::ptr;
 
+use smallvec::SmallVec;
+
 use crate::bytecode::Slot;
 use crate::value::Word;
 
 /// The address of an operation in linked code. It is word-aligned, so the collector takes it for an `Int`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(transparent)]
-pub(crate) struct Address(pub(super) usize);
+pub(crate) struct Address(pub usize);
 
 impl Address {
     pub const NOWHERE: Address = Address(0);
@@ -62,11 +64,14 @@ impl Frame {
         unsafe { self.0.add(slot.index()).write(value) }
     }
 
-    /// `count` slots that hold values. The slice must not be kept across a write to them, or a growth of the stack.
+    /// A copy of `count` slots that hold values. Nothing borrows from the stack, since it may be written or moved.
     #[inline(always)]
-    pub fn values<'a>(self, first: Slot, count: usize) -> &'a [Word] {
-        // SAFETY: as for `get`.
-        unsafe { std::slice::from_raw_parts(self.0.add(first.index()), count) }
+    pub fn values(self, first: Slot, count: usize) -> SmallVec<[Word; 4]> {
+        if count > 4 {
+            return (0..count).map(|index| self.get(first.above(index))).collect();
+        }
+        let few = std::array::from_fn(|index| if index < count { self.get(first.above(index)) } else { Word::UNIT });
+        SmallVec::from_buf_and_len(few, count)
     }
 
     /// Copies slots, which may overlap and may be unset.
@@ -104,6 +109,21 @@ impl Frame {
     pub fn slots_above(self, below: Frame) -> usize {
         (self.0.addr() - below.0.addr()) / size_of::<Word>()
     }
+}
+
+/// The slots of the frame that holds a pending return cast. It lies just below the frame whose result it casts, so a
+/// program pays for one only where it has such a cast, and a tail call finds it by its own return address.
+pub(crate) struct CastFrame;
+
+impl CastFrame {
+    /// The bits of the coercion's `Descriptor`.
+    pub const COERCION: Slot = Slot(1);
+    /// The coercion's `TagTest`, packed as the outward one.
+    pub const TEST: Slot = Slot(2);
+    /// A tuple of the coercion's scopes, or `()`.
+    pub const SCOPES: Slot = Slot(3);
+    /// Where the frame whose result is cast starts.
+    pub const ABOVE: Slot = Slot(4);
 }
 
 /// What handlers pass on in machine registers. There is no stack pointer: the stack's height at each instruction is
@@ -185,7 +205,7 @@ impl Stack {
 
 /// The place of one of an image's own variables.
 #[derive(Clone, Copy)]
-pub(crate) struct StaticCell(pub(super) *mut Word);
+pub(crate) struct StaticCell(pub *mut Word);
 
 impl StaticCell {
     #[inline(always)]

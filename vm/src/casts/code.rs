@@ -1,13 +1,13 @@
 //! Casts on code. These are eager, and generators run them at every splice, so code needs no proxy: it carries the
 //! coercion on its type and its tag, and a cast updates the two directly (Figures 25 and 26).
 
-use super::cast::resolve;
-use super::trap::Misfit;
-use super::{Machine, Trapped};
+use super::Caster;
+use super::apply::resolve;
 use crate::Span;
 use crate::coercion::{Descriptor, Middle, Shape};
 use crate::heap::{Header, ObjectKind};
 use crate::scopes::ScopeId;
+use crate::trap::{Misfit, Trapped};
 use crate::value::Word;
 
 /// A code value, taken apart.
@@ -47,7 +47,7 @@ impl TaggedCode {
     }
 }
 
-impl Machine {
+impl Caster<'_> {
     /// `code⟨middle⟩`, where the middle is a code coercion or the identity. Allocates nothing.
     fn recast(&mut self, value: Word, middle: Descriptor, scopes: &[Word]) -> Trapped<TaggedCode> {
         let mut code = TaggedCode::of(value).expect("a code coercion is applied to code");
@@ -56,8 +56,8 @@ impl Machine {
             Some(_) => return Err(self.blame(value, middle, scopes)),
             None => return Ok(code),
         };
-        self.recorder.compositions += u64::from(code.node != value);
-        code.ty = self.plans.compose_code_types(&mut self.tables.descriptors, code.ty, ty)?;
+        self.state.counts.compositions += u64::from(code.node != value);
+        code.ty = self.state.plans.compose_code_types(&mut self.tables.descriptors, code.ty, ty)?;
         if code.ty.middle() == Middle::Fail {
             return Err(self.blame(value, code.ty, &[]));
         }
@@ -69,26 +69,32 @@ impl Machine {
         Ok(code)
     }
 
-    pub(super) fn cast_code(&mut self, value: Word, middle: Descriptor, scopes: &[Word]) -> Trapped<Word> {
+    pub fn cast_code(&mut self, value: Word, middle: Descriptor, scopes: &[Word]) -> Trapped<Word> {
         let code = self.recast(value, middle, scopes)?;
         Ok(self.code_value(code))
     }
 
-    pub(super) fn code_value(&mut self, code: TaggedCode) -> Word {
+    pub fn code_value(&mut self, code: TaggedCode) -> Word {
         code.fields().map_or(code.node, |fields| self.heap.headed(TaggedCode::HEADER, |index| fields[index]))
     }
 
     /// Casts a part of a ★ quote, and checks its tag against *here*. Gives the bare code and the tag.
-    pub(crate) fn cast_part(&mut self, value: Word, coercion: Descriptor, scopes: &[Word]) -> Trapped<(Word, ScopeId)> {
+    pub fn cast_part(
+        &mut self,
+        value: Word,
+        coercion: Descriptor,
+        scopes: &[Word],
+        here: ScopeId,
+    ) -> Trapped<(Word, ScopeId)> {
         self.count_cast(coercion);
         self.project(value, coercion, scopes)?;
         let code = self.recast(value, coercion, scopes)?;
         let tag = code.tag.unwrap_or(ScopeId::EMPTY);
-        self.check_scope(value, tag, self.here, None).map(|()| (code.node, tag))
+        self.check_scope(value, tag, here, None).map(|()| (code.node, tag))
     }
 
     /// Blames unless `from <: to`. With no label, it blames the running operation.
-    pub(super) fn check_scope(&mut self, code: Word, from: ScopeId, to: ScopeId, label: Option<Span>) -> Trapped<()> {
+    pub fn check_scope(&mut self, code: Word, from: ScopeId, to: ScopeId, label: Option<Span>) -> Trapped<()> {
         if self.scopes.encloses(from, to) {
             return Ok(());
         }
