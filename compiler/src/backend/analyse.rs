@@ -1,4 +1,20 @@
 //! One pass over a term, before any code is emitted: who binds and who uses each variable.
+//!
+//! The emitter makes one pass too, so when it meets a binder it must already know what becomes of the variable. Take
+//!
+//! ```text
+//! let scale = read_int ()
+//! let sum n = let total = ref 0 in for i = 1 to n do total := !total + scale * i done; !total
+//! ```
+//!
+//! - `scale` is bound at most once in a run, so it can be a static of the unit, and `sum` need not capture it.
+//! - `sum` then captures nothing. It needs no closure, and calls go straight to its code, or inline it.
+//! - `total` is only read and assigned, in the function that makes it. It becomes a slot, and no cell is allocated.
+//!
+//! The answers go in a [`Usage`]. The pass also turns each cast into a coercion and each quote into a template, because
+//! both mention classifiers, which are captured as variables are.
+//!
+//! Terms are visited in no particular order, but a binder always comes before the uses of its variables.
 
 use hashbrown::HashMap;
 use lariat_vm::bytecode::{Abstraction, GlobalId, MOST_OF_A_KIND, TemplateId};
@@ -16,11 +32,12 @@ use crate::types::{Classifier, ClassifierId};
 /// A call with this many arguments is taken to supply all that its function has.
 const MANY_ARGUMENTS: usize = 16;
 
-/// Where a term is.
+/// Where a term is, as far as the variables that it binds and uses care.
 #[derive(Clone, Copy)]
 struct Position {
+    /// The innermost function around it.
     lambda: LambdaId,
-    /// Whether it runs at most once.
+    /// Whether it runs at most once: it is in the main function, and outside all loops.
     once: bool,
 }
 
@@ -31,11 +48,14 @@ pub struct Analyser<'a> {
     table: &'a mut Descriptors,
     templates: &'a mut Vec<Template>,
     usage: Usage,
+    /// The terms that are yet to be visited.
     pending: Vec<(TermId, Position)>,
     /// The uses of variables in other functions than their owners.
     outer_uses: Vec<(Local, LambdaId)>,
     /// For each variable that is called, the most arguments that one call gives it.
     most_arguments: HashMap<Variable, usize>,
+    /// For each variable of code, its binder's scope and its position among that binder's variables. It is kept from
+    /// one quote to the next, since a nested quote uses the variables of those around it.
     scope_of_code_variable: HashMap<Variable, (ClassifierId, u32)>,
 }
 
@@ -74,6 +94,8 @@ impl<'a> Analyser<'a> {
         (self.usage.start, self.usage.variable_count) = (start, end.variables - start.variables);
         self.usage.locals =
             pages::filled(LocalInfo::default(), self.usage.variable_count + end.classifiers - start.classifiers);
+        // Two things must be known before the walk: which variables come from earlier entries, and how each function is
+        // called. The entry's terms are contiguous, so a scan finds both.
         for term in (start.terms..end.terms).map(TermId::new) {
             match self.tree[term] {
                 Term::Variable(variable) if variable.index() < start.variables => self.share(variable, globals),
@@ -92,6 +114,7 @@ impl<'a> Analyser<'a> {
         Ok(self.usage)
     }
 
+    /// Notes that a variable lives in a global, where other entries of the session find it.
     fn share(&mut self, variable: Variable, globals: &HashMap<Variable, GlobalId>) {
         if variable.index() < self.usage.start.variables {
             self.usage.earlier.entry(variable).or_insert_with(|| {
@@ -126,6 +149,7 @@ impl<'a> Analyser<'a> {
         }
     }
 
+    /// Notes a use. It `escapes` unless it only reads or assigns the cell that the variable holds.
     fn mention(&mut self, local: Local, escapes: bool, position: Position) {
         let info = self.info_mut(local);
         info.uses += 1;
@@ -220,6 +244,7 @@ impl<'a> Analyser<'a> {
         self.declare(self.usage.classifier(classifier), position);
     }
 
+    /// `let variable = value`. The form of the value decides the variable's role.
     fn binding(&mut self, variable: Variable, value: TermId, position: Position) -> Result<(), Limit> {
         self.declare(self.usage.variable(variable), position);
         let tree = self.tree;
@@ -301,6 +326,7 @@ impl<'a> Analyser<'a> {
         Ok(id)
     }
 
+    /// Takes a whole call at once, just as the emitter will, so that a `λ` at its head is a `let` and not a function.
     fn application(&mut self, term: TermId, position: Position) -> Result<(), Limit> {
         let spine = Spine::of(self.tree, term);
         let (bindings, head) = spine.redex(self.tree);
@@ -321,6 +347,7 @@ impl<'a> Analyser<'a> {
         Ok(())
     }
 
+    /// The coercion of a cast, unless it is the identity.
     fn cast(&mut self, term: TermId, position: Position) -> Result<Option<CoercionId>, Limit> {
         let Term::Cast { from, to, .. } = self.tree[term] else { return Ok(None) };
         let coercion = coerce(self.symbols, self.table, (Some(from), Some(to)), self.tree.span(term))?;
@@ -334,12 +361,15 @@ impl<'a> Analyser<'a> {
         Ok(Some(id))
     }
 
+    /// Splits a quote into its template and the actions that get its parts. Only those actions run, so only they bind
+    /// and use anything.
     fn quote(&mut self, term: TermId, quote: (Classifier, TermId), position: Position) -> Result<(), Limit> {
         let (tree, types) = (self.tree, &self.symbols.types);
         let is_subtyping = |term: TermId| match tree[term] {
             Term::Cast { from, to, .. } => !types.facts(from).holds_unknown && !types.facts(to).holds_unknown,
             _ => true,
         };
+        // `~(lift M)` puts the value of `M` straight in the node, unless a cast on the way might fail.
         let lifted = |term: TermId| match tree[under_casts(tree, term)] {
             Term::Lift(_, value) if through_casts(tree, term).all(is_subtyping) => Some(value),
             _ => None,

@@ -30,21 +30,24 @@ impl LambdaId {
 /// What a variable is bound to, where that matters.
 #[derive(Clone, Copy, Debug, Default)]
 pub enum Role {
+    /// Any value, which the variable must hold at run time.
     #[default]
     Plain,
-    /// This literal, which is not a string.
+    /// This literal, which is not a string. Each use is compiled as the literal, so the variable needs no place.
     Constant(TermId),
-    /// `ref M`.
+    /// `ref M`. If the cell never escapes, the variable's own slot can stand for it.
     Cell,
-    /// A function under the cast, if any. If `bare`, the cast leaves it as it is.
+    /// A function, so calls know their callee. `cast` is the cast around it, if any. If `bare`, that makes no proxy,
+    /// and the variable holds the closure itself.
     Function { lambda: LambdaId, cast: Option<CoercionId>, bare: bool },
 }
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LocalInfo {
-    /// `None` if an earlier entry binds it.
+    /// The function that binds it, or `None` if an earlier entry does.
     pub owner: Option<LambdaId>,
     pub role: Role,
+    /// How many terms mention it. A part of a matched value that is used once is read there, and takes no slot.
     pub uses: u32,
     /// Bound in the main function and outside all loops, so at most once.
     pub once: bool,
@@ -68,22 +71,28 @@ impl LocalInfo {
     }
 }
 
+/// `fun x. fun y. M` is one function of two parameters, unless its calls give it only one.
 #[derive(Clone, Debug)]
 pub struct Lambda {
+    /// The outermost of its `λ`s.
     pub term: TermId,
+    /// Whether the first parameter is a term, a classifier or a constraint. The rest are terms.
     pub abstraction: Abstraction,
     /// `None` for the `()` of a constraint or of the main function.
     pub parameters: Vec<Option<Local>>,
+    /// For `lower <: upper ⇒ M`, those two. The closure holds their scopes, which `•★` checks.
     pub constraint: Option<[Classifier; 2]>,
+    /// What is under the last parameter.
     pub body: TermId,
+    /// The function in whose body it is written.
     pub parent: Option<LambdaId>,
     /// The variable that a `let` binds it to.
     pub name: Option<Variable>,
-    /// These follow the scopes of `constraint` in its closure.
+    /// The variables of enclosing functions that its closure holds a copy of, after the scopes of `constraint`.
     pub captures: Vec<Local>,
-    /// The terms in its own body.
+    /// The number of terms in its body, not counting those of nested functions. It is the cost of inlining it.
     pub size: usize,
-    /// Whether its body holds a function.
+    /// Whether its body holds a function. It is then never inlined, since that one would have two parents.
     pub nests: bool,
     /// Whether its own body mentions it.
     pub recursive: bool,
@@ -124,10 +133,15 @@ impl Extent {
 pub struct Usage {
     /// The entry's own variables, then its classifiers, then the variables of earlier entries that it uses.
     pub locals: Vec<LocalInfo>,
+    /// Where the entry begins in the tree. Its ids, less these, index `locals`.
     pub start: Extent,
+    /// How many variables the entry has, and so where its classifiers begin in `locals`.
     pub variable_count: usize,
+    /// Where in `locals` the variables of earlier entries are.
     pub earlier: HashMap<Variable, Local>,
+    /// Indexed by `LambdaId`.
     pub lambdas: Vec<Lambda>,
+    /// The function that starts at each term.
     pub lambda_of: HashMap<TermId, LambdaId>,
     /// The coercion of each cast, unless that is the identity.
     pub cast_of: HashMap<TermId, CoercionId>,

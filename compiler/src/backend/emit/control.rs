@@ -4,7 +4,8 @@ use lariat_vm::Operator;
 use lariat_vm::bytecode::{Compared, Constant, Instruction, Operand};
 
 use super::operands::{Held, Storage};
-use super::{Emitter, Want};
+use super::want::Want;
+use super::{Emitter, bindings};
 use crate::cc::{Literal, Term, TermId, Variable};
 
 /// One way that a choice can go.
@@ -14,99 +15,80 @@ pub enum Outcome {
     Truth(bool),
 }
 
-impl<'a> Emitter<'a> {
-    /// Plans work that may not run, so that what its checks show is forgotten after it.
-    pub(super) fn conditionally(&mut self, plan: impl FnOnce(&mut Self) + 'a) {
-        self.then(move |this| {
-            let knowledge = this.variables.knowledge();
-            plan(this);
-            this.then(move |this| this.variables.forget_since(knowledge));
-        });
+/// `first && second` or `first || second`. `decisive` is the value of `first` that is the value of the whole.
+pub fn short_circuit(emitter: &mut Emitter<'_>, first: TermId, decisive: bool, second: TermId, want: Want) {
+    if !matches!(want, Want::Branch { .. }) {
+        let (decided, undecided) = (Outcome::Truth(decisive), Outcome::Term(second));
+        let (then, otherwise) = if decisive { (decided, undecided) } else { (undecided, decided) };
+        return choose(emitter, first, then, otherwise, want);
     }
+    let jumps = matches!(want, Want::Branch { when, .. } if when == decisive);
+    let (skip, base) = (emitter.assembler.new_target(), emitter.next_slot());
+    emitter.evaluate(first, if jumps { want } else { Want::Branch { when: decisive, target: skip } });
+    emitter.conditionally(move |emitter| emitter.evaluate(second, want));
+    if !jumps {
+        emitter.then(move |emitter| emitter.label(skip, base));
+    }
+}
 
-    pub(super) fn conditional(&mut self, term: TermId, want: Want) {
-        match (self.tree[term], want) {
-            (Term::And(first, second), Want::Branch { .. }) => self.short_circuit(first, false, second, want),
-            (Term::Or(first, second), Want::Branch { .. }) => self.short_circuit(first, true, second, want),
-            (Term::And(first, second), _) => self.choose(first, Outcome::Term(second), Outcome::Truth(false), want),
-            (Term::Or(first, second), _) => self.choose(first, Outcome::Truth(true), Outcome::Term(second), want),
-            (Term::If { condition, then, otherwise }, _) => {
-                self.choose(condition, Outcome::Term(then), Outcome::Term(otherwise), want);
-            }
-            (other, _) => unreachable!("{other:?} is not a conditional"),
+fn outcome(emitter: &mut Emitter<'_>, outcome: Outcome, want: Want) {
+    emitter.conditionally(move |emitter| match outcome {
+        Outcome::Term(term) => emitter.evaluate(term, want),
+        Outcome::Truth(truth) => emitter.deliver_constant(Constant::Bool(truth), want),
+    });
+}
+
+pub fn choose(emitter: &mut Emitter<'_>, condition: TermId, then: Outcome, otherwise: Outcome, want: Want) {
+    let (base, other, end) = (emitter.next_slot(), emitter.assembler.new_target(), emitter.assembler.new_target());
+    emitter.in_scope(base, want, |emitter, want| {
+        emitter.evaluate(condition, Want::Branch { when: false, target: other });
+        outcome(emitter, then, want);
+        let does_nothing = |outcome: Outcome| match outcome {
+            Outcome::Term(term) => matches!(emitter.tree[term], Term::Literal(Literal::Unit)),
+            Outcome::Truth(_) => true,
+        };
+        if want == Want::Nothing && does_nothing(otherwise) {
+            return emitter.then(move |emitter| emitter.label(other, base));
         }
-    }
-
-    /// `decisive` is the value of `first` that is the value of the whole.
-    fn short_circuit(&mut self, first: TermId, decisive: bool, second: TermId, want: Want) {
-        let jumps = matches!(want, Want::Branch { when, .. } if when == decisive);
-        let (skip, base) = (self.new_target(), self.next_slot());
-        self.evaluate(first, if jumps { want } else { Want::Branch { when: decisive, target: skip } });
-        self.conditionally(move |this| this.evaluate(second, want));
-        if !jumps {
-            self.then(move |this| this.label(skip, base));
-        }
-    }
-
-    fn outcome(&mut self, outcome: Outcome, want: Want) {
-        self.conditionally(move |this| match outcome {
-            Outcome::Term(term) => this.evaluate(term, want),
-            Outcome::Truth(truth) => this.deliver_constant(Constant::Bool(truth), want),
-        });
-    }
-
-    pub(super) fn choose(&mut self, condition: TermId, then: Outcome, otherwise: Outcome, want: Want) {
-        let (base, other, end) = (self.next_slot(), self.new_target(), self.new_target());
-        self.in_scope(base, want, |this, want| {
-            this.evaluate(condition, Want::Branch { when: false, target: other });
-            this.outcome(then, want);
-            let does_nothing = |outcome: Outcome| match outcome {
-                Outcome::Term(term) => matches!(this.tree[term], Term::Literal(Literal::Unit)),
-                Outcome::Truth(_) => true,
-            };
-            if want == Want::Nothing && does_nothing(otherwise) {
-                return this.then(move |this| this.label(other, base));
-            }
-            let joins = !matches!(want, Want::Return(_));
-            this.then(move |this| {
-                if joins {
-                    this.emit(Instruction::Jump { target: end });
-                }
-                this.label(other, base);
-            });
-            this.outcome(otherwise, want);
+        let joins = !matches!(want, Want::Return(_));
+        emitter.then(move |emitter| {
             if joins {
-                this.then(move |this| this.label(end, base.above(usize::from(want.pushes()))));
+                emitter.emit(Instruction::Jump { target: end });
             }
+            emitter.label(other, base);
         });
-    }
+        outcome(emitter, otherwise, want);
+        if joins {
+            emitter.then(move |emitter| emitter.label(end, base.above(usize::from(want.pushes()))));
+        }
+    });
+}
 
-    /// The test comes last, so that each iteration takes one jump.
-    pub(super) fn conditional_loop(&mut self, condition: TermId, body: TermId, want: Want) {
-        let (base, start, test) = (self.next_slot(), self.new_target(), self.new_target());
-        self.emit(Instruction::Jump { target: test });
-        self.label(start, base);
-        self.conditionally(move |this| this.evaluate(body, Want::Nothing));
-        self.then(move |this| this.label(test, base));
-        self.evaluate(condition, Want::Branch { when: true, target: start });
-        self.then(move |this| this.deliver_constant(Constant::Unit, want));
-    }
+/// The test comes last, so that each iteration takes one jump.
+pub fn conditional_loop(emitter: &mut Emitter<'_>, condition: TermId, body: TermId, want: Want) {
+    let (base, start, test) = (emitter.next_slot(), emitter.assembler.new_target(), emitter.assembler.new_target());
+    emitter.emit(Instruction::Jump { target: test });
+    emitter.label(start, base);
+    emitter.conditionally(move |emitter| emitter.evaluate(body, Want::Nothing));
+    emitter.then(move |emitter| emitter.label(test, base));
+    emitter.evaluate(condition, Want::Branch { when: true, target: start });
+    emitter.then(move |emitter| emitter.deliver_constant(Constant::Unit, want));
+}
 
-    pub(super) fn counted_loop(&mut self, variable: Variable, bounds: [TermId; 2], body: TermId, want: Want) {
-        let (counter, start, end) = (self.next_slot(), self.new_target(), self.new_target());
-        bounds.into_iter().for_each(|bound| self.evaluate(bound, Want::Value));
-        self.conditionally(move |this| {
-            let (left, right) = (Operand::Local(counter), Operand::Local(counter.above(1)));
-            let (operands, operator) = (Compared::Words, Operator::Greater);
-            this.emit(Instruction::Branch { operands, operator, left, right, when: true, target: end });
-            this.label(start, counter.above(2));
-            this.bind(this.usage.variable(variable), Held::at(Storage::Local(counter)));
-            this.evaluate(body, Want::Nothing);
-        });
-        self.then(move |this| {
-            this.emit(Instruction::Loop { counter, target: start });
-            this.label(end, counter);
-            this.deliver_constant(Constant::Unit, want);
-        });
-    }
+pub fn counted_loop(emitter: &mut Emitter<'_>, variable: Variable, bounds: [TermId; 2], body: TermId, want: Want) {
+    let (counter, start, end) = (emitter.next_slot(), emitter.assembler.new_target(), emitter.assembler.new_target());
+    bounds.into_iter().for_each(|bound| emitter.evaluate(bound, Want::Value));
+    emitter.conditionally(move |emitter| {
+        let (left, right) = (Operand::Local(counter), Operand::Local(counter.above(1)));
+        let (operands, operator) = (Compared::Words, Operator::Greater);
+        emitter.emit(Instruction::Branch { operands, operator, left, right, when: true, target: end });
+        emitter.label(start, counter.above(2));
+        bindings::bind(emitter, emitter.usage.variable(variable), Held::at(Storage::Local(counter)));
+        emitter.evaluate(body, Want::Nothing);
+    });
+    emitter.then(move |emitter| {
+        emitter.emit(Instruction::Loop { counter, target: start });
+        emitter.label(end, counter);
+        emitter.deliver_constant(Constant::Unit, want);
+    });
 }

@@ -1,168 +1,134 @@
 //! Functions and their closures.
 
-use lariat_vm::bytecode::{
-    Activation, ActivationId, Aggregate, Constant, Function, FunctionId, Instruction, Operand, Origin, Slot, Static,
-};
+use lariat_vm::bytecode::{Aggregate, Constant, Function, FunctionId, Instruction, Operand, Slot};
 
 use super::assembler::Assembler;
-use super::builtins::Foreign;
 use super::operands::{Held, Storage};
-use super::variables::{Home, Knowledge};
-use super::{Emitter, Want};
+use super::unit::Job;
+use super::variables::Home;
+use super::want::Want;
+use super::{Emitter, bindings, builtins, casts};
 use crate::backend::usage::{LambdaId, Local, Role};
 use crate::cc::{Binding, TermId, Variable};
 
-/// What a function of the unit is made from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Job {
-    Lambda(LambdaId),
-    /// A built-in or registered function that is used as a value. Each mention has its own, to be the place of its faults.
-    Foreign(Foreign, TermId),
+pub fn name_of<'a>(emitter: &Emitter<'a>, lambda: LambdaId) -> Option<&'a str> {
+    let name = emitter.usage.lambda(lambda).name.and_then(|variable| emitter.tree[variable].name);
+    name.map(|name| emitter.symbols.names.text(name))
 }
 
-impl<'a> Emitter<'a> {
-    /// The first use of a function puts it in line to be emitted.
-    pub(super) fn function_id(&mut self, job: Job) -> FunctionId {
-        let origin = self.origin();
-        let (id, _) = *self.functions.entry(job).or_insert_with(|| {
-            let id = FunctionId::new(self.unit.functions.len());
-            // Until it is emitted, the function holds only the place of this use, which a `Foreign` one takes as its own.
-            self.unit.functions.push(Function { origins: vec![origin], ..Function::default() });
-            self.jobs.push((job, id));
-            (id, None)
-        });
-        id
+pub fn function(emitter: &mut Emitter<'_>, job: Job, id: FunctionId) {
+    match job {
+        Job::Lambda(lambda) => start_lambda(emitter, lambda),
+        Job::Foreign(foreign, _) => builtins::start_foreign(emitter, foreign),
     }
+    emitter.run_agenda();
+    emitter.unit.define(id, emitter.assembler.finish());
+}
 
-    pub(super) fn activate(&mut self, name: Option<&str>, inlined_at: Option<Origin>) {
-        self.activation = ActivationId::new(self.unit.activations.len());
-        self.unit.activations.push(Activation { name: name.map(Into::into), inlined_at });
+fn start_lambda(emitter: &mut Emitter<'_>, id: LambdaId) {
+    let lambda = emitter.usage.lambda(id);
+    let (arity, captures) = (lambda.parameters.len() as u32, lambda.capture_count() as u32);
+    emitter.assembler =
+        Assembler::new(Function { abstraction: lambda.abstraction, arity, captures, ..Function::default() });
+    emitter.span = emitter.tree.span(lambda.term);
+    emitter.variables.enter(id);
+    emitter.inliner.enter(id);
+    emitter.activation = emitter.unit.activation(name_of(emitter, id), None);
+    for (index, parameter) in lambda.parameters.iter().enumerate() {
+        if let Some(parameter) = *parameter {
+            bindings::bind(emitter, parameter, Held::at(Storage::Local(Slot::FIRST_ARGUMENT.above(index))));
+        }
     }
-
-    pub(super) fn name_of(&self, lambda: LambdaId) -> Option<&'a str> {
-        let name = self.usage.lambda(lambda).name.and_then(|variable| self.tree[variable].name);
-        name.map(|name| self.symbols.names.text(name))
+    for (index, &capture) in lambda.captures.iter().enumerate() {
+        emitter.variables.set_home(capture, Home::Field(Slot::CALLEE, capture_field(emitter, id, index)));
     }
-
-    pub(super) fn function(&mut self, job: Job, id: FunctionId) {
-        self.variables.forget_since(Knowledge::default());
-        self.variables.has_cells = false;
-        match job {
-            Job::Lambda(lambda) => self.start_lambda(lambda),
-            Job::Foreign(foreign, _) => {
-                self.span = self.unit.functions[id.index()].origins[0].span;
-                self.start_foreign(foreign);
-            }
-        }
-        self.run_agenda();
-        self.unit.functions[id.index()] = std::mem::take(&mut self.assembler.function);
+    if let Some(name) = lambda.name.map(|name| emitter.usage.variable(name))
+        && matches!(emitter.usage.info(name).role, Role::Function { bare: true, .. })
+    {
+        emitter.variables.set_home(name, Home::At(Storage::Local(Slot::CALLEE)));
     }
+    if id == LambdaId::MAIN {
+        // The main function makes no tail call, so that it is in every call stack.
+        emitter.evaluate(lambda.body, Want::Value);
+        emitter.then(|emitter| emitter.deliver(emitter.top(), Want::Return(None)));
+    } else {
+        emitter.evaluate(lambda.body, Want::Return(None));
+    }
+}
 
-    fn start_lambda(&mut self, id: LambdaId) {
-        let lambda = self.usage.lambda(id);
-        let (arity, captures) = (lambda.parameters.len() as u32, lambda.capture_count() as u32);
-        self.assembler =
-            Assembler::new(Function { abstraction: lambda.abstraction, arity, captures, ..Function::default() });
-        (self.lambdas, self.span) = (vec![id], self.tree.span(lambda.term));
-        self.activate(self.name_of(id), None);
-        for (index, parameter) in lambda.parameters.iter().enumerate() {
-            if let Some(parameter) = *parameter {
-                self.bind(parameter, Held::at(Storage::Local(Slot::FIRST_ARGUMENT.above(index))));
-            }
-        }
-        for (index, &capture) in lambda.captures.iter().enumerate() {
-            self.set_home(capture, Home::Field(Slot::CALLEE, self.capture_field(id, index)));
-        }
-        if let Some(name) = lambda.name.map(|name| self.usage.variable(name))
-            && matches!(self.usage.info(name).role, Role::Function { bare: true, .. })
-        {
-            self.set_home(name, Home::At(Storage::Local(Slot::CALLEE)));
-        }
-        if id == LambdaId::MAIN {
-            // The main function makes no tail call, so that it is in every call stack.
-            self.evaluate(lambda.body, Want::Value);
-            self.then(|this| this.deliver(this.top(), Want::Return(None)));
+fn capture_field(emitter: &Emitter<'_>, lambda: LambdaId, index: usize) -> u32 {
+    let lambda = emitter.usage.lambda(lambda);
+    (1 + lambda.capture_count() - lambda.captures.len() + index) as u32
+}
+
+/// A function without captures has one closure, made when the unit is linked.
+pub fn closed_closure(emitter: &mut Emitter<'_>, job: Job, want: Want) {
+    let variable = emitter.unit.closed_closure(job, emitter.span);
+    emitter.emit(Instruction::Static { variable });
+    let is_term = !matches!(job, Job::Lambda(id) if emitter.usage.lambda(id).abstraction != Default::default());
+    let ground = is_term.then_some(lariat_vm::coercion::GroundId::FUNCTION);
+    emitter.deliver(Held { ground, ..emitter.top() }, want);
+}
+
+pub fn closure(emitter: &mut Emitter<'_>, lambda: LambdaId, want: Want) {
+    closure_without(emitter, lambda, &|_| false, want);
+}
+
+/// Leaves `()` for each capture that is `missing`.
+fn closure_without(emitter: &mut Emitter<'_>, id: LambdaId, missing: &dyn Fn(Local) -> bool, want: Want) {
+    let lambda = emitter.usage.lambda(id);
+    if lambda.is_closed() {
+        return closed_closure(emitter, Job::Lambda(id), want);
+    }
+    lambda.constraint.into_iter().flatten().for_each(|scope| bindings::load_scope(emitter, scope, Want::OPERAND));
+    for &capture in &lambda.captures {
+        if missing(capture) {
+            emitter.deliver_constant(Constant::Unit, Want::OPERAND)
         } else {
-            self.evaluate(lambda.body, Want::Return(None));
+            bindings::load(emitter, capture, Want::OPERAND)
         }
     }
+    let (aggregate, parts) = (
+        Aggregate::Closure(emitter.unit.function(Job::Lambda(id), emitter.span)),
+        emitter.operands.take_many(lambda.capture_count()),
+    );
+    emitter.produce(Instruction::Build { aggregate, parts }, want);
+}
 
-    fn capture_field(&self, lambda: LambdaId, index: usize) -> u32 {
-        let lambda = self.usage.lambda(lambda);
-        (1 + lambda.capture_count() - lambda.captures.len() + index) as u32
-    }
-
-    /// A function without captures has one closure, made when the unit is linked.
-    pub(super) fn closed_closure(&mut self, job: Job, want: Want) {
-        let id = self.function_id(job);
-        let variable = self.functions[&job].1.unwrap_or_else(|| self.new_static(Static::Closure(id)));
-        self.functions.insert(job, (id, Some(variable)));
-        self.emit(Instruction::Static { variable });
-        let is_term = !matches!(job, Job::Lambda(id) if self.usage.lambda(id).abstraction != Default::default());
-        let ground = is_term.then_some(lariat_vm::coercion::GroundId::FUNCTION);
-        self.deliver(Held { ground, ..self.top() }, want);
-    }
-
-    pub(super) fn closure(&mut self, lambda: LambdaId, want: Want) {
-        self.closure_without(lambda, &|_| false, want);
-    }
-
-    /// Leaves `()` for each capture that is `missing`.
-    fn closure_without(&mut self, id: LambdaId, missing: &dyn Fn(Local) -> bool, want: Want) {
-        let lambda = self.usage.lambda(id);
-        if lambda.is_closed() {
-            return self.closed_closure(Job::Lambda(id), want);
+/// Binds functions that may mention one another: makes each closure, casts it, and then fills in the captures.
+pub fn define_functions(emitter: &mut Emitter<'_>, variables: &[Variable]) {
+    let usage = emitter.usage;
+    let group: hashbrown::HashSet<Local> = variables.iter().map(|&variable| usage.variable(variable)).collect();
+    let mut closures = Vec::new();
+    for local in variables.iter().map(|&variable| usage.variable(variable)) {
+        let Role::Function { lambda, cast, bare } = usage.info(local).role else { unreachable!("it binds a function") };
+        emitter.span = emitter.tree.span(usage.lambda(lambda).term);
+        emitter.unit.function(Job::Lambda(lambda), emitter.span);
+        if usage.closed_function(local).is_some() {
+            bindings::export(emitter, local);
+            continue;
         }
-        lambda.constraint.into_iter().flatten().for_each(|scope| self.load_scope(scope, Want::OPERAND));
-        for &capture in &lambda.captures {
-            if missing(capture) {
-                self.deliver_constant(Constant::Unit, Want::OPERAND)
-            } else {
-                self.load(capture, Want::OPERAND)
-            }
-        }
-        let (aggregate, parts) =
-            (Aggregate::Closure(self.function_id(Job::Lambda(id))), self.take_many(lambda.capture_count()));
-        self.produce(Instruction::Build { aggregate, parts }, want);
+        let slot = emitter.next_slot();
+        closure_without(emitter, lambda, &|capture| group.contains(&capture), Want::Value);
+        closures.push((lambda, slot));
+        let closure = Held::at(Storage::Local(slot));
+        let value = cast.filter(|_| !bare).map_or(closure, |cast| casts::coerced(emitter, closure, cast));
+        bindings::bind(emitter, local, value);
     }
-
-    /// Binds functions that may mention one another: makes each closure, casts it, and then fills in the captures.
-    pub(super) fn define_functions(&mut self, variables: &[Variable]) {
-        let usage = self.usage;
-        let group: hashbrown::HashSet<Local> = variables.iter().map(|&variable| usage.variable(variable)).collect();
-        let mut closures = Vec::new();
-        for local in variables.iter().map(|&variable| usage.variable(variable)) {
-            let Role::Function { lambda, cast, bare } = usage.info(local).role else {
-                unreachable!("it binds a function")
-            };
-            self.span = self.tree.span(usage.lambda(lambda).term);
-            self.function_id(Job::Lambda(lambda));
-            if usage.closed_function(local).is_some() {
-                self.export(local);
-                continue;
-            }
-            let slot = self.next_slot();
-            self.closure_without(lambda, &|capture| group.contains(&capture), Want::Value);
-            closures.push((lambda, slot));
-            let closure = Held::at(Storage::Local(slot));
-            let value = cast.filter(|_| !bare).map_or(closure, |cast| self.coerced(closure, cast));
-            self.bind(local, value);
-        }
-        for (lambda, slot) in closures {
-            for (index, &capture) in
-                usage.lambda(lambda).captures.iter().enumerate().filter(|(_, local)| group.contains(*local))
-            {
-                self.load(capture, Want::OPERAND);
-                let (index, [value]) = (self.capture_field(lambda, index), self.take());
-                self.emit(Instruction::SetField { object: Operand::Local(slot), index, value });
-            }
+    for (lambda, slot) in closures {
+        for (index, &capture) in
+            usage.lambda(lambda).captures.iter().enumerate().filter(|(_, local)| group.contains(*local))
+        {
+            bindings::load(emitter, capture, Want::OPERAND);
+            let (index, [value]) = (capture_field(emitter, lambda, index), emitter.operands.take());
+            emitter.emit(Instruction::SetField { object: Operand::Local(slot), index, value });
         }
     }
+}
 
-    pub(super) fn recursive_bindings(&mut self, bindings: &[Binding], body: TermId, want: Want) {
-        self.in_scope(self.next_slot(), want, |this, want| {
-            this.define_functions(&bindings.iter().map(|binding| binding.variable).collect::<Vec<_>>());
-            this.evaluate(body, want);
-        });
-    }
+pub fn recursive_bindings(emitter: &mut Emitter<'_>, bindings: &[Binding], body: TermId, want: Want) {
+    emitter.in_scope(emitter.next_slot(), want, |emitter, want| {
+        define_functions(emitter, &bindings.iter().map(|binding| binding.variable).collect::<Vec<_>>());
+        emitter.evaluate(body, want);
+    });
 }

@@ -1,36 +1,66 @@
-//! Emits stack bytecode for one unit.
+//! Emits stack bytecode for one unit, in one pass over the term and with no form in between.
 //!
-//! The emitter keeps an agenda in place of the native stack. A method may emit at once only until it first calls
-//! `evaluate` or `then`; those plan work for later, and the planned work runs in the order in which it was planned.
+//! Three ideas carry it, and each has a module that explains it:
+//!
+//! - A term is compiled for a [`Want`]: what its context will do with the value.
+//! - Locals and constants are not pushed. They wait as [`operands`] for the instruction that names them.
+//! - Nothing recurses. A form plans its steps on the [`agenda`].
+//!
+//! [`Emitter`] holds the state and offers those few moves. The forms are plain functions over it, which [`terms`]
+//! chooses among. They all obey one rule: **a function may emit at once only until it first plans something**, by
+//! `evaluate`, `then` or anything that calls them. After that, it must plan the rest too. So `while` is, in outline:
+//!
+//! ```text
+//! emit(Jump test); label(start)          at once
+//! evaluate(body, Nothing)                planned
+//! then(label(test))                      planned, because it must follow the body
+//! evaluate(condition, Branch to start)   planned
+//! ```
 
+// The emitter's state.
+mod agenda;
 mod assembler;
+mod coercions;
+mod deliver;
+mod inliner;
+mod operands;
+mod unit;
+mod variables;
+mod want;
+
+// The forms.
+mod bindings;
 mod builtins;
 mod calls;
 mod casts;
 mod control;
 mod data;
 mod functions;
-mod operands;
 mod operators;
 mod patterns;
 mod quotes;
-mod variables;
+mod terms;
 
-use hashbrown::HashMap;
-use lariat_vm::bytecode::{ActivationId, Constant, FunctionId, Instruction, StaticId, Target};
-use lariat_vm::bytecode::{Slot, Unit};
+use lariat_vm::bytecode::{ActivationId, Instruction, Operand, Origin, Slot, Target, Unit};
 use lariat_vm::coercion::Descriptors;
-use lariat_vm::{Limit, Mode, Span, pages};
+use lariat_vm::{Limit, Mode, Span};
+use smallvec::SmallVec;
 
+use self::agenda::{Agenda, Task};
 use self::assembler::Assembler;
-use self::builtins::Foreign;
-use self::functions::Job;
-use self::operands::Held;
+use self::coercions::Coercions;
+use self::inliner::Inliner;
+use self::operands::Operands;
+use self::operators::Operation;
+use self::unit::{Job, UnitBuilder};
 use self::variables::Variables;
-use super::coerce::Coercion;
-use super::usage::{CoercionId, LambdaId, Local, Usage};
-use crate::cc::{StringId, Term, TermId, Tree};
+use self::want::{Bare, Hold, Want};
+use super::usage::{LambdaId, Usage};
+use crate::cc::{Term, TermId, Tree};
 use crate::symbols::Symbols;
+
+/// How many terms `may_assign` looks at before it gives up.
+const LOOK_AHEAD: usize = 24;
 
 #[derive(Clone, Copy)]
 pub struct Input<'a> {
@@ -40,78 +70,24 @@ pub struct Input<'a> {
     pub mode: Mode,
 }
 
-/// What is to become of a term's value.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Want {
-    Nothing,
-    /// Pushed as a value.
-    Value,
-    /// Pushed as a bare float.
-    Float,
-    /// Added to the held operands, wherever it is.
-    Operand(Hold),
-    /// Returned, through this cast.
-    Return(Option<CoercionId>),
-    /// A jump if the value is `when`.
-    Branch {
-        when: bool,
-        target: Target,
-    },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Hold {
-    /// Whether a bare float will do, and whether it is the better form.
-    bare: Bare,
-    /// Whether a cell may be assigned before the operand is used, so that it must not name the cell's slot.
-    lasting: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Bare {
-    Never,
-    Allowed,
-    Preferred,
-}
-
-enum Task<'a> {
-    Evaluate(TermId, Want),
-    /// The operation of a term whose operands are held.
-    Finish(TermId, Want),
-    /// Gives the last held operand to a variable.
-    Bind(Local),
-    /// Drops the locals from this slot up, and does what is wanted with the value.
-    EndScope(Slot, Want),
-    Then(Span, Box<dyn FnOnce(&mut Emitter<'a>) + 'a>),
-}
-
 struct Emitter<'a> {
     symbols: &'a Symbols,
     tree: &'a Tree,
     usage: &'a Usage,
     mode: Mode,
-    table: &'a mut Descriptors,
-    /// Those of `usage`, then the ones composed here.
-    coercions: Vec<Coercion>,
-    failure: Option<Limit>,
 
-    unit: Unit,
-    constants: HashMap<Constant, lariat_vm::bytecode::ConstantId>,
-    strings: HashMap<StringId, StaticId>,
-    jobs: Vec<(Job, FunctionId)>,
-    /// The function, and if it is closed its one closure.
-    functions: HashMap<Job, (FunctionId, Option<StaticId>)>,
-
-    /// The function being emitted, and then the ones being inlined into it.
-    lambdas: Vec<LambdaId>,
-    inline_budget: calls::InlineBudget,
-    assembler: Assembler,
+    unit: UnitBuilder,
+    coercions: Coercions<'a>,
+    inliner: Inliner,
     variables: Variables,
-    held: Vec<Held>,
+    assembler: Assembler,
+    operands: Operands,
+    agenda: Agenda<'a>,
+
+    /// The source that a fault in the next instruction points to.
     span: Span,
+    /// The function, or inlined call, that a call stack shows for the next instruction.
     activation: ActivationId,
-    agenda: Vec<Task<'a>>,
-    planned: Vec<Task<'a>>,
 }
 
 pub fn emit(input: Input<'_>, table: &mut Descriptors) -> Result<Unit, Limit> {
@@ -121,59 +97,51 @@ pub fn emit(input: Input<'_>, table: &mut Descriptors) -> Result<Unit, Limit> {
         tree,
         usage,
         mode,
-        table,
-        coercions: usage.coercions.clone(),
-        failure: None,
-        unit: Unit::default(),
-        constants: HashMap::new(),
-        strings: HashMap::new(),
-        jobs: Vec::new(),
-        functions: HashMap::new(),
-        lambdas: Vec::new(),
-        inline_budget: calls::InlineBudget::for_terms(usage.lambdas.iter().map(|lambda| lambda.size).sum()),
-        assembler: Assembler::default(),
+        unit: UnitBuilder::default(),
+        coercions: Coercions::new(table, mode, &usage.coercions),
+        inliner: Inliner::new(usage),
         variables: Variables::new(usage),
-        held: Vec::new(),
+        assembler: Assembler::default(),
+        operands: Operands::default(),
+        agenda: Agenda::default(),
         span: Span::default(),
         activation: ActivationId::new(0),
-        agenda: Vec::new(),
-        planned: Vec::new(),
     };
-    emitter.function_id(Job::Lambda(LambdaId::MAIN));
-    while let Some((job, id)) = emitter.jobs.pop() {
-        emitter.function(job, id);
+    emitter.unit.function(Job::Lambda(LambdaId::MAIN), emitter.span);
+    while let Some((job, id, first_use)) = emitter.unit.next_job() {
+        emitter.span = first_use;
+        functions::function(&mut emitter, job, id);
     }
-    emitter.failure.map_or(Ok(emitter.unit), Err)
+    emitter.coercions.failure.map_or(Ok(emitter.unit.finish()), Err)
 }
 
+/// Planning.
 impl<'a> Emitter<'a> {
     fn evaluate(&mut self, term: TermId, want: Want) {
         match self.tree[term] {
             // Most terms are variables, and one that nothing is planned before needs no turn on the agenda.
-            Term::Variable(variable) if self.planned.is_empty() => self.load(self.usage.variable(variable), want),
-            _ => self.planned.push(Task::Evaluate(term, want)),
+            Term::Variable(variable) if self.agenda.is_clear() => {
+                bindings::load(self, self.usage.variable(variable), want)
+            }
+            _ => self.agenda.plan(Task::Evaluate(term, want)),
         }
+    }
+
+    fn then(&mut self, step: impl FnOnce(&mut Emitter<'a>) + 'a) {
+        self.agenda.plan(Task::Then(self.span, Box::new(step)));
+    }
+
+    fn then_emit(&mut self, instruction: Instruction) {
+        self.then(move |emitter| emitter.emit(instruction));
     }
 
     /// Does a task now if nothing is planned before it.
     fn soon(&mut self, task: Task<'a>) {
-        if self.planned.is_empty() { self.perform_task(task) } else { self.planned.push(task) }
-    }
-
-    fn then(&mut self, step: impl FnOnce(&mut Emitter<'a>) + 'a) {
-        self.planned.push(Task::Then(self.span, Box::new(step)));
-    }
-
-    fn then_emit(&mut self, instruction: Instruction) {
-        self.then(move |this| this.emit(instruction));
+        if self.agenda.is_clear() { self.perform_task(task) } else { self.agenda.plan(task) }
     }
 
     fn run_agenda(&mut self) {
-        loop {
-            while let Some(task) = self.planned.pop() {
-                pages::push(&mut self.agenda, task);
-            }
-            let Some(task) = self.agenda.pop() else { return };
+        while let Some(task) = self.agenda.next_task() {
             self.perform_task(task);
         }
     }
@@ -183,17 +151,22 @@ impl<'a> Emitter<'a> {
         match task {
             Task::Evaluate(term, want) => {
                 self.span = self.tree.span(term);
-                self.term(term, want);
+                terms::term(self, term, want);
             }
-            Task::Finish(term, want) => {
-                self.span = self.tree.span(term);
-                self.finish(term, want);
+            Task::Finish(span, operation, want) => {
+                self.span = span;
+                operators::finish(self, operation, want);
             }
             Task::Bind(local) => {
-                let held = self.take_held();
-                self.bind(local, held);
+                let held = self.operands.pop();
+                bindings::bind(self, local, held);
             }
-            Task::EndScope(base, want) => self.end_scope(base, want),
+            Task::EndScope(base, want) => {
+                self.unwind_to(base, want.within_scope());
+                if want.within_scope() != want {
+                    self.deliver(self.top(), want);
+                }
+            }
             Task::Then(span, step) => {
                 self.span = span;
                 step(self);
@@ -201,57 +174,98 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// The slot that the next push fills.
+    /// Plans an operation and its operands.
+    fn operate(&mut self, operation: Operation, operands: &[TermId], want: Want) {
+        let span = self.span;
+        self.evaluate_operands(operands, operation.takes());
+        self.soon(Task::Finish(span, operation, want));
+    }
+
+    /// Plans the operands of one instruction.
+    fn evaluate_operands(&mut self, terms: &[TermId], bare: Bare) {
+        // Any operand before the last one that may assign must be a copy. A long list is simply all copies.
+        let assigns = |index: usize| terms.len() > LOOK_AHEAD || self.may_assign(terms[index]);
+        let last_assignment = (1..terms.len()).rev().find(|&index| assigns(index)).unwrap_or(0);
+        for (index, &term) in terms.iter().enumerate() {
+            self.evaluate(term, Want::Operand(Hold { bare, lasting: index < last_assignment }));
+        }
+    }
+
+    /// Whether a term may assign a cell that is a local. No other function can.
+    fn may_assign(&self, term: TermId) -> bool {
+        if !self.variables.has_cells {
+            return false;
+        }
+        let mut pending = SmallVec::<[TermId; 8]>::from_slice(&[term]);
+        for _ in 0..LOOK_AHEAD {
+            let Some(term) = pending.pop() else { return false };
+            if matches!(self.tree[term], Term::Assign { .. }) {
+                break;
+            }
+            pending.extend(self.tree.children(term));
+        }
+        true
+    }
+
+    /// Plans a term that has locals of its own, or more than one way out. `plan` is given a want that is never for an
+    /// operand, and the locals that it leaves from `base` up are dropped after it. Unless the want is for an operand,
+    /// the caller must plan nothing more, since that drop may be left to an enclosing scope.
+    fn in_scope(&mut self, base: Slot, want: Want, plan: impl FnOnce(&mut Self, Want)) {
+        plan(self, want.within_scope());
+        // The end of a scope that comes next drops these locals too, so a chain of `let`s keeps the agenda short.
+        if !matches!(self.agenda.afterwards(), Some(Task::EndScope(_, outer)) if outer.within_scope() == want) {
+            self.agenda.plan(Task::EndScope(base, want));
+        }
+    }
+
+    /// Plans work that may not run, so that what its checks show is forgotten after it.
+    fn conditionally(&mut self, plan: impl FnOnce(&mut Self) + 'a) {
+        self.then(move |emitter| {
+            let knowledge = emitter.variables.knowledge();
+            plan(emitter);
+            emitter.then(move |emitter| emitter.variables.forget_since(knowledge));
+        });
+    }
+}
+
+/// Emitting at once.
+impl Emitter<'_> {
+    fn origin(&self) -> Origin {
+        Origin { span: self.span, activation: self.activation }
+    }
+
+    fn emit(&mut self, instruction: Instruction) {
+        debug_assert!(self.agenda.is_clear(), "{instruction:?} would come before the work that is planned");
+        self.assembler.append(instruction, self.origin(), self.coercions.table);
+    }
+
     fn next_slot(&self) -> Slot {
-        self.assembler.shape.next()
+        self.assembler.next_slot()
     }
 
-    /// A table that is full ends the compilation, once the agenda is done.
-    fn checked<T>(&mut self, result: Result<T, Limit>) -> Option<T> {
-        result.map_err(|limit| self.failure = Some(limit)).ok()
+    /// `height` is the first slot that is free at the label.
+    fn label(&mut self, target: Target, height: Slot) {
+        self.emit(Instruction::Label { target, height: height.0 });
     }
 
-    fn term(&mut self, term: TermId, want: Want) {
-        match self.tree[term] {
-            Term::Literal(literal) => self.literal(literal, want),
-            Term::Variable(variable) => self.load(self.usage.variable(variable), want),
-            Term::Builtin(builtin) => self.closed_closure(Job::Foreign(Foreign::Builtin(builtin), term), want),
-            Term::Host(function) => self.closed_closure(Job::Foreign(Foreign::Host(function), term), want),
-            Term::Lambda { .. } | Term::ClassifierLambda(..) | Term::Assume { .. } => {
-                self.closure(self.usage.lambda_of[&term], want);
-            }
-            Term::Apply(function, value) if let Term::Lambda { parameter, body, .. } = self.tree[function] => {
-                self.variable_binding(parameter, value, body, want);
-            }
-            Term::Apply(..) | Term::Instantiate(..) | Term::Discharge(_) => self.application(term, want),
-            Term::DynamicDischarge(subject) => self.dynamic_discharge(subject, want),
-            Term::Cast { term: inner, .. } => self.cast(inner, self.usage.cast_of.get(&term).copied(), want),
-
-            Term::Let { pattern, value, body, .. } => self.binding(pattern, value, body, want),
-            Term::LetRec { bindings, body, .. } => self.recursive_bindings(&self.tree[bindings], body, want),
-            Term::Match { subject, arms } => self.matching(subject, self.tree[arms].into(), want),
-            Term::Sequence(first, second) => {
-                self.evaluate(first, Want::Nothing);
-                self.evaluate(second, want);
-            }
-            Term::If { .. } | Term::And(..) | Term::Or(..) => self.conditional(term, want),
-            Term::For { variable, from, to, body, .. } => self.counted_loop(variable, [from, to], body, want),
-            Term::While { condition, body } => self.conditional_loop(condition, body, want),
-
-            Term::Binary(..) | Term::DynamicBinary(..) | Term::Negate(..) => self.operator(term, want),
-            Term::Quote(..) => self.quote(term, want),
-            Term::Here(classifier, body) => self.name_here(classifier, body, want),
-            Term::Innermost { parts, classifier, body } => self.innermost(&self.tree[parts], classifier, body, want),
-            Term::Run(ty, code) => self.run(code, ty, want),
-            Term::Splice(_) => unreachable!("a splice is part of its quote's template"),
-            _ => self.data(term, want),
+    /// Pops `from` and all above it.
+    fn drop_from(&mut self, from: Slot) {
+        let count = self.next_slot().0 - from.0;
+        if count > 0 {
+            self.emit(Instruction::Drop { count });
         }
     }
 
-    fn finish(&mut self, term: TermId, want: Want) {
-        match self.tree[term] {
-            Term::Binary(..) | Term::DynamicBinary(..) | Term::Negate(..) => self.finish_operator(term, want),
-            _ => self.finish_data(term, want),
+    /// Moves the top of the stack down to `to`.
+    fn slide_to(&mut self, to: Slot) {
+        let count = self.next_slot().0 - 1 - to.0;
+        if count > 0 {
+            self.emit(Instruction::Slide { count, value: Operand::Stack });
         }
+    }
+
+    /// Drops the locals from `base` up, and keeps the value above them if `want` pushed one.
+    fn unwind_to(&mut self, base: Slot, want: Want) {
+        if want.pushes() { self.slide_to(base) } else { self.drop_from(base) }
     }
 }

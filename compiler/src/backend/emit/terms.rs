@@ -1,0 +1,90 @@
+//! Sends each form of the cast calculus to the code that compiles it.
+
+use lariat_vm::bytecode::{Aggregate, Constant, Primitive, TemplateId};
+
+use super::builtins::Foreign;
+use super::control::Outcome;
+use super::operators::Operation;
+use super::unit::Job;
+use super::want::Want;
+use super::{Emitter, bindings, calls, casts, control, data, functions, operators, patterns, quotes};
+use crate::cc::{Term, TermId};
+
+pub fn term(emitter: &mut Emitter<'_>, term: TermId, want: Want) {
+    let (tree, usage) = (emitter.tree, emitter.usage);
+    let build = |emitter: &mut Emitter<'_>, aggregate: Aggregate, parts: &[TermId]| {
+        emitter.operate(Operation::Build(aggregate, parts.len() as u32), parts, want);
+    };
+    match tree[term] {
+        Term::Literal(literal) => data::literal(emitter, literal, want),
+        Term::Variable(variable) => bindings::load(emitter, usage.variable(variable), want),
+        Term::Builtin(builtin) => {
+            functions::closed_closure(emitter, Job::Foreign(Foreign::Builtin(builtin), term), want)
+        }
+        Term::Host(function) => functions::closed_closure(emitter, Job::Foreign(Foreign::Host(function), term), want),
+        Term::Lambda { .. } | Term::ClassifierLambda(..) | Term::Assume { .. } => {
+            functions::closure(emitter, usage.lambda_of[&term], want);
+        }
+        Term::Apply(function, value) if let Term::Lambda { parameter, body, .. } = tree[function] => {
+            bindings::variable_binding(emitter, parameter, value, body, want);
+        }
+        Term::Apply(..) | Term::Instantiate(..) | Term::Discharge(_) => calls::application(emitter, term, want),
+        Term::DynamicDischarge(subject) => calls::dynamic_discharge(emitter, subject, want),
+        Term::Cast { term: inner, .. } => casts::cast(emitter, inner, usage.cast_of.get(&term).copied(), want),
+
+        Term::Let { pattern, value, body, .. } => bindings::binding(emitter, pattern, value, body, want),
+        Term::LetRec { bindings, body, .. } => functions::recursive_bindings(emitter, &tree[bindings], body, want),
+        Term::Match { subject, arms } => patterns::matching(emitter, subject, tree[arms].into(), want),
+        Term::Sequence(first, second) => {
+            emitter.evaluate(first, Want::Nothing);
+            emitter.evaluate(second, want);
+        }
+        Term::If { condition, then, otherwise } => {
+            control::choose(emitter, condition, Outcome::Term(then), Outcome::Term(otherwise), want);
+        }
+        Term::And(first, second) => control::short_circuit(emitter, first, false, second, want),
+        Term::Or(first, second) => control::short_circuit(emitter, first, true, second, want),
+        Term::For { variable, from, to, body, .. } => control::counted_loop(emitter, variable, [from, to], body, want),
+        Term::While { condition, body } => control::conditional_loop(emitter, condition, body, want),
+
+        Term::Binary(operator, base, left, right) => {
+            operators::binary(emitter, term, operator, Some(base), [left, right], want);
+        }
+        Term::DynamicBinary(operator, left, right) => {
+            operators::binary(emitter, term, operator, None, [left, right], want)
+        }
+        Term::Negate(base, operand) => emitter.operate(Operation::Negate(base), &[operand], want),
+        Term::DynamicNegate(value) => emitter.primitive(Primitive::DynamicNegate, &[value], want),
+        Term::Show(value) => emitter.primitive(Primitive::Show, &[value], want),
+        Term::Print(value) => emitter.primitive(Primitive::Print, &[value], want),
+
+        Term::Tuple(items) => build(emitter, Aggregate::Tuple, &tree[items]),
+        Term::Construct(constructor, None) => {
+            emitter.deliver_constant(Constant::Constructor(data::tag(constructor)), want);
+        }
+        Term::Construct(constructor, Some(field)) => data::construct(emitter, constructor, field, want),
+        Term::Array(_, items) => build(emitter, Aggregate::Array, &tree[items]),
+        Term::NewArray { length, value, .. } => emitter.primitive(Primitive::NewArray, &[length, value], want),
+        Term::Length(array) => emitter.operate(Operation::Length, &[array], want),
+        Term::Index { array, index } => emitter.operate(Operation::Index, &[array, index], want),
+        Term::SetIndex { array, index, value } => emitter.operate(Operation::SetIndex, &[array, index, value], want),
+        Term::Ref(_, value) => build(emitter, Aggregate::Ref, &[value]),
+        Term::Deref(cell) => match bindings::unboxed_cell(emitter, cell) {
+            Some(cell) => bindings::load(emitter, cell, want),
+            None => emitter.operate(Operation::Deref, &[cell], want),
+        },
+        Term::Assign { cell, value } => match bindings::unboxed_cell(emitter, cell) {
+            Some(cell) => bindings::assign_unboxed(emitter, cell, value, want),
+            None => emitter.operate(Operation::Assign, &[cell, value], want),
+        },
+
+        Term::Quote(..) => quotes::quote(emitter, term, want),
+        Term::Splice(_) => unreachable!("a splice is part of its quote's template"),
+        Term::Here(classifier, body) => quotes::name_here(emitter, classifier, body, want),
+        Term::Innermost { parts, classifier, body } => quotes::innermost(emitter, &tree[parts], classifier, body, want),
+        Term::Lift(_, value) => build(emitter, Aggregate::Code(TemplateId::LIFTED), &[value]),
+        Term::DynamicLift(value) => emitter.primitive(Primitive::DynamicLift, &[value], want),
+        Term::Run(ty, code) => quotes::run(emitter, code, ty, want),
+        Term::CloseResult(value) => emitter.primitive(Primitive::CheckClosed, &[value], want),
+    }
+}
