@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use lariat_vm::{Base, id_type};
 
-use crate::types::{TypeId, Types};
+use crate::types::{Type, TypeId, Types};
 
 id_type! {
     /// An interned identifier.
@@ -48,10 +48,38 @@ impl Names {
     }
 }
 
+/// A declared type: a variant or a record.
+///
+/// A record has one constructor, which has the type's name and cannot be written. Its field is the tuple of the
+/// record's fields in declared order, or the one field itself.
 #[derive(Clone, Debug)]
 pub struct Variant {
     pub name: Name,
     pub constructors: Vec<ConstructorId>,
+    /// The names of a record's fields, in declared order. Empty for any other variant.
+    pub fields: Vec<Name>,
+    positions: HashMap<Name, usize>,
+}
+
+impl Variant {
+    /// A type whose constructors are still to be added.
+    pub fn new(name: Name, fields: Vec<Name>) -> Variant {
+        let positions = fields.iter().enumerate().map(|(position, &field)| (field, position)).collect();
+        Variant { name, constructors: Vec::new(), fields, positions }
+    }
+
+    pub fn is_record(&self) -> bool {
+        !self.fields.is_empty()
+    }
+}
+
+/// One field of a record type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RecordField {
+    pub name: Name,
+    /// In declared order, from 0.
+    pub position: usize,
+    pub ty: TypeId,
 }
 
 #[derive(Clone, Debug)]
@@ -77,4 +105,47 @@ pub struct Symbols {
     pub variants: Vec<Variant>,
     pub constructors: Vec<Constructor>,
     pub host_functions: Vec<HostSignature>,
+}
+
+impl Symbols {
+    pub fn add_variant(&mut self, variant: Variant) -> VariantId {
+        self.variants.push(variant);
+        VariantId::new(self.variants.len() - 1)
+    }
+
+    /// All of one variant's constructors must be added before any other's.
+    pub fn add_constructor(&mut self, constructor: Constructor) -> ConstructorId {
+        let id = ConstructorId::new(self.constructors.len());
+        self.variants[constructor.variant.index()].constructors.push(id);
+        self.constructors.push(constructor);
+        id
+    }
+
+    /// The declaration of `ty`, if it is a record type.
+    pub fn record(&self, ty: TypeId) -> Option<VariantId> {
+        let Type::Variant(variant) = *self.types.get(ty) else { return None };
+        self.variants[variant.index()].is_record().then_some(variant)
+    }
+
+    /// `None` unless `record` is a record with such a field. It takes constant time.
+    pub fn field(&self, record: VariantId, name: Name) -> Option<RecordField> {
+        let position = *self.variants[record.index()].positions.get(&name)?;
+        Some(RecordField { name, position, ty: self.field_types(record)[position] })
+    }
+
+    /// A record's fields in declared order, and none for any other variant.
+    pub fn fields(&self, record: VariantId) -> impl ExactSizeIterator<Item = RecordField> {
+        let fields = self.variants[record.index()].fields.iter().zip(self.field_types(record));
+        fields.enumerate().map(|(position, (&name, &ty))| RecordField { name, position, ty })
+    }
+
+    fn field_types(&self, record: VariantId) -> &[TypeId] {
+        let variant = &self.variants[record.index()];
+        let Some(constructor) = variant.constructors.first() else { return &[] };
+        let content = self.constructors[constructor.index()].field.as_slice();
+        match content.first().map(|&content| self.types.get(content)) {
+            Some(Type::Tuple(parts)) if variant.fields.len() > 1 => parts,
+            _ => content,
+        }
+    }
 }

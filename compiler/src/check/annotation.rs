@@ -67,6 +67,10 @@ impl Checker<'_> {
                 self.forbid_unknown(span, UnknownCause::Written);
                 Type::Unknown
             }
+            TypeExpr::Splice(_) => {
+                self.not_yet(span);
+                return None;
+            }
             TypeExpr::Base(base) => Type::Base(base),
             TypeExpr::Named(name) => {
                 let variant = self.environment.types.get(name);

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 use lariat_vm::Span;
 
 use crate::cc::Variable;
-use crate::symbols::{ConstructorId, Name, VariantId};
+use crate::symbols::{ConstructorId, Name, Names, VariantId};
 use crate::types::ClassifierId;
 
 /// A map whose latest bindings can be undone.
@@ -143,10 +143,15 @@ impl Environment {
         exports.constructors.extend(self.constructors.bound_since(mark.constructors));
     }
 
-    pub fn import(&mut self, exports: &Exports) {
-        exports.values.iter().for_each(|&(name, value)| self.values.bind(name, value));
-        exports.types.iter().for_each(|&(name, variant)| self.types.bind(name, variant));
-        exports.constructors.iter().for_each(|&(name, constructor)| self.constructors.bind(name, constructor));
+    /// With a qualifier, each name is bound as `Qualifier.name` only.
+    pub fn import(&mut self, exports: &Exports, qualifier: Option<Name>, names: &mut Names) {
+        let mut visible = |name: Name| match qualifier {
+            Some(qualifier) => names.intern(&format!("{}.{}", names.text(qualifier), names.text(name))),
+            None => name,
+        };
+        exports.values.iter().for_each(|&(name, value)| self.values.bind(visible(name), value));
+        exports.types.iter().for_each(|&(name, variant)| self.types.bind(visible(name), variant));
+        exports.constructors.iter().for_each(|&(name, constructor)| self.constructors.bind(visible(name), constructor));
     }
 }
 

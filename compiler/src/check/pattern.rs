@@ -62,6 +62,10 @@ impl Checker<'_> {
     ) -> (Pattern, Option<TypeId>) {
         match self.syntax[source] {
             syntax::Pattern::Wildcard => (Pattern::Wildcard, None),
+            syntax::Pattern::Record(_) => {
+                self.not_yet(span);
+                (Pattern::Wildcard, None)
+            }
             syntax::Pattern::Variable(name) => {
                 let variable = self.add_variable(Some(name), ty, span);
                 matching.variables.push(variable);

@@ -137,8 +137,9 @@ impl<'a, 'l> Compilation<'a, 'l> {
         self.open.push(origin);
         let mut annotations = Vec::new();
         for (position, item) in module.items.iter().enumerate() {
-            if let Item::Import { path, span } = item {
-                environment.import(&*with_room(|| self.import(path, *span))?);
+            if let Item::Import { path, span, qualifier } = item {
+                let exports = with_room(|| self.import(path, *span))?;
+                environment.import(&exports, qualifier.map(|it| it.name), &mut self.front.program.symbols.names);
                 continue;
             }
             let before = environment.mark();

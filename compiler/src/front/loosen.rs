@@ -52,7 +52,7 @@ fn find_precise_parts(tree: &Tree, ty: TypeExprId, parts: &mut Vec<Span>) -> boo
     let earlier = parts.len();
     let mut visit = |part: TypeExprId| with_room(|| find_precise_parts(tree, part, parts));
     let holds_code = match tree[ty] {
-        TypeExpr::Unknown => return false,
+        TypeExpr::Unknown | TypeExpr::Splice(_) => return false,
         TypeExpr::Base(_) | TypeExpr::Named(_) => false,
         TypeExpr::Function(parameter, result) => visit(parameter) | visit(result),
         TypeExpr::Tuple(ref components) => components.iter().filter(|&&component| visit(component)).count() > 0,

@@ -7,6 +7,7 @@ use lariat_vm::Operator;
 pub(crate) enum Level {
     Sequence,
     Statement,
+    Pipe,
     Or,
     And,
     Comparison,
@@ -33,6 +34,7 @@ impl Level {
     /// The level of a binary operator's right operand.
     pub fn tighter(self) -> Level {
         match self {
+            Level::Pipe => Level::Or,
             Level::Or => Level::And,
             Level::And => Level::Comparison,
             Level::Comparison => Level::Concatenation,

@@ -15,8 +15,8 @@ pub(crate) use level::Level;
 pub use lrt::is_variable_name;
 pub use nesting::MAX_NESTING;
 pub use tree::{
-    Arm, Binding, Classifier, ConstructorDeclaration, Definition, Expr, ExprId, Identifier, Item, Parameter,
-    ParameterKind, Pattern, PatternId, Tag, Tree, TypeExpr, TypeExprId, VariantDeclaration,
+    Arm, Binding, Classifier, ConstructorDeclaration, Definition, Expr, ExprId, Field, Identifier, Item, Parameter,
+    ParameterKind, Pattern, PatternId, Tag, Tree, TypeBody, TypeDeclaration, TypeExpr, TypeExprId,
 };
 
 use crate::diagnostic::Diagnostic;

@@ -18,7 +18,7 @@ id_type! {
     pub struct TypeExprId;
 }
 
-/// A name where it is written.
+/// A name where it is written. A qualified name, such as `List.map`, is one name with a dot in its text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Identifier {
     pub name: Name,
@@ -54,19 +54,39 @@ pub enum Tag {
 pub enum Item {
     /// Scopes over the rest of the file.
     Let(Definition),
-    /// `type … and …`: variants that may mention each other.
-    Types(Box<[VariantDeclaration]>),
+    /// `type … and …`: declarations that may mention each other.
+    Types(Box<[TypeDeclaration]>),
     /// One statement. The parts of a top-level `a; b` are separate items.
     Expr(ExprId),
-    /// `import "path"`, with the span of the path.
-    Import { path: String, span: Span },
+    /// `import "path" [as qualifier]`, with the span of the path.
+    Import { path: String, span: Span, qualifier: Option<Identifier> },
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct VariantDeclaration {
+pub struct TypeDeclaration {
     /// Never the name of a built-in type.
     pub name: Identifier,
-    pub constructors: Box<[ConstructorDeclaration]>,
+    pub body: TypeBody,
+}
+
+/// What follows the `=` of a type's declaration.
+#[derive(Clone, Debug, PartialEq)]
+pub enum TypeBody {
+    /// At least one constructor. A single name is a constructor, even if it is also a type's.
+    Variant {
+        constructors: Box<[ConstructorDeclaration]>,
+        starts_with_bar: bool,
+    },
+    /// At least one field.
+    Record(Box<[Field<TypeExprId>]>),
+    Alias(TypeExprId),
+}
+
+/// One entry between a record's braces: a type, a term or a pattern. The parser expands a bare `x` to `x = x`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Field<T> {
+    pub name: Identifier,
+    pub value: T,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -113,6 +133,8 @@ pub enum ParameterKind {
     Value { name: Option<Identifier>, annotation: Option<TypeExprId> },
     /// `()`.
     Unit,
+    /// Any other pattern in brackets: `(a, b)`, `{ x, y }`, `((a, b) : A)`.
+    Pattern { pattern: PatternId, annotation: Option<TypeExprId> },
     /// `[α]`, or the `α` of `Λ α`.
     Classifier(Identifier),
 }
@@ -120,7 +142,7 @@ pub enum ParameterKind {
 /// A term is code between a `Quote` and the `Splice`s in it. The parsers do not check that a form suits its stage.
 ///
 /// Parentheses leave no node, and are outside the span of the term that they hold. Chains of `let`, operators,
-/// applications and `else if` may be as deep as the file is long.
+/// applications, `|>` and `else if` may be as deep as the file is long.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expr {
     /// Includes a number with its minus sign. An `Int` is in range.
@@ -134,6 +156,14 @@ pub enum Expr {
         body: ExprId,
     },
     Apply(ExprId, ExprId),
+    /// `value |> F`. `call` is `Apply(F, Piped(value))`, so that `F` takes its last argument as in any other call.
+    Pipe {
+        value: ExprId,
+        call: ExprId,
+    },
+    /// The argument of a `Pipe`'s call, with the span of the value. It stands for the result of evaluating that
+    /// value, which is not a child of this node.
+    Piped(ExprId),
     Let {
         definition: Definition,
         body: ExprId,
@@ -169,6 +199,18 @@ pub enum Expr {
     Negate(ExprId),
     /// At least two components.
     Tuple(Box<[ExprId]>),
+    /// `{ x = M, … }`, with at least one field, as written.
+    Record(Box<[Field<ExprId>]>),
+    /// `record.field`.
+    Field {
+        record: ExprId,
+        field: Identifier,
+    },
+    /// `{ record with x = M, … }`, with at least one field, as written.
+    With {
+        record: ExprId,
+        fields: Box<[Field<ExprId>]>,
+    },
     /// May be empty.
     Array(Box<[ExprId]>),
     Index {
@@ -203,9 +245,16 @@ pub enum Expr {
     Discharge(ExprId),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// `| alternative | … [scope] [if guard] -> body`.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Arm {
-    pub pattern: PatternId,
+    /// At least one.
+    pub alternatives: Box<[PatternId]>,
+    /// In code, the name given to the scope that the arm opens.
+    pub scope: Option<Identifier>,
+    /// The alternatives and the scope's name.
+    pub head: Span,
+    pub guard: Option<ExprId>,
     pub body: ExprId,
 }
 
@@ -217,6 +266,8 @@ pub enum Pattern {
     /// At least two components.
     Tuple(Box<[PatternId]>),
     Constructor(Identifier, Option<PatternId>),
+    /// At least one field, as written.
+    Record(Box<[Field<PatternId>]>),
 }
 
 /// A type as it is written.
@@ -225,7 +276,7 @@ pub enum TypeExpr {
     /// ★.
     Unknown,
     Base(Base),
-    /// Any other name, which should be a variant's.
+    /// Any other name, which should be a declared type's.
     Named(Name),
     Function(TypeExprId, TypeExprId),
     /// At least two components.
@@ -236,6 +287,8 @@ pub enum TypeExpr {
     Forall(Identifier, TypeExprId),
     /// `e₁ <: e₂ ⇒ A`.
     Constraint(Classifier, Classifier, TypeExprId),
+    /// `~t`, whose operand is a meta term.
+    Splice(ExprId),
 }
 
 /// The nodes of one file. Index it with any of their ids.

@@ -29,11 +29,28 @@ fn habits_from_other_languages_get_the_lariat_form() {
             ("for i = 3 downto 0 do f i done", "only counts up"),
             ("let f (x : int) = x", "start with a capital"),
             ("let f (x : Int ref) = x", "`Ref Int`"),
-            ("let f (a, b) = a", "one by one"),
+            ("let f (a : Int, b : Int) = a", "its own parentheses"),
+            ("let f (a, b : Int * Int) = a", "`((x, y) : Int * Int)`"),
+            ("match a with x when x > 0 -> 1", "`| x if x > 0 -> …`"),
+            ("match a with None when b -> 1", "`| x if x > 0 -> …`"),
+            ("``match a with Some x when x > 0 -> 1''", "`| x if x > 0 -> …`"),
+            ("match a with Some (1 | 2) -> 1", "`| Some 1 | Some 2 -> …`"),
+            ("match a with A if b | B -> 1", "one guard"),
+            ("{ x: 1 }", "`{ x = 1 }`"),
+            ("{ \"x\": 1 }", "std:table"),
+            ("{ p with x: 1 }", "`{ x = 1 }`"),
+            ("{ f x; g y }", "`(a; b)`"),
+            ("{}", "at least one field"),
+            ("let { x, _ } = p", "needs no `_`"),
+            ("type P = { x : Int; y : Int }", "commas"),
+            ("type P = { x = Int }", "`type P = { x : Int }`"),
+            ("type P = { mutable x : Int }", "`{ count : Ref Int }`"),
+            ("type T = A of { x : Int }", "needs a name"),
+            ("p.x <- 1", "`{ p with x = 1 }`"),
+            ("pair.0", "`let (a, b) = …`"),
             ("(a : Int, b)", "`((a : Int), b)`"),
             ("a[0]", "`a.(i)`"),
             ("let a = [1, 2]", "`[|1, 2|]`"),
-            ("Array.make 3 0", "`array n x`"),
             ("1. + 2.", "`1.0`"),
             ("x <- 1", "`r := x`"),
             ("a and b", "`&&`"),
@@ -59,6 +76,10 @@ fn errors_point_at_their_cause() {
             ("a < b < c", "1:7 comparisons cannot be chained"),
             ("4611686018427387904", "1:1 this number does not fit"),
             ("1 -4611686018427387904", "1:4 this number does not fit"),
+            ("0x4000000000000000", "1:1 this number does not fit"),
+            ("0b12", "1:1 `0b12` is not a number"),
+            ("0x_", "1:1 `0x_` is not a number"),
+            ("let p = { x = 1\nlet q = 2", "1:9 this `{` is never closed"),
             ("12ab", "1:1 `12ab` is not a number"),
             ("\"é\\q\"", "1:3 unknown escape `\\q`"),
             ("\"\\u{d800}\"", "does not name a character"),
@@ -81,7 +102,14 @@ fn each_broken_item_is_reported_and_the_rest_are_kept() {
 
 #[test]
 fn valid_text_that_misleads_gets_a_warning() {
-    for (text, warnings) in [("[|1; 2|]", 1), ("[|(f x; 2)|]", 0), ("map fun x. x", 1), ("f\nfun x. x", 0)] {
+    for (text, warnings) in [
+        ("[|1; 2|]", 1),
+        ("{ x = 1; y = 2 }", 1),
+        ("{ x = (f 1; y = 2) }", 0),
+        ("[|(f x; 2)|]", 0),
+        ("map fun x. x", 1),
+        ("f\nfun x. x", 0),
+    ] {
         let parsed = Reading::new(Lrt, text).parsed;
         assert_eq!((parsed.diagnostics.len(), parsed.warnings.len()), (0, warnings), "{text}");
     }
@@ -89,9 +117,22 @@ fn valid_text_that_misleads_gets_a_warning() {
 
 #[test]
 fn input_is_incomplete_only_if_more_could_mend_it() {
-    for text in
-        ["let f x =", "(1,", "``1", "\"a", "/* a", "if a then", "let f x =\n  let y = 1", "while a do b;", "type T ="]
-    {
+    for text in [
+        "let f x =",
+        "(1,",
+        "``1",
+        "\"a",
+        "/* a",
+        "if a then",
+        "let f x =\n  let y = 1",
+        "while a do b;",
+        "type T =",
+        "{",
+        "{ x",
+        "{ x = 1,",
+        "type P = { x : Int",
+        "1 |>",
+    ] {
         assert!(is_incomplete(text, Lrt), "{text}");
     }
     for text in ["", "let x = 1", "let x = 1 in", "1 )", "1 == (", "let = 1\n(", "(4611686018427387904"] {

@@ -125,3 +125,82 @@ fn a_span_covers_the_parentheses_of_its_parts_but_not_its_own() {
     assert_eq!(reading.sources.text(module.tree.span(call)), "(f) (x)");
     assert_eq!(reading.sources.text(module.tree.label(argument)), "x");
 }
+
+#[test]
+fn records() {
+    assert_outlines(
+        Lrt,
+        &[
+            ("type P = { x : Int, f : Int -> P, }", "type P={x=Int f=(-> Int #P)}"),
+            ("f { x = 1, y } { z }", "((f {x=1 y=y}) {z=z})"),
+            ("{ f p with x, y = a = b }", "(with (f p) {x=x y=(= a b)})"),
+            ("{ f = fun x. a; x, g = 1; }", "{f=(fun x. (; a x)) g=1}"),
+            ("f p.x.(i).y", "(f (.y (. (.x p) i)))"),
+            ("!p.x + ``~p.x''", "(+ (.x (! p)) <(.x (~ p))>)"),
+            ("let { x, y = Some (-1) } = p", "let {x=x y=(#Some -1)} = p"),
+            ("f\n{ x = g\n1 }", "f // {x=(g 1)}"),
+        ],
+    );
+}
+
+#[test]
+fn a_declaration_is_an_alias_only_if_it_cannot_be_a_variant() {
+    assert_outlines(
+        Lrt,
+        &[
+            ("type T = Int", "type T=Int"),
+            ("type T = (Int)", "type T=alias Int"),
+            ("type T = Int\n  * A and U = ?", "type T=alias (* Int #A) and U=alias ?"),
+            ("type T = Array Int", "type T=alias (Array Int)"),
+            ("type T = Array\n  Int", "type T=Array // #Int"),
+            ("type T = Ref ``(Int)''", "type T=alias (Ref <Int>)"),
+            ("type T = Ref ``1''", "type T=Ref // <1>"),
+            ("type T = Array of T | Ref", "type T=Array:#T|Ref"),
+            ("type T = M.T", "type T=alias #M.T"),
+        ],
+    );
+}
+
+#[test]
+fn patterns_in_parameters_and_arms() {
+    assert_outlines(
+        Lrt,
+        &[
+            ("fun (a, b) { x } (c). a", "(fun (, a b) {x=x} c. a)"),
+            ("let f ((a, _) : P) (Box b) = a", "let f (, a _):#P (#Box b) = a"),
+            ("``fun ({ x } : P) a. x''", "<(fun {x=x}:#P@a. x)>"),
+            ("match v with A x\n| B x if x > 0 -> 1 | _ -> 2", "(match v | (#A x)|(#B x) if (> x 0) 1 | _ 2)"),
+            ("``match v with A x | B (x, _) a if x -> 1''", "<(match v | (#A x)|(#B (, x _))@a if x 1)>"),
+        ],
+    );
+}
+
+#[test]
+fn qualified_names() {
+    assert_outlines(
+        Lrt,
+        &[
+            ("import \"a\" as A\nA.f A.B A.p.x", "import a as A // ((A.f #A.B) (.x A.p))"),
+            ("import \"a\"\nas A", "import a // (as #A)"),
+            ("match v with A.B A.C -> (v : Array Array.T)", "(match v | (#A.B #A.C) v:(Array #Array.T))"),
+            ("fun x : A.B. x", "(fun x:#A.B. x)"),
+            ("fun x : A.B -> A.C. x", "(fun x:(-> #A.B #A.C). x)"),
+            ("``fun x : A.B a. x''", "<(fun x:#A.B@a. x)>"),
+            ("fun x:Int.x", "(fun x:Int. x)"),
+            ("fun x:Int.Some x.(0)", "(fun x:Int. (#Some (. x 0)))"),
+            ("(f : forall A.Int)", "f:(∀A Int)"),
+        ],
+    );
+}
+
+#[test]
+fn pipes_radixes_and_type_splices() {
+    assert_outlines(
+        Lrt,
+        &[
+            ("r := a || b |> f x |> g", "(:= r (|> (|> (|| a b) ((f x) _)) (g _)))"),
+            ("(0xFf, 0b1_01, -0x4000_0000_0000_0000, 0x1e+1)", "(, 255 5 -4611686018427387904 (+ 30 1))"),
+            ("``fun x : ~t. (x : Array ~(f n) * ~u)''", "<(fun x:(~ t). x:(* (Array (~ (f n))) (~ u)))>"),
+        ],
+    );
+}

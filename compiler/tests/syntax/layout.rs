@@ -59,3 +59,20 @@ fn moving_left_closes_branches_and_matches() {
         &[("let x =\n    if a then b\n  else c", "3:3 unexpected `else` (an `else` or `|` that starts")],
     );
 }
+
+#[test]
+fn a_pipe_that_starts_a_line_closes_what_a_statement_would() {
+    assert_outlines(
+        Lrt,
+        &[
+            ("let y = x\n|> f\n|> g", "let y = (|> (|> x (f _)) (g _))"),
+            ("match x with\n| A -> a\n|> f", "(|> (match x | #A a) (f _))"),
+            ("match x with\n| A -> a\n  |> f\n| B -> b", "(match x | #A (|> a (f _)) | #B b)"),
+            ("if c then\n  a\n  |> f\nelse\n  b\n|> g", "(|> (if c (|> a (f _)) b) (g _))"),
+            ("if c then a else if d then b else e\n|> f", "(|> (if c a (if d b e)) (f _))"),
+            ("if c then a\n  |> f\nelse b |> g", "(if c (|> a (f _)) (|> b (g _)))"),
+            ("if c then a else let y = b in\ny\n|> f", "(if c a (let y = b in (|> y (f _))))"),
+            ("if c then\n  (a\n|> f)", "(if c (|> a (f _)))"),
+        ],
+    );
+}

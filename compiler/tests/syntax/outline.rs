@@ -55,14 +55,25 @@ impl Outliner<'_> {
 
     fn item(&self, item: &Item) -> String {
         let constructor = |it: &ConstructorDeclaration| format!("{}{}", self.name(it.name), self.annotation(it.field));
-        let variant =
-            |it: &VariantDeclaration| format!("{}={}", self.name(it.name), joined(&it.constructors, "|", constructor));
+        let declaration = |it: &TypeDeclaration| {
+            let body = match &it.body {
+                TypeBody::Variant { constructors, .. } => joined(constructors, "|", constructor),
+                TypeBody::Record(fields) => self.fields(fields, |ty| self.ty(ty)),
+                TypeBody::Alias(ty) => format!("alias {}", self.ty(*ty)),
+            };
+            format!("{}={body}", self.name(it.name))
+        };
         match item {
             Item::Let(definition) => self.definition(definition),
-            Item::Types(variants) => format!("type {}", joined(variants, " and ", variant)),
+            Item::Types(declarations) => format!("type {}", joined(declarations, " and ", declaration)),
             Item::Expr(expr) => self.expr(*expr),
-            Item::Import { path, .. } => format!("import {path}"),
+            Item::Import { path, qualifier: None, .. } => format!("import {path}"),
+            Item::Import { path, qualifier: Some(name), .. } => format!("import {path} as {}", self.name(*name)),
         }
+    }
+
+    fn fields<T: Copy>(&self, fields: &[Field<T>], show: impl Fn(T) -> String) -> String {
+        format!("{{{}}}", joined(fields, " ", |field| format!("{}={}", self.name(field.name), show(field.value))))
     }
 
     fn definition(&self, definition: &Definition) -> String {
@@ -80,6 +91,7 @@ impl Outliner<'_> {
                 ParameterKind::Value { name, annotation } => {
                     format!("{}{}", name.map_or("_", |name| self.name(name)), self.annotation(annotation))
                 }
+                ParameterKind::Pattern { pattern, annotation } => self.pattern(pattern) + &self.annotation(annotation),
                 ParameterKind::Unit => "()".to_owned(),
                 ParameterKind::Classifier(name) => format!("[{}]", self.name(name)),
             };
@@ -98,12 +110,23 @@ impl Outliner<'_> {
             Expr::Constructor(name) => format!("#{}", self.names.text(name)),
             Expr::Lambda { parameters, body } => self.form(&format!("fun{}.", self.parameters(&parameters)), &[body]),
             Expr::Apply(function, argument) => self.form(&self.expr(function), &[argument]),
+            Expr::Pipe { value, call } => self.form("|>", &[value, call]),
+            Expr::Piped(_) => "_".to_owned(),
+            Expr::Record(fields) => self.fields(&fields, |value| self.expr(value)),
+            Expr::Field { record, field } => self.form(&format!(".{}", self.name(field)), &[record]),
+            Expr::With { record, fields } => {
+                format!("(with {} {})", self.expr(record), self.fields(&fields, |value| self.expr(value)))
+            }
             Expr::Let { definition, body } => self.form(&format!("{} in", self.definition(&definition)), &[body]),
             Expr::Sequence(parts) => self.form(";", &parts),
             Expr::If { condition, then, otherwise: None } => self.form("if", &[condition, then]),
             Expr::If { condition, then, otherwise: Some(otherwise) } => self.form("if", &[condition, then, otherwise]),
             Expr::Match { subject, arms } => {
-                let arm = |arm: &Arm| format!(" | {} {}", self.pattern(arm.pattern), self.expr(arm.body));
+                let arm = |arm: &Arm| {
+                    let alternatives = joined(&arm.alternatives, "|", |&pattern| self.pattern(pattern));
+                    let guard = arm.guard.map_or(String::new(), |guard| format!(" if {}", self.expr(guard)));
+                    format!(" | {alternatives}{}{guard} {}", self.scope(arm.scope), self.expr(arm.body))
+                };
                 format!("(match {}{})", self.expr(subject), joined(&arms, "", arm))
             }
             Expr::For { variable, scope, from, to, body, .. } => {
@@ -141,6 +164,7 @@ impl Outliner<'_> {
             Pattern::Variable(name) => self.names.text(*name).to_owned(),
             Pattern::Literal(value) => literal(value),
             Pattern::Tuple(parts) => format!("(, {})", joined(parts, " ", |&part| self.pattern(part))),
+            Pattern::Record(fields) => self.fields(fields, |part| self.pattern(part)),
             Pattern::Constructor(name, None) => format!("#{}", self.name(*name)),
             Pattern::Constructor(name, Some(field)) => format!("(#{} {})", self.name(*name), self.pattern(*field)),
         }
@@ -156,6 +180,7 @@ impl Outliner<'_> {
             TypeExpr::Ref(content) => format!("(Ref {})", self.ty(content)),
             TypeExpr::Array(element) => format!("(Array {})", self.ty(element)),
             TypeExpr::Code(code, tag) => format!("<{}>{}", self.ty(code), self.tag(tag)),
+            TypeExpr::Splice(operand) => self.form("~", &[operand]),
             TypeExpr::Forall(name, body) => format!("(∀{} {})", self.name(name), self.ty(body)),
             TypeExpr::Constraint(lower, upper, body) => {
                 format!("({}<:{} {})", self.classifier(lower), self.classifier(upper), self.ty(body))

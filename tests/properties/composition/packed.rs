@@ -45,9 +45,11 @@ impl Packed {
     fn variant(&mut self, index: usize) -> VariantId {
         let name = self.symbols.names.intern("T");
         let missing = self.symbols.variants.len()..=index;
-        self.symbols
-            .variants
-            .extend(missing.map(|index| Variant { name, constructors: vec![ConstructorId::new(index)] }));
+        self.symbols.variants.extend(missing.map(|index| {
+            let mut variant = Variant::new(name, Vec::new());
+            variant.constructors.push(ConstructorId::new(index));
+            variant
+        }));
         VariantId::new(index)
     }
 

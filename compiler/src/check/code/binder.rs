@@ -183,6 +183,10 @@ impl Checker<'_> {
 
     fn code_parameter(&mut self, parameter: &Parameter) -> Variable {
         let (name, ty) = match parameter.kind {
+            ParameterKind::Pattern { .. } => {
+                self.not_yet(parameter.span);
+                (None, TypeId::ERROR)
+            }
             ParameterKind::Unit => (None, TypeId::UNIT),
             ParameterKind::Value { name, annotation: Some(written) } => (name, self.annotation(written, Stage::Code)),
             ParameterKind::Value { name, annotation: None } => {

@@ -98,6 +98,10 @@ impl Checker<'_> {
                 let body = self.dropped_code(body).term;
                 self.shaped(Term::While { condition, body }, TypeId::UNIT, expr)
             }
+            Expr::Pipe { .. } | Expr::Piped(_) | Expr::Record(_) | Expr::Field { .. } | Expr::With { .. } => {
+                self.not_yet(self.span(expr));
+                self.erroneous_code(expr)
+            }
             Expr::Negate(operand) => self.code_negate(operand, expr),
             Expr::Tuple(ref components) => {
                 let parts: Vec<_> = components.iter().map(|&component| self.code(component)).collect();

@@ -40,7 +40,10 @@ impl Checker<'_> {
         let mut patterns_are_sound = !self.is_erroneous(subject.ty);
         for arm in arms {
             let (outside, errors) = (self.environment.mark(), self.findings.error_count());
-            let (pattern, variables) = self.pattern(arm.pattern, source, subject.ty, Stage::Meta);
+            if arm.alternatives.len() > 1 || arm.guard.is_some() {
+                self.not_yet(arm.head);
+            }
+            let (pattern, variables) = self.pattern(arm.alternatives[0], source, subject.ty, Stage::Meta);
             patterns_are_sound &= self.findings.error_count() == errors;
             variables.into_iter().for_each(|variable| self.bind_meta_variable(variable));
             patterns.push(pattern);

@@ -115,6 +115,10 @@ impl Checker<'_> {
     fn binder(&mut self, parameter: &Parameter) -> Binder {
         self.forbid_scope_name(parameter.scope);
         match parameter.kind {
+            ParameterKind::Pattern { .. } => {
+                self.not_yet(parameter.span);
+                Binder::Value(self.add_variable(None, TypeId::ERROR, parameter.span))
+            }
             ParameterKind::Unit => Binder::Value(self.add_variable(None, TypeId::UNIT, parameter.span)),
             ParameterKind::Value { name, annotation } => {
                 if annotation.is_none() {

@@ -83,6 +83,10 @@ impl Checker<'_> {
                 let body = self.dropped(body);
                 self.typed(Term::While { condition, body }, TypeId::UNIT, expr)
             }
+            Expr::Pipe { .. } | Expr::Piped(_) | Expr::Record(_) | Expr::Field { .. } | Expr::With { .. } => {
+                self.not_yet(self.span(expr));
+                self.erroneous(expr)
+            }
             Expr::Negate(operand) => self.negate(operand, expr),
             Expr::Tuple(ref components) => self.tuple(components, expected, expr),
             Expr::Array(ref elements) => self.array_literal(elements, expected, expr),

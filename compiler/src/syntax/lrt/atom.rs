@@ -13,7 +13,11 @@ impl Parser<'_> {
         let first = self.peek();
         let atom = match first.kind {
             TokenKind::Name => Expr::Variable(self.identifier().name),
-            TokenKind::Capitalized => Expr::Constructor(self.identifier().name),
+            TokenKind::Capitalized if self.qualified_kind() == Some(TokenKind::Name) => {
+                Expr::Variable(self.qualified_identifier().name)
+            }
+            TokenKind::Capitalized => Expr::Constructor(self.constructor_name().name),
+            TokenKind::OpenBrace => return self.with_layout(Layout::BRACKETED, Self::record),
             TokenKind::OpenParen => return self.with_layout(Layout::BRACKETED, Self::parenthesized),
             TokenKind::OpenArray => return self.with_layout(Layout::BRACKETED, Self::array),
             TokenKind::OpenQuote => return self.with_layout(Layout::BRACKETED, Self::quote),

@@ -61,7 +61,7 @@ impl Parser<'_> {
         let first = self.peek().span;
         let name = self.binder()?;
         self.advance();
-        let kind = ParameterKind::Value { name, annotation: Some(self.type_expr()?) };
+        let kind = ParameterKind::Value { name, annotation: Some(self.type_before_dot()?) };
         let scope = self.scope_name()?;
         Ok(Box::new([Parameter { kind, scope, span: self.span_from(first) }]))
     }
@@ -76,7 +76,11 @@ impl Parser<'_> {
     fn at_parameter(&self) -> bool {
         matches!(
             self.peek().kind,
-            TokenKind::Name | TokenKind::Underscore | TokenKind::OpenParen | TokenKind::OpenBracket
+            TokenKind::Name
+                | TokenKind::Underscore
+                | TokenKind::OpenParen
+                | TokenKind::OpenBrace
+                | TokenKind::OpenBracket
         )
     }
 
@@ -85,7 +89,8 @@ impl Parser<'_> {
         while self.at_parameter() {
             let first = self.peek();
             let kind = self.parameter_kind()?;
-            let scope = if first.kind == TokenKind::OpenParen { self.scope_name()? } else { None };
+            let is_bracketed = matches!(first.kind, TokenKind::OpenParen | TokenKind::OpenBrace);
+            let scope = if is_bracketed { self.scope_name()? } else { None };
             parameters.push(Parameter { kind, scope, span: self.span_from(first.span) });
         }
         Ok(parameters.into())
@@ -98,24 +103,35 @@ impl Parser<'_> {
             self.close(opener, TokenKind::CloseBracket, "`]`")?;
             return Ok(ParameterKind::Classifier(name));
         }
+        if self.at(TokenKind::OpenBrace) {
+            return Ok(ParameterKind::Pattern { pattern: self.plain_pattern()?, annotation: None });
+        }
         if !self.eat(TokenKind::OpenParen) {
             return Ok(ParameterKind::Value { name: self.binder()?, annotation: None });
         }
         if self.eat(TokenKind::CloseParen) {
             return Ok(ParameterKind::Unit);
         }
-        let name = self.binder()?;
-        if !self.eat(TokenKind::Colon) {
-            let habit = "parameters are written one by one, as in `f x y` or `f (x : Int) (y : Int)`; \
-                         take a tuple apart with `let (a, b) = pair in …`";
-            return Err(self.unexpected_because("`:` and a type", habit));
+        if self.at(TokenKind::Capitalized) && self.peek_second().kind == TokenKind::Colon {
+            return Err(self.expected_name("a name"));
         }
-        let annotation = Some(self.type_expr()?);
-        if self.at(TokenKind::Comma) {
-            return Err(self.unexpected_because("`)`", "each parameter has its own parentheses: `(x : Int) (y : Int)`"));
+        let parts = self.pattern_components()?;
+        let annotation = match parts[..] {
+            [_] if self.eat(TokenKind::Colon) => Some(self.type_expr()?),
+            _ => None,
+        };
+        if matches!(self.peek().kind, TokenKind::Comma | TokenKind::Colon) {
+            let habit = "each parameter has its own parentheses, as in `(x : Int) (y : Int)`; one that is a tuple \
+                         is written `((x, y) : Int * Int)`";
+            return Err(self.unexpected_because("`)`", habit));
         }
-        self.close(opener, TokenKind::CloseParen, "`)`")?;
-        Ok(ParameterKind::Value { name, annotation })
+        let pattern = self.close_pattern(opener, parts)?;
+        let span = self.tree.pattern_span(pattern);
+        Ok(match self.tree[pattern] {
+            Pattern::Variable(name) => ParameterKind::Value { name: Some(Identifier { name, span }), annotation },
+            Pattern::Wildcard => ParameterKind::Value { name: None, annotation },
+            _ => ParameterKind::Pattern { pattern, annotation },
+        })
     }
 
     /// A variable's name, or `_`.

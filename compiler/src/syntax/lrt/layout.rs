@@ -2,7 +2,8 @@
 //!
 //! 1. Outside brackets, column 1 starts an item.
 //! 2. A branch that starts a line, deeper than its `if`, is a block of the statements in its column.
-//! 3. A line that starts further left closes the branches and `match`es to its right.
+//! 3. A line that starts further left closes the branches and `match`es to its right. One that starts with `|>`
+//!    closes what a statement there would.
 
 use super::lexer::{Column, Token};
 use super::parser::Parser;
@@ -16,22 +17,33 @@ pub(super) struct Layout {
     item: Option<Column>,
     /// A statement that starts a line left of this column ends an open branch or `match`.
     margin: Column,
+    /// The same for a line that starts with `|>`. It lies further right in a branch on the line of its `then` or
+    /// `else`, which a `;` ends wherever it stands.
+    pipe_margin: Column,
 }
 
 impl Layout {
-    pub const BRACKETED: Layout = Layout { item: None, margin: Column::FIRST };
+    pub const BRACKETED: Layout = Layout { item: None, margin: Column::FIRST, pipe_margin: Column::FIRST };
 
     pub fn of_item(first: Token) -> Layout {
-        Layout { item: Some(first.indent), margin: Column::FIRST }
+        Layout { item: Some(first.indent), ..Layout::BRACKETED }
     }
 
     /// For a part that a keyword must end, such as a condition. Moving left cannot close what is outside it.
     pub fn delimited(self) -> Layout {
-        Layout { margin: Column::FIRST, ..self }
+        Layout { item: self.item, ..Layout::BRACKETED }
     }
 
-    pub fn in_branch(self, first: Token) -> Layout {
-        Layout { margin: first.leading_column().map_or(self.margin, |column| self.margin.max(column)), ..self }
+    pub fn in_branch(self, keyword_if: Token, first: Token) -> Layout {
+        match first.leading_column() {
+            Some(column) => Layout { margin: self.margin.max(column), ..self },
+            None => Layout { pipe_margin: self.pipe_margin.max(keyword_if.indent.next()), ..self },
+        }
+    }
+
+    /// For a part that runs over `;`, such as a body.
+    pub fn in_sequence(self) -> Layout {
+        Layout { pipe_margin: Column::FIRST, ..self }
     }
 
     pub fn in_match(self, keyword: Token) -> Layout {
@@ -57,6 +69,11 @@ impl Parser<'_> {
         self.layout.item.is_some() && token.is_in_first_column()
     }
 
+    /// Whether rule 3 keeps a `|>` from the operand before it, and leaves it for a form further out.
+    pub fn closes_operand(&self, pipe: Token) -> bool {
+        pipe.leading_column().is_some_and(|column| column < self.layout.pipe_margin.max(self.layout.margin))
+    }
+
     /// Whether the next token is an `else` or `|` that may belong to the form that `keyword` opened.
     pub fn at_part_of(&self, keyword: Token, kind: TokenKind) -> bool {
         self.at(kind) && self.peek().leading_column().is_none_or(|column| column >= keyword.indent)
@@ -65,7 +82,7 @@ impl Parser<'_> {
     /// Takes a `;` that the innermost sequence may have, and tells whether a statement follows it.
     pub fn continue_sequence(&mut self) -> bool {
         use TokenKind::*;
-        if self.at(Semicolon) && matches!(self.peek_second().kind, CloseParen | CloseQuote | In | Done) {
+        if self.at(Semicolon) && matches!(self.peek_second().kind, CloseParen | CloseBrace | CloseQuote | In | Done) {
             self.advance();
             return false;
         }

@@ -1,9 +1,9 @@
 //! The values of literals.
 
-use lariat_vm::{Scalar, Span, text};
+use lariat_vm::{INT_MAX, INT_MIN, Scalar, Span, text};
 
 use super::parser::Parser;
-use super::token::TokenKind;
+use super::token::{TokenKind, radix_digits};
 use crate::syntax::error::{Parse, SyntaxError, excerpt, integer_out_of_range};
 
 impl Parser<'_> {
@@ -19,14 +19,19 @@ impl Parser<'_> {
     /// Takes the next token, which is a number, and negates it if a minus sign came before.
     pub fn number(&mut self, minus: Option<Span>) -> Parse<Scalar> {
         let token = self.advance();
-        let digits = self.text(token).chars().filter(|&character| character != '_');
+        let span = self.span_from(minus.unwrap_or(token.span));
+        let (radix, digits) = radix_digits(self.text(token)).unwrap_or((10, self.text(token)));
+        let digits = digits.chars().filter(|&character| character != '_');
         let written: String = minus.map(|_| '-').into_iter().chain(digits).collect();
         let value = match token.kind {
-            TokenKind::Int => text::parse_int(&written).map(Scalar::Int),
+            TokenKind::Int => {
+                let number = i64::from_str_radix(&written, radix).ok();
+                number.filter(|number| (INT_MIN..=INT_MAX).contains(number)).map(Scalar::Int)
+            }
             _ => text::parse_float(&written).map(Scalar::Float),
         };
-        let span = self.span_from(minus.unwrap_or(token.span));
-        value.ok_or_else(|| integer_out_of_range(span).help("for a Float, add `.0`"))
+        let help = if radix == 10 { "for a Float, add `.0`" } else { "the pattern with all 63 bits set is `-1`" };
+        value.ok_or_else(|| integer_out_of_range(span).help(help))
     }
 
     /// Takes the next token, which is a string.

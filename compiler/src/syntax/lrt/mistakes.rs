@@ -93,7 +93,7 @@ impl Parser<'_> {
 
     /// Another language's keyword on the way to an error explains it better than the token that was met.
     pub fn with_foreign_keyword(&self, item_start: usize, error: SyntaxError) -> SyntaxError {
-        let item = &self.tokens[item_start..self.position];
+        let item = &self.tokens[item_start..self.position + usize::from(!self.peek().starts_line)];
         let line = &item[item.iter().rposition(|token| token.starts_line).unwrap_or(0)..];
         let is_lexical = self.peek().kind.is_error();
         let mut names = line.iter().filter(|token| token.kind == TokenKind::Name && !is_lexical);
@@ -103,7 +103,7 @@ impl Parser<'_> {
         }
     }
 
-    fn has_left_item(&self) -> bool {
+    pub fn has_left_item(&self) -> bool {
         let next = self.peek();
         next.is_in_first_column()
             && (next.kind.starts_statement() || matches!(next.kind, TokenKind::Type | TokenKind::End))
@@ -128,8 +128,9 @@ impl Parser<'_> {
             TokenKind::UnclosedComment => SyntaxError::new(opening(2), "this comment is never closed")
                 .help("comments nest, so each `/*` needs its own `*/`")
                 .at_end(true),
-            TokenKind::MalformedNumber => SyntaxError::new(span, format!("{} is not a number", excerpt(text)))
-                .help("numbers are decimal, as in `1_000`, `1.5` and `2e10`; a name cannot start with a digit"),
+            TokenKind::MalformedNumber => SyntaxError::new(span, format!("{} is not a number", excerpt(text))).help(
+                "numbers are written as `1_000`, `0xff`, `0b101`, `1.5` and `2e10`; a name cannot start with a digit",
+            ),
             TokenKind::Foreign => {
                 let symbol = ["(*", "#"].into_iter().find(|mark| text.starts_with(mark)).unwrap_or(text);
                 let code = match symbol.chars().next() {
@@ -157,9 +158,12 @@ impl Parser<'_> {
             TokenKind::Dot if self.peek_second().kind == TokenKind::Tilde => SPLICE,
             TokenKind::Dot if touches(TokenKind::Int) => "a Float has digits after its point: `1.0`",
             TokenKind::Dot if touches(TokenKind::Capitalized) => {
-                "there are no modules; write `array n x`, `length a`, `string_length s` or `run code`"
+                "a name from `import \"…\" as List` is written `List.map`, with no spaces"
             }
-            TokenKind::Dot => "an element is written `a.(i)`; there are no fields or methods",
+            TokenKind::Dot => {
+                "an element is written `a.(i)`, and a field `p.x`; take a tuple apart with `let (a, b) = …`"
+            }
+            TokenKind::Pipe => "`|>` needs a value on its left, in the same item",
             TokenKind::CloseQuote if touches(TokenKind::Name) && !self.in_code => PRIMES,
             TokenKind::Else | TokenKind::Bar if token.starts_line => {
                 "an `else` or `|` that starts a line must not stand left of the line of its `if` or `match`"

@@ -2,6 +2,7 @@
 
 mod atom;
 mod binding;
+mod declaration;
 mod habits;
 mod layout;
 mod lexer;
@@ -11,6 +12,7 @@ mod open;
 mod operators;
 mod parser;
 mod pattern;
+mod record;
 mod token;
 mod types;
 
@@ -20,7 +22,7 @@ use token::TokenKind;
 pub use token::is_variable_name;
 
 use super::error::{Parse, SyntaxError};
-use super::{Item, MOST_ERRORS, Module, Notation, Parsed};
+use super::{Identifier, Item, MOST_ERRORS, Module, Notation, Parsed};
 use crate::source::SourceFile;
 use crate::symbols::Names;
 
@@ -60,11 +62,11 @@ impl Parser<'_> {
             }
             TokenKind::Type => {
                 self.advance();
-                Item::Types(self.separated(TokenKind::And, Self::variant)?.into())
+                Item::Types(self.separated(TokenKind::And, Self::type_declaration)?.into())
             }
             TokenKind::Name if self.at_import() => {
                 self.advance();
-                Item::Import { span: self.peek().span, path: self.string()? }
+                Item::Import { span: self.peek().span, path: self.string()?, qualifier: self.qualifier()? }
             }
             _ => Item::Expr(self.statement()?),
         };
@@ -78,6 +80,20 @@ impl Parser<'_> {
     fn at_import(&self) -> bool {
         let path = self.peek_second();
         path.kind == TokenKind::String && !self.starts_item(path) && self.text(self.peek()) == "import"
+    }
+
+    /// `as Name`. The word is a keyword only here, on the line of an import's path.
+    fn qualifier(&mut self) -> Parse<Option<Identifier>> {
+        let (word, name) = (self.peek(), self.peek_second());
+        if word.starts_line || self.text(word) != "as" || name.kind != TokenKind::Capitalized || self.starts_item(name)
+        {
+            return Ok(None);
+        }
+        self.advance();
+        if self.peek_second().kind == TokenKind::Dot {
+            return Err(SyntaxError::new(self.peek_second().span, "the name after `as` cannot have a dot in it"));
+        }
+        Ok(Some(self.identifier()))
     }
 
     /// Items need no separator, so what cannot continue one must be able to start the next.

@@ -32,8 +32,12 @@ struct OpenIf {
 }
 
 impl Parser<'_> {
-    /// A `let` among the statements takes all the rest as its body, so one loop reads a chain of any length.
     pub fn expr(&mut self) -> Parse<ExprId> {
+        self.with_layout(self.layout.in_sequence(), Self::statements)
+    }
+
+    /// A `let` among the statements takes all the rest as its body, so one loop reads a chain of any length.
+    fn statements(&mut self) -> Parse<ExprId> {
         let mut open_lets = Vec::new();
         let mut statements = self.no_statements();
         let mut last = loop {
@@ -119,7 +123,7 @@ impl Parser<'_> {
             let has_else = self.at_part_of(keyword, TokenKind::Else) && self.eat(TokenKind::Else);
             if has_else && self.at(TokenKind::If) {
                 open_ifs.push(OpenIf { keyword, condition, then, inner_keyword: self.peek(), outer: self.layout });
-                self.layout = self.layout.in_branch(self.peek());
+                self.layout = self.layout.in_branch(keyword, self.peek());
                 continue;
             }
             let otherwise = if has_else { Some(self.branch(keyword)?) } else { None };
@@ -135,7 +139,7 @@ impl Parser<'_> {
 
     fn branch(&mut self, keyword_if: Token) -> Parse<ExprId> {
         let first = self.peek();
-        self.with_layout(self.layout.in_branch(first), |parser| {
+        self.with_layout(self.layout.in_branch(keyword_if, first), |parser| {
             let statement = parser.statement()?;
             parser.rest_of_block(block_column(keyword_if, first), first.span, statement)
         })
@@ -157,15 +161,27 @@ impl Parser<'_> {
         }
         let mut arms = Vec::new();
         while (self.at_part_of(keyword, TokenKind::Bar) && self.eat(TokenKind::Bar)) || arms.is_empty() {
-            let pattern = self.pattern()?;
-            if !self.eat(TokenKind::Arrow) {
-                let habit =
-                    "an arm is one pattern, `->` and a result, with no `when` or `as`; a tuple needs parentheses";
-                return Err(self.unexpected_because("`->`", habit));
-            }
-            arms.push(Arm { pattern, body: self.with_layout(self.layout.in_match(keyword), Self::expr)? });
+            arms.push(self.arm(keyword)?);
         }
         Ok(self.finish(keyword.span, Expr::Match { subject, arms: arms.into() }))
+    }
+
+    fn arm(&mut self, keyword_match: Token) -> Parse<Arm> {
+        let first = self.peek().span;
+        let alternatives = self.separated(TokenKind::Bar, Self::pattern)?.into();
+        let scope = self.scope_name()?;
+        let head = self.span_from(first);
+        let guard = if self.eat(TokenKind::If) { Some(self.delimited_expr()?) } else { None };
+        if !self.eat(TokenKind::Arrow) {
+            let habit = match self.peek().kind {
+                TokenKind::Bar if guard.is_some() => "one guard follows all the alternatives: `| A | B if test -> …`",
+                TokenKind::Bar => "an arm has one scope, whose name follows the last alternative",
+                _ => "an arm is `| pattern -> result` or `| pattern if test -> result`; a tuple needs parentheses",
+            };
+            return Err(self.unexpected_because("`->`", habit));
+        }
+        let body = self.with_layout(self.layout.in_match(keyword_match), Self::expr)?;
+        Ok(Arm { alternatives, scope, head, guard, body })
     }
 
     pub fn for_loop(&mut self) -> Parse<ExprId> {

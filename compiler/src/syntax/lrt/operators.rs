@@ -10,6 +10,7 @@ use crate::syntax::{Expr, ExprId, Level};
 
 #[derive(Clone, Copy)]
 enum Infix {
+    Pipe,
     Or,
     And,
     Strict(Operator),
@@ -18,6 +19,7 @@ enum Infix {
 impl Infix {
     fn of(kind: TokenKind) -> Option<(Infix, Level)> {
         let operator = match kind {
+            TokenKind::Pipe => return Some((Infix::Pipe, Level::Pipe)),
             TokenKind::BarBar => return Some((Infix::Or, Level::Or)),
             TokenKind::AmpAmp => return Some((Infix::And, Level::And)),
             TokenKind::Equal => Operator::Equal,
@@ -35,14 +37,6 @@ impl Infix {
             _ => return None,
         };
         Some((Infix::Strict(operator), Level::of_operator(operator)))
-    }
-
-    fn apply(self, left: ExprId, right: ExprId) -> Expr {
-        match self {
-            Infix::Or => Expr::Or(left, right),
-            Infix::And => Expr::And(left, right),
-            Infix::Strict(operator) => Expr::Binary(operator, left, right),
-        }
     }
 }
 
@@ -65,6 +59,7 @@ impl Parser<'_> {
             let target = match (self.peek().kind, &self.tree[operand]) {
                 (TokenKind::ColonEqual, _) => Target::Cell(operand),
                 (TokenKind::LeftArrow, &Expr::Index { array, index }) => Target::Element { array, index },
+                (TokenKind::LeftArrow, Expr::Field { .. }) => return Err(assigned_field(self.peek().span)),
                 (TokenKind::LeftArrow, _) => return Err(not_an_element(self.peek().span)),
                 _ => break operand,
             };
@@ -91,14 +86,31 @@ impl Parser<'_> {
             if precedence == Level::Comparison && matches!(self.peek_infix(), Some((_, Level::Comparison))) {
                 return Err(chained_comparison(self.peek().span));
             }
-            left = self.finish(first, infix.apply(left, right));
+            left = self.infix(first, infix, left, right);
         }
         Ok(left)
     }
 
+    fn infix(&mut self, first: Span, infix: Infix, left: ExprId, right: ExprId) -> ExprId {
+        let whole = match infix {
+            Infix::Pipe => {
+                let argument = self.tree.add(Expr::Piped(left), self.tree.span(left));
+                Expr::Pipe { value: left, call: self.finish(first, Expr::Apply(right, argument)) }
+            }
+            Infix::Or => Expr::Or(left, right),
+            Infix::And => Expr::And(left, right),
+            Infix::Strict(operator) => Expr::Binary(operator, left, right),
+        };
+        self.finish(first, whole)
+    }
+
     fn peek_infix(&self) -> Option<(Infix, Level)> {
         let token = self.peek();
-        Infix::of(token.kind).filter(|_| !(token.kind == TokenKind::Minus && self.starts_item(token)))
+        match token.kind {
+            TokenKind::Minus if self.starts_item(token) => None,
+            TokenKind::Pipe if self.closes_operand(token) => None,
+            kind => Infix::of(kind),
+        }
     }
 
     fn unary(&mut self) -> Parse<ExprId> {
@@ -151,6 +163,10 @@ impl Parser<'_> {
             let selection = match (self.peek().kind, self.peek_second().kind) {
                 (TokenKind::OpenBracket, _) => Expr::Instantiate(subject, self.classifier_argument()?),
                 (TokenKind::Dot, TokenKind::OpenParen) => Expr::Index { array: subject, index: self.index()? },
+                (TokenKind::Dot, TokenKind::Name) if !self.starts_item(self.peek_second()) => {
+                    self.advance();
+                    Expr::Field { record: subject, field: self.identifier() }
+                }
                 _ => return Ok(subject),
             };
             subject = self.finish(first, selection);
@@ -171,20 +187,30 @@ impl Parser<'_> {
         let expr = if self.eat(TokenKind::Bang) {
             Expr::Deref(self.nested(Self::prefix)?)
         } else if self.eat(TokenKind::Tilde) {
-            let in_code = std::mem::replace(&mut self.in_code, false);
-            let operand = self.nested(Self::prefix)?;
-            self.in_code = in_code;
-            Expr::Splice(operand)
+            Expr::Splice(self.splice_operand()?)
         } else {
             return self.atom();
         };
         Ok(self.finish(first, expr))
+    }
+
+    /// What follows `~`, in a term or in a type.
+    pub fn splice_operand(&mut self) -> Parse<ExprId> {
+        let in_code = std::mem::replace(&mut self.in_code, false);
+        let operand = self.nested(Self::prefix)?;
+        self.in_code = in_code;
+        Ok(operand)
     }
 }
 
 fn not_an_element(arrow: Span) -> SyntaxError {
     SyntaxError::new(arrow, "`<-` needs an array element on its left, as in `a.(i) <- x`")
         .help("assign to a cell with `r := x`; to compare with a negative number, write `x < -1`")
+}
+
+fn assigned_field(arrow: Span) -> SyntaxError {
+    SyntaxError::new(arrow, "a record's fields cannot be assigned")
+        .help("make a changed copy with `{ p with x = 1 }`, or give the field a `Ref` type and write `p.x := 1`")
 }
 
 fn chained_comparison(second: Span) -> SyntaxError {

@@ -41,7 +41,12 @@ impl<'a> Parser<'a> {
     }
 
     pub fn peek_second(&self) -> Token {
-        self.tokens[(self.position + 1).min(self.tokens.len() - 1)]
+        self.peek_past(1)
+    }
+
+    /// The token after the next `count`.
+    pub fn peek_past(&self, count: usize) -> Token {
+        self.tokens[(self.position + count).min(self.tokens.len() - 1)]
     }
 
     pub fn previous(&self) -> Token {
@@ -88,6 +93,29 @@ impl<'a> Parser<'a> {
     pub fn identifier(&mut self) -> Identifier {
         let token = self.advance();
         Identifier { name: self.names.intern(&composed(self.text(token))), span: token.span }
+    }
+
+    /// The kind of the name after the dot, if a qualified name comes next. It has no spaces in it.
+    pub fn qualified_kind(&self) -> Option<TokenKind> {
+        let [qualifier, dot, name] = [0, 1, 2].map(|count| self.peek_past(count));
+        let is_one_word = qualifier.span.end == dot.span.start && dot.span.end == name.span.start;
+        let has_shape = qualifier.kind == TokenKind::Capitalized && dot.kind == TokenKind::Dot && name.kind.is_name();
+        (has_shape && is_one_word).then_some(name.kind)
+    }
+
+    /// Takes the qualified name that comes next.
+    pub fn qualified_identifier(&mut self) -> Identifier {
+        let [qualifier, _, name] = [self.advance(), self.advance(), self.advance()];
+        let span = qualifier.span.to(name.span);
+        Identifier { name: self.names.intern(&composed(self.text(Token { span, ..name }))), span }
+    }
+
+    /// Takes the name of a constructor, with any qualifier.
+    pub fn constructor_name(&mut self) -> Identifier {
+        match self.qualified_kind() {
+            Some(TokenKind::Capitalized) => self.qualified_identifier(),
+            _ => self.identifier(),
+        }
     }
 
     /// From the start of `first` to the end of the last token taken.

@@ -81,6 +81,10 @@ pub(super) enum TokenKind {
     OpenArray,
     #[token("|]")]
     CloseArray,
+    #[token("{")]
+    OpenBrace,
+    #[token("}")]
+    CloseBrace,
     #[token(",")]
     Comma,
     #[token(";")]
@@ -91,6 +95,8 @@ pub(super) enum TokenKind {
     Dot,
     #[token("|")]
     Bar,
+    #[token("|>")]
+    Pipe,
     #[token("!")]
     Bang,
     #[token(":=")]
@@ -127,7 +133,7 @@ pub(super) enum TokenKind {
     Percent,
 
     /// Text that no program holds outside strings and comments. The spellings here are other languages'.
-    #[regex(r"[-+*/]\.|[-+*/]=|\.<|>\.|===?|!=|;;|::|\*\*|\|>")]
+    #[regex(r"[-+*/]\.|[-+*/]=|\.<|>\.|===?|!=|;;|::|\*\*")]
     #[regex(r"#[^\n]*", allow_greedy = true)]
     #[token("(*", foreign_comment)]
     Foreign,
@@ -148,7 +154,9 @@ impl TokenKind {
 
     pub fn starts_argument(self) -> bool {
         use TokenKind::*;
-        self.is_name() || self.starts_literal() || matches!(self, OpenParen | OpenArray | OpenQuote | Bang | Tilde)
+        self.is_name()
+            || self.starts_literal()
+            || matches!(self, OpenParen | OpenArray | OpenBrace | OpenQuote | Bang | Tilde)
     }
 
     pub fn starts_statement(self) -> bool {
@@ -219,7 +227,19 @@ fn word(lexer: &mut Lexer<'_, TokenKind>) -> TokenKind {
 }
 
 fn number(lexer: &mut Lexer<'_, TokenKind>, kind: TokenKind) -> TokenKind {
-    if finish_word(lexer) == 0 { kind } else { TokenKind::MalformedNumber }
+    if finish_word(lexer) == 0 || radix_digits(lexer.slice()).is_some() { kind } else { TokenKind::MalformedNumber }
+}
+
+/// The radix and the digits of a hexadecimal or binary literal. The digits may have `_` among them.
+pub(super) fn radix_digits(literal: &str) -> Option<(u32, &str)> {
+    let (prefix, digits) = literal.split_at_checked(2)?;
+    let radix = match prefix {
+        "0x" | "0X" => 16,
+        "0b" | "0B" => 2,
+        _ => return None,
+    };
+    let mut significant = digits.chars().filter(|&digit| digit != '_').peekable();
+    (significant.peek().is_some() && significant.all(|digit| digit.is_digit(radix))).then_some((radix, digits))
 }
 
 /// Takes `length` more bytes as a token of kind `closed`, or else the rest of the file as one of kind `unclosed`.

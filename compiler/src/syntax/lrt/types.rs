@@ -1,28 +1,45 @@
-//! Types, classifiers and the declarations of variants.
+//! Types and classifiers.
 
 use lariat_vm::{Base, Span};
 
 use super::parser::Parser;
 use super::token::TokenKind;
-use crate::syntax::error::{Parse, SyntaxError, excerpt};
-use crate::syntax::{Classifier, ConstructorDeclaration, Identifier, Tag, TypeExpr, TypeExprId, VariantDeclaration};
+use crate::syntax::error::{Parse, SyntaxError};
+use crate::syntax::{Classifier, Identifier, Tag, TypeExpr, TypeExprId};
+
+/// What follows a whole type.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ending {
+    /// The dot of `fun x : A. M`, which could be taken for that of a qualified name.
+    Dot,
+    Other,
+}
 
 impl Parser<'_> {
     pub fn type_expr(&mut self) -> Parse<TypeExprId> {
+        self.type_up_to(Ending::Other)
+    }
+
+    /// The `A` of `fun x : A. M`.
+    pub fn type_before_dot(&mut self) -> Parse<TypeExprId> {
+        self.type_up_to(Ending::Dot)
+    }
+
+    fn type_up_to(&mut self, ending: Ending) -> Parse<TypeExprId> {
         self.nested(|parser| {
             let first = parser.peek().span;
             if parser.eat(TokenKind::Forall) {
-                return parser.quantified(first);
+                return parser.quantified(first, ending);
             }
             let ty = if parser.at_constraint() {
                 let (lower, upper) = parser.constraint()?;
-                TypeExpr::Constraint(lower, upper, parser.type_expr()?)
+                TypeExpr::Constraint(lower, upper, parser.type_up_to(ending)?)
             } else {
-                let parameter = parser.product()?;
+                let parameter = parser.product(ending)?;
                 if !parser.eat(TokenKind::Arrow) {
                     return Ok(parameter);
                 }
-                TypeExpr::Function(parameter, parser.type_expr()?)
+                TypeExpr::Function(parameter, parser.type_up_to(ending)?)
             };
             Ok(parser.finish_type(first, ty))
         })
@@ -32,36 +49,52 @@ impl Parser<'_> {
         self.tree.add_type(ty, self.span_from(first))
     }
 
-    fn quantified(&mut self, keyword: Span) -> Parse<TypeExprId> {
+    fn quantified(&mut self, keyword: Span, ending: Ending) -> Parse<TypeExprId> {
         let binders = self.classifier_binders()?;
         self.expect(TokenKind::Dot, "`.` or a classifier's name")?;
-        let mut body = self.type_expr()?;
+        let mut body = self.type_up_to(ending)?;
         for (at, &binder) in binders.iter().enumerate().rev() {
             body = self.finish_type(if at == 0 { keyword } else { binder.span }, TypeExpr::Forall(binder, body));
         }
         Ok(body)
     }
 
-    fn product(&mut self) -> Parse<TypeExprId> {
+    fn product(&mut self, ending: Ending) -> Parse<TypeExprId> {
         let first = self.peek().span;
-        let parts = self.separated(TokenKind::Star, Self::simple_type)?;
+        let parts = self.separated(TokenKind::Star, |parser| parser.simple_type(ending))?;
         Ok(match parts[..] {
             [only] => only,
             _ => self.finish_type(first, TypeExpr::Tuple(parts.into())),
         })
     }
 
-    fn simple_type(&mut self) -> Parse<TypeExprId> {
+    /// In `fun x : A.B`, the `B` is the body, unless what comes after it shows that the type or the head goes on.
+    fn at_qualified_type(&self, ending: Ending) -> bool {
+        let goes_on = match self.peek_past(3).kind {
+            TokenKind::Dot | TokenKind::Arrow | TokenKind::Star => true,
+            scope => self.in_code && scope.is_name() && self.peek_past(4).kind == TokenKind::Dot,
+        };
+        self.qualified_kind() == Some(TokenKind::Capitalized) && (ending == Ending::Other || goes_on)
+    }
+
+    fn simple_type(&mut self, ending: Ending) -> Parse<TypeExprId> {
         let first = self.peek();
-        let ty = if first.kind == TokenKind::Capitalized {
+        let ty = if self.at_qualified_type(ending) {
+            TypeExpr::Named(self.qualified_identifier().name)
+        } else if first.kind == TokenKind::Capitalized {
             let name = self.identifier().name;
             match self.text(first) {
-                "Ref" => TypeExpr::Ref(self.nested(Self::simple_type)?),
-                "Array" => TypeExpr::Array(self.nested(Self::simple_type)?),
+                "Ref" => TypeExpr::Ref(self.nested(|parser| parser.simple_type(ending))?),
+                "Array" => TypeExpr::Array(self.nested(|parser| parser.simple_type(ending))?),
                 text => base_type(text).map_or(TypeExpr::Named(name), TypeExpr::Base),
             }
         } else if self.eat(TokenKind::Unknown) {
             TypeExpr::Unknown
+        } else if self.eat(TokenKind::Tilde) {
+            TypeExpr::Splice(self.splice_operand()?)
+        } else if self.at(TokenKind::OpenBrace) {
+            let habit = "a record type needs a name: declare `type Point = { x : Int }`, and write `Point` here";
+            return Err(self.unexpected_because("a type", habit));
         } else if self.eat(TokenKind::OpenQuote) {
             let code = self.type_expr()?;
             self.close(first, TokenKind::CloseQuote, "`''`")?;
@@ -142,40 +175,8 @@ impl Parser<'_> {
         self.expect(TokenKind::Implies, "`=>`")?;
         Ok((lower, upper))
     }
-
-    pub fn variant(&mut self) -> Parse<VariantDeclaration> {
-        let text = self.text(self.peek());
-        let name = self.capitalized("a type's name")?;
-        if base_type(text).is_some() || matches!(text, "Ref" | "Array") {
-            let message = format!("{} is a built-in type", excerpt(text));
-            return Err(SyntaxError::new(name.span, message).help("choose another name"));
-        }
-        self.expect(TokenKind::Equal, "`=`")?;
-        self.eat(TokenKind::Bar);
-        let constructors = self.separated(TokenKind::Bar, |parser| {
-            let name = parser.capitalized("a constructor")?;
-            let field = if parser.eat(TokenKind::Of) { Some(parser.type_expr()?) } else { None };
-            let next = parser.peek();
-            let lacks_of =
-                matches!(next.kind, TokenKind::Capitalized | TokenKind::OpenParen | TokenKind::Star | TokenKind::Arrow);
-            if field.is_none() && lacks_of && !next.starts_line {
-                let habit = "`type` declares constructors, and `of` gives one a field: `type Box = Box of Int * Int`";
-                return Err(parser.unexpected_because("`of` or `|`", habit));
-            }
-            Ok(ConstructorDeclaration { name, field })
-        })?;
-        Ok(VariantDeclaration { name, constructors: constructors.into() })
-    }
-
-    fn capitalized(&mut self, expected: &str) -> Parse<Identifier> {
-        if self.at(TokenKind::Capitalized) {
-            return Ok(self.identifier());
-        }
-        let habit = "types and constructors start with a capital, as in `type Shape = Dot | Box of Int * Int`";
-        Err(self.unexpected_because(expected, habit))
-    }
 }
 
-fn base_type(name: &str) -> Option<Base> {
+pub(super) fn base_type(name: &str) -> Option<Base> {
     Base::ALL.into_iter().find(|base| base.name() == name)
 }
