@@ -85,3 +85,34 @@ fn a_failed_input_keeps_no_memory() {
     done.fails(0, "division by zero");
     assert_eq!(done.stdout, "- : Int = 400000\n");
 }
+
+#[test]
+fn the_example_in_the_help_can_be_pasted() {
+    let help = session("", ":help").stdout;
+    let done = session("", help.split_once("Try:").unwrap().1);
+    assert!(done.stdout.ends_with("- : Int = 42\n") && done.stderr.is_empty(), "{done:#?}");
+}
+
+/// `script`, from util-linux, gives the session a terminal.
+#[cfg(target_os = "linux")]
+#[test]
+fn on_a_terminal_a_paste_is_several_inputs_and_only_answers_are_redirected() {
+    use std::io::{Read, Write};
+
+    let lines = "let n =\n  20\nn + 1\n:type n\n:quit";
+    for (terminal, keys) in [("xterm", format!("\x1b[200~{lines}\x1b[201~\r")), ("dumb", format!("{lines}\n"))] {
+        let project = Project::new(&[]);
+        let line = format!("TERM={terminal} LARIAT_HISTORY= script -qec 'lariat repl > out' /dev/null");
+        let mut child = project.shell(&line).command.spawn().unwrap();
+        let (mut keyboard, mut screen) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+        let mut shown = Vec::new();
+        while !shown.ends_with(b"lariat> ") {
+            let mut byte = [0];
+            screen.read_exact(&mut byte).expect("a prompt shows");
+            shown.extend(byte);
+        }
+        keyboard.write_all(keys.as_bytes()).unwrap();
+        assert!(child.wait().unwrap().success());
+        assert_eq!(project.read("out"), "n : Int = 20\n- : Int = 21\nInt\n", "{terminal}");
+    }
+}

@@ -5,6 +5,7 @@ mod reader;
 mod request;
 mod session;
 
+use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use lines::Lines;
@@ -13,7 +14,7 @@ use session::Session;
 
 use super::console::print_line;
 use super::options::LimitOptions;
-use super::report::Reporter;
+use super::report::{self, Reporter};
 use super::signals;
 use super::watchdog::{Unresponsive, Watchdog};
 use crate::Error;
@@ -22,8 +23,8 @@ use crate::Error;
 pub(crate) fn run(reporter: Reporter, fully_static: bool, limits: &LimitOptions) -> Result<(), Error> {
     let watchdog = Watchdog::start(Unresponsive::Wait)?;
     let lines = Lines::open()?;
-    if lines.is_terminal() {
-        print_line(concat!("Lariat ", env!("CARGO_PKG_VERSION"), ". Type :help for help, and :quit to leave."))?;
+    if io::stdin().is_terminal() {
+        report::line(concat!("Lariat ", env!("CARGO_PKG_VERSION"), ". Type :help for help, and :quit to leave."));
     }
     let mut session = Session::new(fully_static, limits.settings(), lines.clone());
     while let Some(input) = reader::read_input(&lines)? {
@@ -42,7 +43,7 @@ pub(crate) fn run(reporter: Reporter, fully_static: bool, limits: &LimitOptions)
         match result {
             Ok(None) => break,
             Ok(Some(answers)) => answers.iter().try_for_each(|answer| print_line(answer))?,
-            Err(error) if super::report::is_closed_pipe(&error) => return Err(error),
+            Err(error) if report::is_closed_pipe(&error) => return Err(error),
             Err(error) => reporter.error(&error),
         }
         reporter.diagnostics(&session.take_warnings());

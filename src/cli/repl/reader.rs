@@ -13,7 +13,7 @@ const CONTINUATION_PROMPT: &str = "   ...> ";
 pub(super) fn read_input(lines: &Lines) -> Result<Option<String>, Error> {
     let mut input = String::new();
     loop {
-        // From a file or a pipe, a line that has already arrived can say that the input goes on.
+        // From a file, a pipe or a paste, a line that has already arrived can say that the input goes on.
         let goes_on = !input.is_empty() && lines.peek_ready()?.is_some_and(|next| continues(&input, &next));
         let unfinished = goes_on || source(&input).is_some_and(|text| is_incomplete(text, Notation::Lrt));
         if !input.is_empty() && !unfinished && !could_take_a_branch(&input) {

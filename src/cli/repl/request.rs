@@ -15,9 +15,11 @@ Type a definition or an expression. Definitions stay, also after an error or Ctr
 An unfinished input goes on over the next lines. If it could still take an `else` or
 another `|`, end it with an empty line. Ctrl-C drops the input, or stops what is running.
 
-Try:  let twice c = ``~c + ~c''
-      twice ``21''
-      :run";
+Try:
+
+let twice c = ``~c + ~c''
+twice ``21''
+:run";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Request<'a> {
