@@ -143,6 +143,7 @@ impl<'a> Importer<'a> {
             T::DynamicLift(_) => Form::DynamicLift,
             T::Run(..) => Form::Run,
             T::CloseResult(_) => Form::CloseResult,
+            other => unimplemented!("{other:?}"),
         })
     }
 
@@ -204,6 +205,9 @@ impl<'a> Importer<'a> {
                     pending.extend(field);
                     Test::Constructor { constructor, has_field: field.is_some() }
                 }
+                cc::Pattern::Record { .. } | cc::Pattern::Alternatives(_) | cc::Pattern::Widen { .. } => {
+                    unimplemented!()
+                }
                 cc::Pattern::Cast { to, pattern: inner } => {
                     pending.push(inner);
                     let to = self.ty(to)?.ground().ok_or_else(|| Stop::Stuck("a pattern that casts to ★".into()))?;
@@ -241,6 +245,7 @@ impl<'a> Importer<'a> {
         let (ground, parts, classifier) = match *self.symbols.types.get(id) {
             T::Unknown => return Ok(SizedType { ty: Type::Unknown, coercion_nodes: 1 }),
             T::Base(base) => (Ground::Base(base), vec![], None),
+            T::Late(_) => unimplemented!(),
             T::Variant(variant) => (Ground::Variant(variant), vec![], None),
             T::Function(parameter, result) => (Ground::Function, vec![parameter, result], None),
             T::Tuple(ref parts) => (Ground::Tuple(parts.len()), parts.to_vec(), None),

@@ -29,7 +29,7 @@ impl Stepper<'_> {
         let mut reifier =
             Reifier { scopes: &self.scopes, tree: Tree::default(), rho: HashMap::new(), free: Vec::new() };
         let root = reifier.term(code).ok_or_else(|| Stop::Stuck("code that is not a value".into()))?;
-        Ok(ReifiedCode { reified: Reified { tree: reifier.tree, root }, free: reifier.free })
+        Ok(ReifiedCode { reified: Reified { tree: reifier.tree, root, extended: None }, free: reifier.free })
     }
 }
 

@@ -101,6 +101,7 @@ impl<'a> Builder<'a> {
         let (from, to) = (parts(source), parts(target));
         let (ground, shape) = match *model {
             Type::Unknown => unreachable!("the model is not ★"),
+            Type::Late(_) => unreachable!("only code has late types, and it holds no cast"),
             Type::Base(base) => return Ok((Ground::Base(base), None)),
             Type::Variant(variant) => return Ok((Ground::Variant(variant_of(self.symbols, variant)), None)),
             Type::Function(..) => {

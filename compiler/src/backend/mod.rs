@@ -109,7 +109,9 @@ impl code::Stager for Stager<'_> {
     }
 
     fn compile(&self, code: code::Reified) -> Result<Unit, Limit> {
-        let (Reified { tree, root }, symbols, mode) = (&own(code), &self.program.symbols, self.backend.mode);
+        let code = own(code);
+        let (Reified { tree, root, .. }, symbols, mode) =
+            (&code, code.symbols(&self.program.symbols), self.backend.mode);
         // Code holds no cast and no quote, so it adds nothing to these.
         let (table, templates) = (&mut Descriptors::default(), &mut Vec::new());
         let usage = Analyser::new(symbols, tree, mode, table, templates).analyse(

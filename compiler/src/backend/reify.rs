@@ -33,7 +33,7 @@ pub fn reify(source: &Tree, templates: &[Template], code: CodeRef<'_>, most_node
             reifier.constant(code, 0, Span::default());
         }
     }
-    Ok(Reified { root: reifier.built[0], tree: reifier.tree })
+    Ok(Reified { root: reifier.built[0], tree: reifier.tree, extended: None })
 }
 
 fn check_size(templates: &[Template], code: CodeRef<'_>, most_nodes: usize) -> Result<(), Limit> {

@@ -4,8 +4,14 @@ mod term;
 mod tree;
 mod walk;
 
-pub use term::{Arm, Binding, Literal, Pattern, PatternId, StringId, Term, TermId, Variable};
-pub use tree::{ClassifierInfo, List, ListItem, Tree, VariableInfo};
+use std::sync::Arc;
+
+pub use term::{
+    Arm, Binding, BlockKind, FieldPattern, FieldValue, Literal, Order, Overloaded, Pattern, PatternId, StringId, Term,
+    TermId, Variable,
+};
+pub use tree::{Class, ClassifierInfo, LateInfo, List, ListItem, Tree, VariableInfo};
+pub use walk::Binder;
 
 use crate::symbols::Symbols;
 use crate::types::TypeId;
@@ -29,11 +35,21 @@ pub struct Entry {
     pub exports: Vec<Variable>,
 }
 
-/// Reified code: a term with lexical binders, in the forms that both stages share. Each `scope` is `None`.
+/// Reified code: a term with lexical binders, in the forms that both stages share. Each `scope` is `None`, and
+/// no type is late.
 ///
 /// A variable with no binder is free, which only `show`, `print` and error messages allow.
 #[derive(Clone, Debug)]
 pub struct Reified {
     pub tree: Tree,
     pub root: TermId,
+    /// The program's symbols with more types, if the code has some that were made at run time.
+    pub extended: Option<Arc<Symbols>>,
+}
+
+impl Reified {
+    /// The symbols that the tree refers to, given those of the program that generated it.
+    pub fn symbols<'a>(&'a self, program: &'a Symbols) -> &'a Symbols {
+        self.extended.as_deref().unwrap_or(program)
+    }
 }

@@ -5,13 +5,13 @@ use std::ops::Index;
 
 use lariat_vm::{Span, pages};
 
-use super::{Arm, Binding, Pattern, PatternId, StringId, Term, TermId, Variable};
+use super::{Arm, Binding, FieldPattern, FieldValue, Pattern, PatternId, StringId, Term, TermId, Variable};
 use crate::symbols::Name;
-use crate::types::{ClassifierId, TypeId};
+use crate::types::{ClassifierId, LateType, TypeId};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct VariableInfo {
-    /// `None` for a parameter written `_` or `()`, and for a variable that elaboration made up.
+    /// `None` for a parameter written `_` or `()`, and for a variable that elaboration or let-insertion made up.
     pub name: Option<Name>,
     pub ty: TypeId,
     pub span: Span,
@@ -25,6 +25,26 @@ pub struct ClassifierInfo {
     pub variable: Option<Name>,
     /// The binder's head, such as `(x : Int) α`.
     pub span: Span,
+}
+
+/// The types that an operation takes. Each class lies within the one before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Class {
+    Any,
+    /// For `=`, `compare` and `hash`: it shows no function and no cell.
+    Equality,
+    /// For `<`, `min` and `max`: `Int`, `Float`, `String`, and tuples of these.
+    Order,
+    /// `Int` and `Float`.
+    Number,
+}
+
+/// What a quote's text asks of one of its late types.
+#[derive(Clone, Debug, PartialEq)]
+pub struct LateInfo {
+    pub class: Class,
+    /// It must be a record with these fields, whose types then arrive at the types given here.
+    pub fields: Box<[(Name, TypeId)]>,
 }
 
 /// A run of items in a `Tree`. Index the tree with it to get the slice.
@@ -49,6 +69,10 @@ pub struct Tree {
     pattern_lists: Vec<PatternId>,
     bindings: Vec<Binding>,
     arms: Vec<Arm>,
+    field_values: Vec<FieldValue>,
+    field_patterns: Vec<FieldPattern>,
+    late_types: Vec<LateInfo>,
+    late_lists: Vec<LateType>,
 }
 
 impl Tree {
@@ -70,6 +94,15 @@ impl Tree {
         PatternId::new(self.patterns.len() - 1)
     }
 
+    /// Overwrites a pattern in place, keeping its span.
+    pub fn replace_pattern(&mut self, id: PatternId, pattern: Pattern) {
+        self.patterns[id.index()] = pattern;
+    }
+
+    pub fn set_variable_type(&mut self, variable: Variable, ty: TypeId) {
+        self.variables[variable.index()].ty = ty;
+    }
+
     pub fn add_variable(&mut self, info: VariableInfo) -> Variable {
         pages::push(&mut self.variables, info);
         Variable::new(self.variables.len() - 1)
@@ -78,6 +111,16 @@ impl Tree {
     pub fn add_classifier(&mut self, info: ClassifierInfo) -> ClassifierId {
         self.classifiers.push(info);
         ClassifierId::new(self.classifiers.len() - 1)
+    }
+
+    /// Adds a late type of which nothing is asked yet.
+    pub fn add_late_type(&mut self) -> LateType {
+        self.late_types.push(LateInfo { class: Class::Any, fields: Box::default() });
+        LateType::new(self.late_types.len() - 1)
+    }
+
+    pub fn describe_late_type(&mut self, late: LateType, info: LateInfo) {
+        self.late_types[late.index()] = info;
     }
 
     pub fn add_string(&mut self, text: &str) -> StringId {
@@ -151,11 +194,15 @@ indexes! {
         Variable => variables: VariableInfo,
         ClassifierId => classifiers: ClassifierInfo,
         StringId => strings: str,
+        LateType => late_types: LateInfo,
     }
     lists {
         TermId => term_lists,
         PatternId => pattern_lists,
         Binding => bindings,
         Arm => arms,
+        FieldValue => field_values,
+        FieldPattern => field_patterns,
+        LateType => late_lists,
     }
 }

@@ -107,6 +107,7 @@ impl Search<'_> {
         let tree = &self.program.tree;
         Some(match tree[pattern?] {
             Pattern::Wildcard | Pattern::Variable(_) => return None,
+            Pattern::Record { .. } | Pattern::Alternatives(_) | Pattern::Widen { .. } => unimplemented!(),
             Pattern::Cast { pattern, .. } => return self.split(Some(pattern)),
             Pattern::Literal(Literal::Bool(truth)) => (Test::Bool(truth), &[]),
             Pattern::Literal(Literal::Unit) => (Test::Unit, &[]),

@@ -76,7 +76,9 @@ impl Printer<'_> {
     /// A type after `Array`.
     pub fn simple_type(&mut self, ty: TypeId) {
         match self.symbols.types.get(ty) {
-            Type::Base(_) | Type::Unknown | Type::Variant(_) | Type::Code(..) => self.put([Piece::Type(ty)]),
+            Type::Base(_) | Type::Unknown | Type::Variant(_) | Type::Late(_) | Type::Code(..) => {
+                self.put([Piece::Type(ty)])
+            }
             _ => self.put([Text("("), Piece::Type(ty), Text(")")]),
         }
     }
@@ -92,6 +94,7 @@ impl Printer<'_> {
                 self.constructor(constructor);
                 self.put(field.into_iter().flat_map(|field| [Text(" "), PlainPattern(field)]));
             }
+            Pattern::Record { .. } | Pattern::Alternatives(_) | Pattern::Widen { .. } => unimplemented!(),
             Pattern::Cast { to, pattern } => {
                 self.put([PlainPattern(pattern), Text("⟨? ⇒ "), Piece::Type(to)]);
                 self.put([Text(" at "), Piece::Label(tree.pattern_span(id)), Text("⟩")]);

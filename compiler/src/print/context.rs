@@ -19,8 +19,13 @@ impl Level {
             Apply(..) | Discharge(_) | DynamicDischarge(_) | Construct(_, Some(_)) => Level::Application,
             NewArray { .. } | Length(_) | Ref(..) | Show(_) | Print(_) => Level::Application,
             Lift(..) | DynamicLift(_) | Run(..) | CloseResult(_) => Level::Application,
-            Index { .. } | Instantiate(..) | Cast { .. } => Level::Postfix,
-            Deref(_) | Splice(_) => Level::Prefix,
+            Overloaded { .. } | LiftData { .. } | Genlet(_) | TypeOf(_) | Block { .. } | ExactTag(..) => {
+                Level::Application
+            }
+            Abort { .. } | Record { .. } | Update { .. } | LateQuote { .. } | VariableCode { .. } => Level::Atom,
+            TypeSplice { .. } | Hoisted { .. } => Level::Atom,
+            Index { .. } | Field { .. } | Instantiate(..) | Cast { .. } => Level::Postfix,
+            Deref(_) | Splice(_) | LateSplice { .. } => Level::Prefix,
             Variable(_) | Builtin(_) | Host(_) | Construct(_, None) | Tuple(_) | Array(..) | Quote(..) => Level::Atom,
         }
     }

@@ -60,7 +60,7 @@ where
             return done;
         }
         let node = with_room(|| match self.types.get(ty).clone() {
-            leaf @ (Type::Unknown | Type::Base(_) | Type::Variant(_)) => leaf,
+            leaf @ (Type::Unknown | Type::Base(_) | Type::Variant(_) | Type::Late(_)) => leaf,
             Type::Function(parameter, result) => {
                 Type::Function(self.rewrite(parameter, binders), self.rewrite(result, binders))
             }

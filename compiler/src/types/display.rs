@@ -83,7 +83,7 @@ impl Writer<'_> {
             Type::Function(..) | Type::Forall(..) | Type::Constraint(..) => Level::Open,
             Type::Tuple(_) => Level::Product,
             Type::Ref(_) | Type::Array(_) => Level::Applied,
-            Type::Unknown | Type::Base(_) | Type::Variant(_) | Type::Code(..) => Level::Atom,
+            Type::Unknown | Type::Base(_) | Type::Variant(_) | Type::Late(_) | Type::Code(..) => Level::Atom,
         };
         let (before, after) = if level < needed { ("(", ")") } else { ("", "") };
         self.push(before)?;
@@ -95,7 +95,7 @@ impl Writer<'_> {
     fn write_bare(&mut self, ty: TypeId) -> Result<(), Full> {
         let symbols = self.symbols;
         match *symbols.types.get(ty) {
-            Type::Unknown => self.push("?"),
+            Type::Unknown | Type::Late(_) => self.push("?"),
             Type::Base(base) => self.push(base.name()),
             Type::Variant(variant) => self.push(symbols.names.text(symbols.variants[variant.index()].name)),
             Type::Function(parameter, result) => {

@@ -21,8 +21,8 @@ pub struct Facts {
     pub holds_unknown: bool,
     /// Whether `TypeId::ERROR` occurs.
     pub holds_error: bool,
-    /// Whether code, `∀`, a constraint or a variant occurs, none of which generated code has.
-    pub is_meta_only: bool,
+    /// Whether a late type occurs.
+    pub holds_late: bool,
     /// The free classifier with the highest id, if any occurs.
     pub newest_free: Option<ClassifierId>,
     /// How many `∀`s must enclose the type to bind all its `Classifier::Bound`s.
@@ -37,7 +37,7 @@ impl Facts {
             size: 1,
             holds_unknown: matches!(node, Type::Unknown | Type::Code(_, None)),
             holds_error: false,
-            is_meta_only: matches!(node, Type::Variant(_) | Type::Code(..) | Type::Forall(..) | Type::Constraint(..)),
+            holds_late: matches!(node, Type::Late(_)),
             newest_free: None,
             binders_needed: 0,
         };
@@ -46,7 +46,7 @@ impl Facts {
             facts.size = facts.size.saturating_add(part.size);
             facts.holds_unknown |= part.holds_unknown;
             facts.holds_error |= part.holds_error;
-            facts.is_meta_only |= part.is_meta_only;
+            facts.holds_late |= part.holds_late;
             facts.newest_free = facts.newest_free.max(part.newest_free);
             facts.binders_needed = facts.binders_needed.max(part.binders_needed);
         }

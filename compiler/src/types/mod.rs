@@ -1,4 +1,4 @@
-//! Gradual types (Figure 10). Code types are the subset without code, `∀`, constraints and variants.
+//! Gradual types (Figure 10). Those of code are the subset without ★, code, `∀` and constraints.
 
 mod binding;
 mod display;
@@ -30,6 +30,11 @@ id_type! {
     pub struct TypeId;
 }
 
+id_type! {
+    /// A part of a quote's types that each evaluation of the quote decides. Each belongs to one quote.
+    pub struct LateType;
+}
+
 /// A static classifier `e`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Classifier {
@@ -46,6 +51,8 @@ pub enum Type {
     Unknown,
     Base(Base),
     Variant(VariantId),
+    /// Only in the code of a quote. No meta term has such a type, so none is cast, compared or joined.
+    Late(LateType),
     Function(TypeId, TypeId),
     Tuple(Box<[TypeId]>),
     Ref(TypeId),
@@ -138,7 +145,7 @@ impl Type {
     /// The types directly inside this one, from left to right.
     pub fn parts(&self) -> impl Iterator<Item = TypeId> {
         let (pair, rest): ([Option<TypeId>; 2], &[TypeId]) = match *self {
-            Type::Unknown | Type::Base(_) | Type::Variant(_) => ([None, None], &[]),
+            Type::Unknown | Type::Base(_) | Type::Variant(_) | Type::Late(_) => ([None, None], &[]),
             Type::Function(parameter, result) => ([Some(parameter), Some(result)], &[]),
             Type::Tuple(ref parts) => ([None, None], parts),
             Type::Ref(part)

@@ -37,7 +37,7 @@ impl Builder {
     }
 
     pub fn print_within(&self, root: TermId, max_bytes: usize) -> Result<String, Limit> {
-        print_code(&self.symbols, &Reified { tree: self.tree.clone(), root }, max_bytes)
+        print_code(&self.symbols, &Reified { tree: self.tree.clone(), root, extended: None }, max_bytes)
     }
 
     pub fn print(&self, root: TermId) -> String {

@@ -143,7 +143,7 @@ pub fn binding(emitter: &mut Emitter<'_>, pattern: PatternId, value: TermId, bod
         }
         _ => {
             emitter.span = emitter.tree.pattern_span(pattern);
-            patterns::matching(emitter, value, vec![Arm { pattern, body }], want);
+            patterns::matching(emitter, value, vec![Arm { pattern, scope: None, guard: None, body }], want);
         }
     }
 }

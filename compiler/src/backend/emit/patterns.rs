@@ -223,6 +223,7 @@ fn test(emitter: &mut Emitter<'_>, mut pending: Vec<(PatternId, Subject)>, misma
     while let Some((pattern, subject)) = pending.pop() {
         match (tree[pattern], subject) {
             (Pattern::Wildcard | Pattern::Literal(Literal::Unit), _) => {}
+            (Pattern::Record { .. } | Pattern::Alternatives(_) | Pattern::Widen { .. }, _) => unimplemented!(),
             (Pattern::Variable(variable), _) => {
                 let local = emitter.usage.variable(variable);
                 match subject {

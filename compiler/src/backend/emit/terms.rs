@@ -78,6 +78,19 @@ pub fn term(emitter: &mut Emitter<'_>, term: TermId, want: Want) {
             None => emitter.operate(Operation::Assign, &[cell, value], want),
         },
 
+        Term::Overloaded { .. } | Term::Abort { .. } => unimplemented!(),
+        Term::Record { .. } | Term::Field { .. } | Term::Update { .. } => unimplemented!(),
+
+        Term::LateSplice { .. }
+        | Term::TypeSplice { .. }
+        | Term::Hoisted { .. }
+        | Term::LateQuote { .. }
+        | Term::VariableCode { .. }
+        | Term::ExactTag(..)
+        | Term::LiftData { .. }
+        | Term::Genlet(_)
+        | Term::TypeOf(_)
+        | Term::Block { .. } => unimplemented!(),
         Term::Quote(..) => quotes::quote(emitter, term, want),
         Term::Splice(_) => unreachable!("a splice is part of its quote's template"),
         Term::Here(classifier, body) => quotes::name_here(emitter, classifier, body, want),

@@ -55,7 +55,8 @@ impl Checker<'_> {
             self.warn_of_missing_case(&patterns, head);
         }
         let (ty, bodies) = self.join(&bodies);
-        let arms = patterns.into_iter().zip(bodies).map(|(pattern, body)| Arm { pattern, body });
+        let arms =
+            patterns.into_iter().zip(bodies).map(|(pattern, body)| Arm { pattern, scope: None, guard: None, body });
         let arms = self.program.tree.add_list(arms);
         self.typed(Term::Match { subject: subject.term, arms }, ty, expr)
     }
