@@ -116,3 +116,19 @@ fn on_a_terminal_a_paste_is_several_inputs_and_only_answers_are_redirected() {
         assert_eq!(project.read("out"), "n : Int = 20\n- : Int = 21\nInt\n", "{terminal}");
     }
 }
+
+#[test]
+fn a_file_has_the_same_types_whether_it_is_loaded_or_imported() {
+    let project = Project::new(&[
+        ("shape.lrt", "type Shape = Dot | Box\nlet first = Dot"),
+        ("app.lrt", "import \"shape.lrt\"\nlet size (s : Shape) = match s with Dot -> 0 | Box -> 4"),
+    ]);
+    for steps in [
+        ":load shape.lrt\nlet kept = Box\nimport \"app.lrt\"",
+        ":load app.lrt\n:load shape.lrt\nlet kept = Box",
+        ":load shape.lrt\nlet kept = Box\n:load shape.lrt\n:load app.lrt\nimport \"./shape.lrt\"",
+    ] {
+        let done = project.lariat("repl").input(format!("{steps}\nsize kept + size first")).finish();
+        assert!(done.stdout.ends_with("- : Int = 4\n") && done.stderr.is_empty(), "{steps}: {done:#?}");
+    }
+}

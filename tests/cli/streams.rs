@@ -13,14 +13,14 @@ const SIGINT: i32 = 2;
 struct Running {
     child: Child,
     stdout: BufReader<ChildStdout>,
-    _project: Project,
+    project: Project,
 }
 
 impl Running {
     fn start(line: &str, program: &str) -> Running {
         let project = Project::new(&[("main.lrt", program)]);
         let mut child = project.lariat(line).command.spawn().unwrap();
-        Running { stdout: BufReader::new(child.stdout.take().unwrap()), child, _project: project }
+        Running { stdout: BufReader::new(child.stdout.take().unwrap()), child, project }
     }
 
     fn send(&mut self, line: &str) {
@@ -70,7 +70,7 @@ fn ctrl_c_stops_a_loop_or_a_wait_for_input() {
 fn ctrl_c_stays_ignored_if_the_parent_ignores_it() {
     let project = Project::new(&[("main.lrt", "print \"started\"\nread_line ()")]);
     let mut child = project.shell("trap '' INT; exec lariat main.lrt").command.spawn().unwrap();
-    let mut running = Running { stdout: BufReader::new(child.stdout.take().unwrap()), child, _project: project };
+    let mut running = Running { stdout: BufReader::new(child.stdout.take().unwrap()), child, project };
     running.expect("started");
     running.press_ctrl_c();
     running.send("still here");
@@ -103,6 +103,29 @@ fn ctrl_c_in_a_session_loses_no_definition() {
     running.send("run ``x * 2''\n:quit");
     running.expect("- : Int = 42");
     running.finish().fails(0, "interrupted");
+}
+
+#[test]
+fn a_session_runs_a_file_again_once_it_or_its_import_is_edited() {
+    let mut running = Running::start("repl", "import \"middle.lrt\"\nimport \"still.lrt\"\nmiddle");
+    running.project.write("middle.lrt", "import \"base.lrt\"\nlet middle = base * 10");
+    running.project.write("still.lrt", "print \"once\"");
+    running.project.write("base.lrt", "let base = 1");
+    running.send(":load main.lrt");
+    running.expect("once");
+    running.expect("- : Int = 10");
+    running.project.write("base.lrt", "let base = 1 / 0");
+    running.send(":load main.lrt\nmiddle");
+    running.expect("- : Int = 10");
+    running.project.write("base.lrt", "let base = 2");
+    running.send(":load main.lrt");
+    running.expect("- : Int = 20");
+    running.project.write("base.lrt", "let base = 3");
+    running.send("import \"base.lrt\"\nbase");
+    running.expect("- : Int = 3");
+    running.send("import \"middle.lrt\"\nmiddle\n:quit");
+    running.expect("- : Int = 30");
+    running.finish().fails(0, "division by zero");
 }
 
 #[test]

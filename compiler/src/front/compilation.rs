@@ -8,6 +8,7 @@ use hashbrown::HashMap;
 use lariat_vm::Span;
 use lariat_vm::stack::with_room;
 
+use super::modules::{Edition, EditionId};
 use super::{Checked, Front, Loader, Loosening, Origin, Source};
 use crate::cc::{Entry, Variable};
 use crate::check::{Chain, Checker, Context, Environment, Exports, Findings, Typed};
@@ -40,7 +41,7 @@ struct File {
     /// The value of a main file.
     result: Option<Typed>,
     /// Empty if nothing can use them.
-    exports: Exports,
+    exports: Arc<Exports>,
 }
 
 impl<'a, 'l> Compilation<'a, 'l> {
@@ -72,7 +73,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
     fn main(&mut self, source: Source<'_>, environment: &mut Environment) -> Result<Checked, Abandoned> {
         let origin = Origin { key: source.key.map(Path::to_owned).unwrap_or_default(), name: source.name.to_owned() };
         let module = self.parse(source.name, source.bytes, source.notation)?;
-        let File { result, exports } = self.check(origin, &module, environment)?;
+        let File { result, exports } = self.check(origin, source.bytes, &module, environment)?;
         if self.findings.error_count() > 0 {
             return Err(Abandoned);
         }
@@ -130,16 +131,29 @@ impl<'a, 'l> Compilation<'a, 'l> {
         Span { start, end: start }
     }
 
-    fn check(&mut self, origin: Origin, module: &Module, environment: &mut Environment) -> Result<File, Abandoned> {
+    fn check(
+        &mut self,
+        origin: Origin,
+        bytes: &[u8],
+        module: &Module,
+        environment: &mut Environment,
+    ) -> Result<File, Abandoned> {
         let (is_main, options) = (self.open.is_empty(), self.front.options);
         self.positions_in_open.insert(origin.key.clone(), self.open.len());
-        let mut file = File { result: None, exports: Exports::of_file(&origin.name) };
-        self.open.push(origin);
+        let (mut result, mut exports) = (None, Exports::of_file(&origin.name));
+        // Only `:load` runs a file that is up to date.
+        let unchanged = (is_main && self.is_up_to_date(&origin.key)).then(|| self.front.modules.edition(&origin.key));
+        let unchanged = unchanged.flatten().cloned();
+        let (mut imports, mut declared) = (Vec::new(), Vec::new());
+        self.open.push(origin.clone());
         let mut annotations = Vec::new();
         for (position, item) in module.items.iter().enumerate() {
             if let Item::Import { path, span, qualifier } = item {
-                let exports = with_room(|| self.import(path, *span))?;
-                environment.import(&exports, qualifier.map(|it| it.name), &mut self.front.program.symbols.names);
+                let key = with_room(|| self.import(path, *span))?;
+                let Front { modules, program, .. } = self.front;
+                environment.import(&modules.exports()[&key], qualifier.map(|it| it.name), &mut program.symbols.names);
+                let edition = modules.edition(&key).map(|edition| edition.id);
+                imports.push((key, edition));
                 continue;
             }
             let before = environment.mark();
@@ -148,38 +162,55 @@ impl<'a, 'l> Compilation<'a, 'l> {
                 module,
                 environment,
                 predefined: &self.front.predefined,
-                imported: &self.front.imported,
+                imported: self.front.modules.exports(),
                 static_only: options.static_only,
                 findings: &mut self.findings,
                 annotations: &mut annotations,
             });
             match item {
                 Item::Expr(expr) if is_main && position + 1 == module.items.len() => {
-                    file.result = Some(checker.result(*expr));
+                    result = Some(checker.result(*expr));
                 }
                 Item::Expr(expr) => checker.statement(*expr, &mut self.chain),
                 Item::Let(definition) => checker.top_level_definition(definition, &mut self.chain),
+                Item::Types(_)
+                    if let Some(earlier) = unchanged.as_ref().and_then(|it| it.declarations.get(declared.len())) =>
+                {
+                    environment.import(earlier, None, &mut self.front.program.symbols.names);
+                }
                 Item::Types(declarations) => checker.declare_variants(declarations),
                 Item::Import { .. } => {}
             }
             if options.interactive || !is_main {
-                environment.export_since(before, &mut file.exports);
+                environment.export_since(before, &mut exports);
+            }
+            if options.interactive && matches!(item, Item::Types(_)) {
+                environment.export_since(before, declared.push_mut(Exports::default()));
             }
         }
         if options.interactive {
-            self.variables.extend(file.exports.variables());
+            self.variables.extend(exports.variables());
         }
         if options.list_loosenings {
             self.loosenings.extend(annotations.iter().filter_map(|&ty| Loosening::of(ty, module, &self.front.sources)));
         }
-        if let Some(origin) = self.open.pop() {
-            self.positions_in_open.remove(&origin.key);
+        self.open.pop();
+        self.positions_in_open.remove(&origin.key);
+        let (exports, key) = (Arc::new(exports), origin.key.clone());
+        if !is_main || (options.interactive && !key.as_os_str().is_empty()) {
+            let id = unchanged.map_or(EditionId(module.span), |edition| edition.id);
+            let edition = || Edition { origin, bytes: bytes.to_vec(), id, imports, declarations: declared };
+            self.front.modules.add(key, exports.clone(), options.interactive.then(edition));
         }
-        Ok(file)
+        Ok(File { result, exports })
     }
 
-    /// The names that a file defines. Its items join the chain the first time that it is imported.
-    fn import(&mut self, path: &str, span: Span) -> Result<Arc<Exports>, Abandoned> {
+    fn is_up_to_date(&mut self, key: &Path) -> bool {
+        self.front.modules.is_up_to_date(key, &mut |origin| self.loader.as_mut()?.read(origin).ok())
+    }
+
+    /// Makes a file one of the modules, and gives its key. Its items join the chain the first time that it is imported.
+    fn import(&mut self, path: &str, span: Span) -> Result<PathBuf, Abandoned> {
         let unreadable = |cause: String| {
             Diagnostic::at(DiagnosticKind::File, format!("cannot import {path:?}: {cause}"), span, "imported here")
         };
@@ -193,16 +224,13 @@ impl<'a, 'l> Compilation<'a, 'l> {
         if let Some(&start) = self.positions_in_open.get(&origin.key) {
             return Err(self.abandon(cycle(&self.open[start..], span)));
         }
-        if let Some(exports) = self.front.imported.get(&origin.key) {
-            return Ok(exports.clone());
-        }
-        let bytes = loader.read(&origin).map_err(|cause| self.abandon(unreadable(cause)))?;
-        let module = self.parse(&origin.name, &bytes, Notation::of_path(Path::new(&origin.name)))?;
         let key = origin.key.clone();
-        let exports = Arc::new(self.check(origin, &module, &mut Environment::default())?.exports);
-        self.front.latest.imported.push(key.clone());
-        self.front.imported.insert(key, exports.clone());
-        Ok(exports)
+        if !self.front.modules.is_up_to_date(&key, &mut |origin| loader.read(origin).ok()) {
+            let bytes = loader.read(&origin).map_err(|cause| self.abandon(unreadable(cause)))?;
+            let module = self.parse(&origin.name, &bytes, Notation::of_path(Path::new(&origin.name)))?;
+            self.check(origin, &bytes, &module, &mut Environment::default())?;
+        }
+        Ok(key)
     }
 }
 

@@ -3,23 +3,23 @@
 mod compilation;
 mod loader;
 mod loosen;
+mod modules;
 
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::Path;
 
-use hashbrown::HashMap;
 use lariat_vm::{Base, HostFunction};
 pub use loader::{Loader, Origin};
 pub use loosen::Loosening;
 
 use crate::cc::{Entry, Program, Variable};
-use crate::check::{Environment, Exports, Mark, Predefined};
+use crate::check::{Environment, Mark, Predefined};
 use crate::diagnostic::Diagnostic;
 use crate::source::SourceMap;
 use crate::symbols::{HostSignature, VariantId};
 use crate::syntax::Notation;
 use crate::types::{TypeId, type_text};
 use compilation::Compilation;
+use modules::Modules;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -75,16 +75,9 @@ pub struct Front {
     predefined: Predefined,
     /// What earlier sources defined.
     environment: Environment,
-    /// The files that earlier sources imported, which have therefore run.
-    imported: HashMap<PathBuf, Arc<Exports>>,
-    latest: Undo,
-}
-
-/// What the latest source added.
-#[derive(Clone, Debug, Default)]
-struct Undo {
-    environment: Mark,
-    imported: Vec<PathBuf>,
+    /// The environment as the latest source found it.
+    before_latest: Mark,
+    modules: Modules,
 }
 
 impl Front {
@@ -96,8 +89,8 @@ impl Front {
             program,
             sources: SourceMap::default(),
             environment: Environment::default(),
-            imported: HashMap::new(),
-            latest: Undo::default(),
+            modules: Modules::default(),
+            before_latest: Mark::default(),
         }
     }
 
@@ -115,7 +108,8 @@ impl Front {
     ///
     /// In an interactive session, the definitions of a source with no errors stay until `roll_back`.
     pub fn add_source(&mut self, source: Source<'_>, loader: Option<&mut dyn Loader>) -> Checked {
-        self.latest = Undo { environment: self.environment.mark(), imported: Vec::new() };
+        self.before_latest = self.environment.mark();
+        self.modules.begin_source();
         let checked = Compilation::run(self, source, loader);
         if checked.entry.is_none() || !self.options.interactive {
             self.roll_back();
@@ -125,10 +119,8 @@ impl Front {
 
     /// Forgets what the latest source defined and imported, because it was not run to its end.
     pub fn roll_back(&mut self) {
-        self.environment.restore(self.latest.environment);
-        for key in self.latest.imported.drain(..) {
-            self.imported.remove(&key);
-        }
+        self.environment.restore(self.before_latest);
+        self.modules.roll_back();
     }
 
     pub fn program(&self) -> &Program {
