@@ -35,6 +35,7 @@ mod compiler;
 mod error;
 mod files;
 mod function;
+mod input;
 mod interrupt;
 mod machine;
 mod program;

@@ -127,12 +127,17 @@ impl Job<'_> {
         if let Some(interrupter) = &self.interrupter {
             interrupter.attach(stop);
         }
-        self.streams.longest_line = self.settings.max_heap;
+        self.streams.input.most_bytes = self.settings.max_heap;
         let (result, expired) = match self.timeout {
             Some(timeout) => with_deadline(timeout, &**stop, || work(&mut self.streams))?,
             None => (work(&mut self.streams), false),
         };
         let flushed = self.streams.output.flush();
+        if let Err(Failure { cause: Cause::Exit(_), .. }) = result
+            && let Err(error) = flushed
+        {
+            return Err(Error::output(error));
+        }
         let value = result.map_err(|failure| match self.timeout {
             Some(timeout) if expired => self.explain(failure).interrupted_by(Limit::Time(timeout)),
             _ => self.explain(failure),

@@ -1,19 +1,20 @@
 //! Setting up one run.
 
 use std::fmt;
-use std::io::{self, BufReader, Read, Write};
+use std::io::{self, Read, Write};
 use std::sync::Arc;
 use std::time::Duration;
 
 use lariat_vm::Settings;
 
+use crate::input::Input;
 use crate::machine::{Job, Vm};
-use crate::streams::Streams;
+use crate::streams::{FileAccess, Streams};
 use crate::{Error, Interrupter, Outcome, Program};
 
 /// One run of a [`Program`], on a heap of its own.
 ///
-/// By default it has no arguments, no input and no timeout, and it prints to standard output.
+/// By default it has no arguments, no input, no files and no timeout, and it prints to standard output.
 ///
 /// ```
 /// let program = lariat::compile(r#"while not (at_eof ()) do print (arg 0 ^ read_line ()) done"#)?;
@@ -52,17 +53,30 @@ impl<'a> Runner<'a> {
         self
     }
 
-    /// What `read_line` and `at_eof` read, in UTF-8. It is buffered, so it may be read further than the program gets.
+    /// What `read_line`, `read_all` and `at_eof` read, in UTF-8 or UTF-16. It may be read further than the program gets.
     pub fn input(mut self, input: impl Read + 'a) -> Self {
-        self.job.streams.input = BufReader::new(Box::new(input));
+        self.job.streams.input = Input::new(input);
         self
     }
 
-    /// Where `print` writes, as it goes. Pass a `&mut Vec<u8>` to capture the text, even that of a run that fails.
+    /// Where `print` and `write` send text. Pass a `&mut Vec<u8>` to capture the text, even that of a run that fails.
     ///
     /// It is flushed before the program waits for input, and when the run ends.
     pub fn output(mut self, output: impl Write + 'a) -> Self {
         self.job.streams.output = Box::new(output);
+        self
+    }
+
+    /// Where `print_error` writes. The default is standard error.
+    pub fn error_output(mut self, output: impl Write + 'a) -> Self {
+        self.job.streams.error_output = Box::new(output);
+        self
+    }
+
+    /// Lets `read_file` and `write_file` reach every file that this process can. Otherwise each is an error of the
+    /// kind [`Kind::Io`](crate::Kind::Io).
+    pub fn allow_files(mut self, allowed: bool) -> Self {
+        self.job.streams.files = if allowed { FileAccess::Allowed } else { FileAccess::Denied };
         self
     }
 
@@ -101,7 +115,7 @@ impl<'a> Runner<'a> {
     ///
     /// # Errors
     ///
-    /// Blame, a run-time error, a limit, an interrupt, or a failure of the input or output.
+    /// Blame, a run-time error, a limit, an interrupt, a failure of the input or output, or a call of `exit`.
     pub fn run(mut self) -> Result<Outcome, Error> {
         let mut machine = self.machine();
         self.job.run(&mut machine)?;

@@ -1,22 +1,34 @@
-//! The world that a running program sees: its arguments, input, output and registered functions.
+//! The world that a running program sees: its arguments, input, output, files and registered functions.
 
-use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
-use std::mem;
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::{self, Path, PathBuf};
+use std::sync::LazyLock;
+use std::time::Instant;
 
+use hashbrown::HashMap;
 use lariat_vm::{Host, HostFunction, Scalar};
 
 use crate::function::Registered;
+use crate::input::{Input, decode_text, read_at_most};
+use crate::replace::replace_file;
+
+/// What `read_file` and `write_file` do.
+pub(crate) enum FileAccess {
+    Denied,
+    Allowed,
+    /// Files are read, but what is written goes only to the output, and here for the same run to read back.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    Rehearsed(HashMap<PathBuf, String>),
+}
 
 pub(crate) struct Streams<'a> {
     pub arguments: Vec<String>,
     pub functions: &'a [Registered],
-    pub input: BufReader<Box<dyn Read + 'a>>,
+    pub input: Input<'a>,
     pub output: Box<dyn Write + 'a>,
-    /// A line that could not fit in the heap is refused before it is all read.
-    pub longest_line: usize,
-    lines_read: usize,
-    /// The last line ended in CR, so an LF that comes next belongs to it.
-    after_carriage_return: bool,
+    pub error_output: Box<dyn Write + 'a>,
+    pub files: FileAccess,
 }
 
 impl<'a> Streams<'a> {
@@ -24,65 +36,16 @@ impl<'a> Streams<'a> {
         Streams {
             arguments: Vec::new(),
             functions: &[],
-            input: BufReader::new(Box::new(input)),
+            input: Input::new(input),
             output: Box::new(output),
-            longest_line: usize::MAX,
-            lines_read: 0,
-            after_carriage_return: false,
-        }
-    }
-
-    /// The next bytes of input, which are none only at its end.
-    fn upcoming(&mut self) -> io::Result<&[u8]> {
-        loop {
-            if self.input.buffer().is_empty() {
-                // A prompt must show before the wait for its answer. Output that fails here fails again later.
-                let _ = self.output.flush();
-            }
-            let first = match self.input.fill_buf() {
-                Err(error) if error.kind() == ErrorKind::Interrupted => continue,
-                filled => filled?.first().copied(),
-            };
-            if mem::take(&mut self.after_carriage_return) && first == Some(b'\n') {
-                self.input.consume(1);
-            } else {
-                return Ok(self.input.buffer());
-            }
-        }
-    }
-
-    /// The bytes up to the next LF, CRLF or CR, or `None` at the end of the input.
-    fn next_line(&mut self) -> io::Result<Option<Vec<u8>>> {
-        let mut line = Vec::new();
-        loop {
-            let upcoming = self.upcoming()?;
-            if upcoming.is_empty() {
-                return Ok((!line.is_empty()).then_some(line));
-            }
-            let length = upcoming.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(upcoming.len());
-            let ending = upcoming.get(length).copied();
-            line.extend_from_slice(&upcoming[..length]);
-            self.input.consume(length + usize::from(ending.is_some()));
-            if line.len() >= self.longest_line {
-                return Err(ErrorKind::OutOfMemory.into());
-            }
-            if ending.is_some() {
-                self.after_carriage_return = ending == Some(b'\r');
-                return Ok(Some(line));
-            }
+            error_output: Box::new(io::stderr()),
+            files: FileAccess::Denied,
         }
     }
 }
 
-fn not_utf8(line: usize, bytes: &[u8]) -> io::Error {
-    let encoding = match bytes {
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] if line == 1 => "UTF-16",
-        _ => "a legacy code page, such as Windows-1252",
-    };
-    io::Error::new(
-        ErrorKind::InvalidData,
-        format!("line {line} is not UTF-8, but seems to be in {encoding}; save it as UTF-8"),
-    )
+fn denied() -> io::Error {
+    io::Error::new(ErrorKind::PermissionDenied, "the host allows no access to files")
 }
 
 impl Host for Streams<'_> {
@@ -90,19 +53,58 @@ impl Host for Streams<'_> {
         writeln!(self.output, "{text}")
     }
 
+    fn write(&mut self, text: &str) -> io::Result<()> {
+        self.output.write_all(text.as_bytes())
+    }
+
+    fn print_error(&mut self, text: &str) -> io::Result<()> {
+        // The two may lead to one place, and must stay in order there.
+        self.output.flush()?;
+        writeln!(self.error_output, "{text}").and_then(|()| self.error_output.flush())
+    }
+
     fn read_line(&mut self) -> io::Result<Option<String>> {
-        let Some(bytes) = self.next_line()? else { return Ok(None) };
-        self.lines_read += 1;
-        let mut line = String::from_utf8(bytes).map_err(|error| not_utf8(self.lines_read, error.as_bytes()))?;
-        // Spreadsheets begin a CSV file with a byte-order mark.
-        if self.lines_read == 1 && line.starts_with('\u{feff}') {
-            line.remove(0);
-        }
-        Ok(Some(line))
+        self.input.line(&mut self.output)
+    }
+
+    fn read_all(&mut self) -> io::Result<String> {
+        self.input.rest(&mut self.output)
     }
 
     fn at_eof(&mut self) -> io::Result<bool> {
-        Ok(self.upcoming()?.is_empty())
+        self.input.at_end(&mut self.output)
+    }
+
+    fn read_file(&mut self, path: &str) -> io::Result<String> {
+        match &self.files {
+            FileAccess::Denied => Err(denied()),
+            FileAccess::Rehearsed(written) if let Some(text) = written.get(&path::absolute(path)?) => {
+                decode_text(text.clone().into_bytes())
+            }
+            FileAccess::Allowed | FileAccess::Rehearsed(_) => {
+                decode_text(read_at_most(File::open(path)?, self.input.most_bytes)?)
+            }
+        }
+    }
+
+    fn write_file(&mut self, path: &str, text: &str) -> io::Result<()> {
+        match &mut self.files {
+            FileAccess::Denied => Err(denied()),
+            FileAccess::Allowed => {
+                // The path may be `/dev/stdout`. Output that fails here fails again later.
+                let _ = self.output.flush();
+                replace_file(Path::new(path), text.as_bytes())
+            }
+            FileAccess::Rehearsed(written) => {
+                written.insert(path::absolute(path)?, text.to_owned());
+                writeln!(self.output, "write_file {path:?} {text:?}")
+            }
+        }
+    }
+
+    fn clock(&mut self) -> f64 {
+        static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+        START.elapsed().as_secs_f64()
     }
 
     fn arguments(&self) -> &[String] {

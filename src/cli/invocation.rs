@@ -1,6 +1,6 @@
 //! What every command that reads a program does around its own work.
 
-use std::io;
+use std::io::{self, Read};
 use std::path::Path;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -13,7 +13,7 @@ use super::report::Reporter;
 use super::watchdog::{Unresponsive, Watchdog};
 use crate::machine::Job;
 use crate::program::Elaborated;
-use crate::streams::Streams;
+use crate::streams::{FileAccess, Streams};
 use crate::{Diagnostic, Error, Interrupter};
 
 pub(crate) struct Invocation {
@@ -58,7 +58,7 @@ impl Invocation {
         settings: Settings,
         output: Channel,
     ) -> Job<'a> {
-        let mut streams = Streams::new(io::stdin(), output);
+        let mut streams = streams(io::stdin(), output);
         streams.arguments = arguments;
         Job {
             context: program.context(),
@@ -68,4 +68,9 @@ impl Invocation {
             interrupter: Some(self.interrupter.clone()),
         }
     }
+}
+
+/// The world of a program that the user runs, which has the user's own powers.
+pub(super) fn streams<'a>(input: impl Read + 'a, output: Channel) -> Streams<'a> {
+    Streams { error_output: Box::new(Channel::Stderr), files: FileAccess::Allowed, ..Streams::new(input, output) }
 }

@@ -28,6 +28,13 @@ impl Context<'_> {
             let explained = Diagnostic::new(Kind::Blame, message).with_label(self.place(blame.label), label);
             explained.with_label(checked.clone(), "the check ran here")
         };
+        let unfit = |operation: &str, expected: String, operands: &[(String, String)]| {
+            let types: Vec<&str> = operands.iter().map(|(ty, _)| ty.as_str()).collect();
+            let values: Vec<String> = operands.iter().map(|(_, value)| piece(value)).collect();
+            blamed(format!("blame: `{operation}` cannot take {}", types.join(" and ")), "this operation is blamed")
+                .with_note(format!("expected {expected}"))
+                .with_note(format!("found {}", values.join(" and ")))
+        };
         match &blame.mismatch {
             Mismatch::Type { expected, found, value } => {
                 let explained = blamed(format!("blame: expected {expected}, found {found}"), BLAMED);
@@ -53,12 +60,15 @@ impl Context<'_> {
                 .with_help("the right side of `<:` must lie inside the left: instantiate with classifiers that do")
             }
             Mismatch::Operands { operator, operands } => {
-                let types: Vec<String> = operands.iter().map(|(ty, _)| ty.clone()).collect();
-                let values: Vec<String> = operands.iter().map(|(_, value)| piece(value)).collect();
-                let message = format!("blame: `{}` cannot take {}", operator.symbol(), types.join(" and "));
-                blamed(message, "this operation is blamed")
-                    .with_note(format!("expected {}", operand_types(*operator, operands.len())))
-                    .with_note(format!("found {}", values.join(" and ")))
+                unfit(operator.symbol(), operand_types(*operator, operands.len()), operands)
+            }
+            Mismatch::Arguments { form, operands } => {
+                let expected = match *form {
+                    "abs" => "Int or Float".to_owned(),
+                    "hash" => format!("a value {ANY_DATA}"),
+                    _ => format!("two values of one type, {ANY_DATA}"),
+                };
+                unfit(form, expected, operands)
             }
         }
     }
@@ -191,11 +201,18 @@ pub(super) fn piece(text: &str) -> String {
     format!("`{line}`")
 }
 
+/// What equality takes.
+const ANY_DATA: &str = "with no function, cell or code inside";
+
 fn operand_types(operator: Operator, count: usize) -> String {
+    if matches!(operator, Operator::Equal | Operator::NotEqual) {
+        return format!("two operands of one type, {ANY_DATA}");
+    }
     let names: Vec<&str> = operator.operand_types().iter().map(|base| base.name()).collect();
     let choices = match names.split_last() {
         Some((last, others)) if !others.is_empty() => format!("{} or {last}", others.join(", ")),
         _ => names.concat(),
     };
-    if count == 1 { choices } else { format!("two operands of one type: {choices}") }
+    let tuples = if operator.is_comparison() { ", or tuples of these" } else { "" };
+    if count == 1 { choices } else { format!("two operands of one type: {choices}{tuples}") }
 }

@@ -28,13 +28,15 @@ pub enum Kind {
     Interrupted,
     /// Not an error: the program runs, but may not mean what it seems to.
     Warning,
+    /// The program called `exit`. [`Error::exit_code`](crate::Error::exit_code) gives its status, which may be 0.
+    Exit,
 }
 
 impl Kind {
-    /// The status that the `lariat` command exits with.
+    /// The status that the `lariat` command exits with, unless the program chose one.
     pub fn exit_code(self) -> u8 {
         match self {
-            Kind::Warning => 0,
+            Kind::Warning | Kind::Exit => 0,
             Kind::Syntax | Kind::Type => 1,
             Kind::Usage | Kind::Io => 2,
             Kind::Blame => 3,

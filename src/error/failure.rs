@@ -6,9 +6,9 @@ use lariat_compiler::cc::{Entry, Program};
 use lariat_compiler::diagnostic::{self, DiagnosticKind};
 use lariat_compiler::source::SourceMap;
 use lariat_vm::text::push_quoted;
-use lariat_vm::{Cause, Failure, Fault, INT_MAX, INT_MIN, Span};
+use lariat_vm::{Cause, Failure, Fault, FileAction, INT_MAX, INT_MIN, Span};
 
-use super::{Diagnostic, Error, Frame, Kind, Limit, Place, abridged, limit};
+use super::{Diagnostic, Error, Frame, Kind, Limit, Place, abridged, io_reason, limit};
 
 /// The longest value that a message quotes, in characters.
 pub(super) const LONGEST_VALUE: usize = 160;
@@ -34,6 +34,7 @@ impl Context<'_> {
             .collect();
         let here = stack.first().map(|frame| frame.place.clone());
         let stopped = |diagnostic: Diagnostic| diagnostic.with_label(here.clone(), "the program had got this far");
+        let (mut io, mut status) = (None, None);
         let mut diagnostic = match failure.cause {
             Cause::Blame(blame) => self.blame(&blame, here),
             Cause::Fault(fault) => explain_fault(&fault, stack.first()),
@@ -41,8 +42,20 @@ impl Context<'_> {
             Cause::Limit(limit) => stopped(limit::explain(limit)),
             Cause::Interrupted => stopped(Diagnostic::interrupted()),
             Cause::Output(error) => return Error::output(error),
-            Cause::Input(error) if error.kind() == io::ErrorKind::OutOfMemory => {
-                stopped(Limit::Heap(max_heap).explain()).with_note("one line of the input is longer than that")
+            Cause::Input(error) | Cause::File { action: FileAction::Read, error, .. }
+                if error.kind() == io::ErrorKind::OutOfMemory =>
+            {
+                stopped(Limit::Heap(max_heap).explain()).with_note("the text that is being read is longer than that")
+            }
+            Cause::File { action, path, error } => {
+                let verb = if action == FileAction::Read { "read" } else { "write" };
+                let message = format!("cannot {verb} {}: {}", quoted(&path), io_reason(&error));
+                io = Some(error);
+                Diagnostic::new(Kind::Io, message).with_label(here, "")
+            }
+            Cause::Exit(code) => {
+                status = Some(code);
+                Diagnostic::new(Kind::Exit, format!("the program exited with status {code}")).with_label(here, "")
             }
             Cause::Input(error) => return Error::io("read the input", error),
         };
@@ -50,7 +63,7 @@ impl Context<'_> {
             let depth = failure.omitted_frames + stack.len();
             diagnostic = diagnostic.with_note(format!("{depth} calls are active, so the recursion may be endless"));
         }
-        Diagnostic { stack, omitted_frames: failure.omitted_frames, ..diagnostic }.into()
+        Error { io, status, ..Diagnostic { stack, omitted_frames: failure.omitted_frames, ..diagnostic }.into() }
     }
 }
 
@@ -71,11 +84,20 @@ fn explain_fault(fault: &Fault, frame: Option<&Frame>) -> Diagnostic {
         Fault::NoMatch(value) => error(format!("no pattern matches the value `{}`", abridged(value, LONGEST_VALUE))),
         Fault::Assertion => error("assertion failed".to_owned()),
         Fault::Fail(message) if message.is_empty() => error("the program called `fail`".to_owned()),
-        Fault::Fail(message) | Fault::Host(message) => error(message.clone()),
+        Fault::Fail(message) | Fault::Host(message) | Fault::Table(message) => error(message.clone()),
         Fault::Truncate(number) => error(format!("cannot truncate {number:?} to an Int")),
         Fault::Substring { start, count, length } => error(format!(
             "the substring with start {start} and count {count} is out of bounds for a string of length {length}"
         )),
+        Fault::Shift(count) => error(format!("cannot shift by {count}: the count must be from 0 to 62")),
+        Fault::NotOneCharacter(text) => error(format!("`ord` takes one character, but was given {}", quoted(text))),
+        Fault::CodePoint(code) => error(format!("no character has the code point {code}"))
+            .with_note("code points run from 0 to 1114111, without the surrogates 55296 to 57343"),
+        Fault::EmptySeparator => error("`split` needs a separator that is not empty".to_owned())
+            .with_help("`substring s i 1` gives one character, and `words` splits at white space"),
+        Fault::EmptyPart => error("`replace` needs a part to look for that is not empty".to_owned()),
+        Fault::NegativeDigits(digits) => error(format!("`fixed` cannot write the negative number of digits {digits}")),
+        Fault::ExitStatus(status) => error(format!("cannot exit with status {status}: it must be from 0 to 255")),
         Fault::ParseInt(text) => error(format!("cannot parse {} as an Int", quoted(text))),
         Fault::ParseFloat(text) => error(format!("cannot parse {} as a Float", quoted(text))),
         Fault::Argument { index, count } => {

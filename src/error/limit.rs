@@ -46,6 +46,10 @@ pub(crate) fn explain(limit: lariat_vm::Limit) -> Diagnostic {
             format!("text size limit reached: this value shows as more than {}", size_text(bytes)),
         )
         .with_help("a shared part is shown each time that it occurs, so show less of the value at once"),
+        lariat_vm::Limit::Cycle => {
+            Diagnostic::new(Kind::Limit, "cycle limit reached: comparing or hashing this value would never end")
+                .with_note("an array in it holds itself")
+        }
         lariat_vm::Limit::Capacity { what, most } => {
             let (what, advice) = describe(what);
             let message = format!("capacity limit reached: the program has more than {most} {what}");

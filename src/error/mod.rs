@@ -32,6 +32,8 @@ pub struct Error {
     /// Never empty.
     diagnostics: Vec<Diagnostic>,
     io: Option<io::Error>,
+    /// The argument of `exit`.
+    status: Option<u8>,
 }
 
 impl Error {
@@ -42,7 +44,7 @@ impl Error {
 
     /// The status that the `lariat` command would exit with.
     pub fn exit_code(&self) -> u8 {
-        self.kind().exit_code()
+        self.status.unwrap_or(self.kind().exit_code())
     }
 
     /// The message of the first diagnostic.
@@ -76,7 +78,7 @@ impl Error {
     /// The compiler's errors, then its warnings.
     pub(crate) fn rejection(diagnostics: Vec<Diagnostic>) -> Self {
         assert!(!diagnostics.is_empty(), "the compiler explains every rejection");
-        Error { diagnostics, io: None }
+        Error { diagnostics, io: None, status: None }
     }
 
     /// `action` completes "cannot …".
@@ -108,7 +110,7 @@ pub(crate) fn io_reason(error: &io::Error) -> String {
 
 impl From<Diagnostic> for Error {
     fn from(diagnostic: Diagnostic) -> Self {
-        Error { diagnostics: vec![diagnostic], io: None }
+        Error { diagnostics: vec![diagnostic], io: None, status: None }
     }
 }
 

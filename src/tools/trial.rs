@@ -12,8 +12,8 @@ use super::transcript::{Tape, Transcript};
 use crate::interrupt::{Stop, with_deadline};
 use crate::machine::{Job, Machine, Sort, Vm};
 use crate::program::Elaborated;
-use crate::streams::Streams;
-use crate::{Error, Interrupter, Limit};
+use crate::streams::{FileAccess, Streams};
+use crate::{Error, Interrupter, Kind, Limit};
 
 /// A short program is repeated for this long.
 const BURST: Duration = Duration::from_millis(10);
@@ -38,6 +38,24 @@ pub(super) struct Observation {
     pub transcript: Transcript,
     pub stats: Stats,
     pub time: Duration,
+}
+
+/// How a run that did not fail came to its end.
+enum Ending {
+    Value,
+    /// With the value of the code that it generated.
+    Generated,
+    Exit(u8),
+}
+
+impl Ending {
+    fn of(result: Result<bool, Error>) -> Result<Ending, Error> {
+        match result {
+            Ok(generated) => Ok(if generated { Ending::Generated } else { Ending::Value }),
+            Err(error) if error.kind() == Kind::Exit => Ok(Ending::Exit(error.exit_code())),
+            Err(error) => Err(error),
+        }
+    }
 }
 
 /// The runs of one program so far. Noise only adds time, so the fastest is the best estimate.
@@ -68,12 +86,13 @@ impl Trial<'_, '_> {
         let (mut transcript, mut machine) = (Transcript::default(), self.machine());
         let mut job = self.job(&mut transcript);
         let stopwatch = Stopwatch::start();
-        let generated = job.run(&mut machine)?;
+        let ending = Ending::of(job.run(&mut machine))?;
         let time = stopwatch.read();
-        let value = match machine.sort() {
-            Sort::Unit => String::new(),
+        let value = match (ending, machine.sort()) {
+            (Ending::Exit(status), _) => format!("exit {status}"),
+            (_, Sort::Unit) => String::new(),
             // All functions show alike.
-            Sort::Function if generated => self.job(io::sink()).generate(&mut self.machine())?,
+            (Ending::Generated, Sort::Function) => self.job(io::sink()).generate(&mut self.machine())?,
             _ => machine.show().map_err(|failure| job.explain(failure))?,
         };
         drop(job);
@@ -87,7 +106,7 @@ impl Trial<'_, '_> {
         loop {
             let (mut job, mut machine) = (self.job(Transcript::default()), self.machine());
             let stopwatch = Stopwatch::start();
-            job.run(&mut machine)?;
+            Ending::of(job.run(&mut machine))?;
             timing.add(stopwatch.read());
             if burst.elapsed() >= BURST {
                 return Ok(());
@@ -111,6 +130,7 @@ impl Trial<'_, '_> {
 
     fn job<'j>(&'j self, output: impl Write + 'j) -> Job<'j> {
         let mut streams = Streams::new(self.input.replay(), output);
+        (streams.files, streams.error_output) = (FileAccess::Rehearsed(Default::default()), Box::new(io::sink()));
         streams.arguments = self.arguments.to_vec();
         let interrupter = Some(self.interrupter.clone());
         Job { context: self.program.context(), streams, settings: self.settings, timeout: None, interrupter }

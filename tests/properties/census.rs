@@ -44,7 +44,10 @@ fn kind(outcome: &Outcome) -> &'static str {
         Outcome::Value(_) => "success",
         Outcome::Blame(blame) => match blame.mismatch {
             Mismatch::Scope { .. } | Mismatch::Constraint { .. } => "scope blame",
-            Mismatch::Type { .. } | Mismatch::CodeType { .. } | Mismatch::Operands { .. } => "type blame",
+            Mismatch::Type { .. }
+            | Mismatch::CodeType { .. }
+            | Mismatch::Operands { .. }
+            | Mismatch::Arguments { .. } => "type blame",
         },
         Outcome::Fault(..) => "fault",
         Outcome::Limit(_) => "limit",

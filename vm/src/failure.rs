@@ -34,6 +34,32 @@ pub enum Cause {
     Output(io::Error),
     /// The host could not read the program's input.
     Input(io::Error),
+    /// `read_file` or `write_file` failed, or the host refused it.
+    File {
+        action: FileAction,
+        path: String,
+        error: io::Error,
+    },
+    /// The program called `exit` with this status.
+    Exit(u8),
+}
+
+impl From<Fault> for Cause {
+    fn from(fault: Fault) -> Cause {
+        Cause::Fault(fault)
+    }
+}
+
+impl From<Limit> for Cause {
+    fn from(limit: Limit) -> Cause {
+        Cause::Limit(limit)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileAction {
+    Read,
+    Write,
 }
 
 /// A failed cast.
@@ -55,8 +81,11 @@ pub enum Mismatch {
     Scope { code: String, from: ScopeOrigin, to: ScopeOrigin },
     /// `•` on ★ met a constraint `lower <: upper` that does not hold.
     Constraint { lower: ScopeOrigin, upper: ScopeOrigin },
-    /// An operator on ★ met unequal or unfit tags. Each operand is given as its type and its value.
+    /// An operator on ★ met unequal or unfit tags. Each operand is given as its type and its value. For a comparison
+    /// by content, they are the first parts that do not fit.
     Operands { operator: Operator, operands: Vec<(String, String)> },
+    /// The same, for `compare`, `hash` or `abs`.
+    Arguments { form: &'static str, operands: Vec<(String, String)> },
 }
 
 /// Where a run-time classifier came from.
@@ -97,6 +126,22 @@ pub enum Fault {
         count: i64,
         length: usize,
     },
+    /// The count of a shift.
+    Shift(i64),
+    /// The argument of `ord`.
+    NotOneCharacter(String),
+    /// The argument of `chr`.
+    CodePoint(i64),
+    /// Of `split`.
+    EmptySeparator,
+    /// Of `replace`.
+    EmptyPart,
+    /// Of `fixed`.
+    NegativeDigits(i64),
+    /// An argument of `exit` that is no status.
+    ExitStatus(i64),
+    /// What is wrong with a CSV table, and where.
+    Table(String),
     ParseInt(String),
     ParseFloat(String),
     Argument {
@@ -118,6 +163,8 @@ pub enum Limit {
     CodeSize(usize),
     /// Bytes in the text of one shown value or piece of code.
     TextSize(usize),
+    /// Comparing or hashing would never end, since a value holds itself.
+    Cycle,
     /// A limit that no setting raises.
     Capacity { what: Counted, most: usize },
 }

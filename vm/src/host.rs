@@ -13,9 +13,20 @@ crate::id_type! {
 pub trait Host {
     /// Writes one line of `print`. `text` lacks the final newline.
     fn print(&mut self, text: &str) -> io::Result<()>;
+    /// Writes with no newline.
+    fn write(&mut self, text: &str) -> io::Result<()>;
+    /// As `print`, to standard error.
+    fn print_error(&mut self, text: &str) -> io::Result<()>;
     /// The next line of input without its line ending, or `None` at the end.
     fn read_line(&mut self) -> io::Result<Option<String>>;
+    /// The rest of the input. Each method that reads gives `OutOfMemory` for text that the heap could not hold.
+    fn read_all(&mut self) -> io::Result<String>;
     fn at_eof(&mut self) -> io::Result<bool>;
+    fn read_file(&mut self, path: &str) -> io::Result<String>;
+    /// A failure leaves the file as it was.
+    fn write_file(&mut self, path: &str, text: &str) -> io::Result<()>;
+    /// Seconds from some fixed start.
+    fn clock(&mut self) -> f64;
     fn arguments(&self) -> &[String];
     /// Calls a registered function with all its arguments. An `Err` is a run-time error with that message.
     fn call(&mut self, function: HostFunction, arguments: &[Scalar]) -> Result<Scalar, String>;

@@ -9,13 +9,16 @@
 compile_error!("Lariat's VM needs a 64-bit target");
 
 mod arithmetic;
+pub mod builtin;
 pub mod bytecode;
 mod casts;
 pub mod code;
 pub mod coercion;
+mod contents;
 mod driver;
 mod failure;
 mod frames;
+mod hasher;
 mod heap;
 mod host;
 mod id;
@@ -36,11 +39,15 @@ mod value;
 mod variants;
 mod view;
 
-pub use failure::{Binder, Blame, Cause, Counted, Failure, Fault, Limit, Mismatch, ScopeOrigin, StackFrame};
+pub use builtin::{Builtin, DataType};
+pub use failure::{
+    Binder, Blame, Cause, Counted, Failure, Fault, FileAction, Limit, Mismatch, ScopeOrigin, StackFrame,
+};
+pub use hasher::ContentHasher;
 pub use host::{Host, HostFunction};
 pub use machine::Machine;
 pub use measure::{Category, Profile, Sample, Stats};
-pub use primitive::{Base, Builtin, INT_MAX, INT_MIN, Operator, Scalar};
+pub use primitive::{Base, INT_MAX, INT_MIN, Operator, Scalar};
 pub use scopes::{ScopeId, Scopes};
 pub use settings::{CastMode, Mode, Settings};
 pub use signal::Interrupter;

@@ -1,4 +1,4 @@
-//! The base types, operators and built-in functions, which every layer names.
+//! The base types and operators, which every layer names.
 
 /// A built-in base type ι.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -90,58 +90,4 @@ impl Operator {
         use Operator::*;
         matches!(self, Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual)
     }
-}
-
-macro_rules! builtins {
-    ($($variant:ident $name:literal ($($parameter:ident),+) $result:expr;)+) => {
-        /// A built-in name that is an ordinary, curried function.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum Builtin {
-            $($variant),+
-        }
-
-        impl Builtin {
-            pub const ALL: &[Builtin] = &[$(Builtin::$variant),+];
-
-            pub fn name(self) -> &'static str {
-                match self {
-                    $(Builtin::$variant => $name),+
-                }
-            }
-
-            pub fn parameters(self) -> &'static [Base] {
-                match self {
-                    $(Builtin::$variant => &[$(Base::$parameter),+]),+
-                }
-            }
-
-            /// The result's type, where `None` is ★.
-            pub fn result(self) -> Option<Base> {
-                match self {
-                    $(Builtin::$variant => $result),+
-                }
-            }
-        }
-    };
-}
-
-builtins! {
-    Not "not" (Bool) Some(Base::Bool);
-    Assert "assert" (Bool) Some(Base::Unit);
-    Fail "fail" (String) None;
-    Float "float" (Int) Some(Base::Float);
-    Truncate "truncate" (Float) Some(Base::Int);
-    Sqrt "sqrt" (Float) Some(Base::Float);
-    Exp "exp" (Float) Some(Base::Float);
-    Log "log" (Float) Some(Base::Float);
-    Sin "sin" (Float) Some(Base::Float);
-    Cos "cos" (Float) Some(Base::Float);
-    StringLength "string_length" (String) Some(Base::Int);
-    Substring "substring" (String, Int, Int) Some(Base::String);
-    ParseInt "parse_int" (String) Some(Base::Int);
-    ParseFloat "parse_float" (String) Some(Base::Float);
-    Arg "arg" (Int) Some(Base::String);
-    ArgCount "arg_count" (Unit) Some(Base::Int);
-    ReadLine "read_line" (Unit) Some(Base::String);
-    AtEof "at_eof" (Unit) Some(Base::Bool);
 }

@@ -28,6 +28,7 @@ impl Signal {
         self.floor.store(floor, SeqCst);
     }
 
+    #[inline(always)]
     pub fn take_interrupt(&self) -> bool {
         self.interrupted.load(SeqCst) && self.interrupted.swap(false, SeqCst)
     }

@@ -39,6 +39,8 @@ pub(crate) enum Misfit {
     },
     /// With the right operand, unless the operator is unary.
     Operands(Operator, Option<Word>),
+    /// The same, for the form with this name.
+    Arguments(&'static str, Option<Word>),
 }
 
 impl Misfit {
@@ -100,6 +102,10 @@ impl Misfit {
             Misfit::Operands(operator, right) => Mismatch::Operands {
                 operator,
                 operands: [(found, shown)].into_iter().chain(right.map(described)).collect(),
+            },
+            Misfit::Arguments(form, second) => Mismatch::Arguments {
+                form,
+                operands: [(found, shown)].into_iter().chain(second.map(described)).collect(),
             },
         }
     }

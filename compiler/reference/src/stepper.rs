@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use lariat_compiler::cc::{Entry, Program, Reified};
+use lariat_vm::builtin::Room;
 use lariat_vm::{Cause, Failure, Fault, Host, Limit, Settings, StackFrame};
 
 use crate::classifier::{Classifier, ScopeId};
@@ -208,11 +209,16 @@ impl<'p> Stepper<'p> {
         result
     }
 
+    /// What the heap limit leaves.
+    pub(crate) fn room(&self) -> Room {
+        let (terms, max_heap) = (live_bytes().saturating_sub(self.foreign_bytes), self.options.settings.max_heap);
+        let used = terms + self.heap.bytes() + self.scopes.bytes() + self.context.bytes();
+        Room { free: max_heap.saturating_sub(used), max_heap }
+    }
+
     /// Fails unless the heap limit leaves room for `bytes` more.
     pub(crate) fn reserve(&self, bytes: usize, by: &Term) -> Result<(), Stop> {
-        let terms = live_bytes().saturating_sub(self.foreign_bytes);
-        let used = terms + self.heap.bytes() + self.scopes.bytes() + self.context.bytes();
-        if used.saturating_add(bytes) > self.options.settings.max_heap { Err(self.out_of_memory(by)) } else { Ok(()) }
+        if bytes < self.room().free { Ok(()) } else { Err(self.out_of_memory(by)) }
     }
 
     pub(crate) fn out_of_memory(&self, by: &Term) -> Stop {

@@ -8,9 +8,10 @@ use std::ops::Deref;
 use std::rc::Rc;
 
 use lariat_compiler::cc::VariableInfo;
-use lariat_compiler::symbols::{ConstructorId, Name, Symbols};
+pub use lariat_compiler::foreign::Foreign as Primitive;
+use lariat_compiler::symbols::{ConstructorId, Name};
 use lariat_compiler::types::TypeId;
-use lariat_vm::{Base, Blame, Builtin, HostFunction, Operator, Span};
+use lariat_vm::{Base, Blame, Operator, Span};
 
 use crate::classifier::{BinderId, Classifier, HasClassifiers, Mentions, ScopeId};
 use crate::coercion::Coercion;
@@ -50,26 +51,6 @@ impl Constant {
             Constant::Bool(_) => Base::Bool,
             Constant::Unit => Base::Unit,
             Constant::String(_) => Base::String,
-        }
-    }
-}
-
-/// A curried function on constants.
-#[derive(Clone, Copy, Debug)]
-pub enum Primitive {
-    Builtin(Builtin),
-    Host(HostFunction),
-}
-
-impl Primitive {
-    /// Its parameters and its result, where `None` is ★.
-    pub fn signature(self, symbols: &Symbols) -> (&[Base], Option<Base>) {
-        match self {
-            Primitive::Builtin(builtin) => (builtin.parameters(), builtin.result()),
-            Primitive::Host(function) => {
-                let signature = &symbols.host_functions[function.index()];
-                (&signature.parameters, Some(signature.result))
-            }
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Gradual types (Figure 10) and ground types (Figures 12 and 13).
 
 use lariat_compiler::symbols::{Name, VariantId};
-use lariat_vm::Base;
 use lariat_vm::stack::with_room;
+use lariat_vm::{Base, DataType};
 
 use crate::classifier::{Classifier, HasClassifiers, Mentions, Replacement};
 use crate::shared::Shared;
@@ -143,6 +143,18 @@ impl Type {
 
     pub fn base(base: Base) -> Type {
         Ground::Base(base).to_type()
+    }
+
+    /// The result of a function that does not return is ★.
+    pub fn of_data(ty: DataType) -> Type {
+        match ty {
+            DataType::Base(base) => Type::base(base),
+            DataType::Array(&element) => Type::formed(Ground::Array, vec![Type::of_data(element)]),
+            DataType::Tuple(parts) => {
+                Type::formed(Ground::Tuple(parts.len()), parts.iter().copied().map(Type::of_data).collect())
+            }
+            DataType::Never => Type::Unknown,
+        }
     }
 
     pub fn function(parameter: Type, result: Type) -> Type {

@@ -3,9 +3,8 @@
 use hashbrown::HashMap;
 use lariat_vm::{Builtin, HostFunction};
 
-use crate::cc::Term;
-use crate::symbols::{Name, Names, Symbols};
-use crate::types::TypeId;
+pub(super) use crate::foreign::Foreign as Function;
+use crate::symbols::{Name, Names};
 
 /// A built-in name that has a typing rule of its own, and so must be fully applied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,33 +38,6 @@ impl Form {
     }
 }
 
-/// A predefined name that is an ordinary function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Function {
-    Builtin(Builtin),
-    Host(HostFunction),
-}
-
-impl Function {
-    pub fn term(self) -> Term {
-        match self {
-            Function::Builtin(builtin) => Term::Builtin(builtin),
-            Function::Host(function) => Term::Host(function),
-        }
-    }
-
-    pub fn ty(self, symbols: &mut Symbols) -> TypeId {
-        let (parameters, result) = match self {
-            Function::Builtin(builtin) => (builtin.parameters(), builtin.result()),
-            Function::Host(function) => {
-                let signature = &symbols.host_functions[function.index()];
-                (signature.parameters.as_slice(), Some(signature.result))
-            }
-        };
-        symbols.types.signature(parameters, result.map_or(TypeId::UNKNOWN, TypeId::base))
-    }
-}
-
 /// What a variable's name stands for.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Meaning {
@@ -80,8 +52,10 @@ pub(crate) struct Predefined(HashMap<Name, Meaning>);
 impl Predefined {
     pub fn new(names: &mut Names) -> Predefined {
         let forms = Form::ALL.map(|form| (form.name(), Meaning::Form(form)));
-        let functions =
-            Builtin::ALL.iter().map(|&builtin| (builtin.name(), Meaning::Function(Function::Builtin(builtin))));
+        let functions = Builtin::ALL
+            .iter()
+            .filter(|builtin| !builtin.is_hidden())
+            .map(|&builtin| (builtin.name(), Meaning::Function(Function::Builtin(builtin))));
         Predefined(functions.chain(forms).map(|(name, meaning)| (names.intern(name), meaning)).collect())
     }
 

@@ -143,7 +143,7 @@ fn is_unusual_control(byte: u8) -> bool {
 const DOS_END_OF_FILE: char = '\u{1a}';
 
 /// Drops the marks that editors put at either end, and makes every line ending `\n`.
-pub(super) fn normalize(text: &str) -> String {
+pub fn normalize(text: &str) -> String {
     let text = text.trim_start_matches(BYTE_ORDER_MARK).trim_end_matches(DOS_END_OF_FILE);
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() }
 }

@@ -3,5 +3,5 @@
 mod decode;
 mod map;
 
-pub use decode::{DecodeError, Undecodable, decode};
+pub use decode::{DecodeError, Undecodable, decode, normalize};
 pub use map::{FileId, Location, MAX_SOURCE_BYTES, SourceFile, SourceMap, SourceTooLarge};

@@ -64,5 +64,6 @@ fn kind_name(kind: Kind) -> &'static str {
         Kind::Limit => "limit",
         Kind::Interrupted => "interrupted",
         Kind::Warning => "warning",
+        Kind::Exit => "exit",
     }
 }

@@ -33,14 +33,18 @@ impl Reporter {
     /// Reports how a command ended, and gives its exit status.
     pub fn conclude(self, result: Result<(), Error>) -> ExitCode {
         let Err(error) = result else { return ExitCode::SUCCESS };
-        self.error(&error);
+        if error.kind() != Kind::Exit {
+            self.error(&error);
+        }
         if is_closed_pipe(&error) { ExitCode::SUCCESS } else { error.exit_code().into() }
     }
 
     /// Reports an error after all the output that came before it. A closed pipe is the reader's choice, not an error.
     pub fn error(self, error: &Error) {
         let _ = console::flush_all();
-        if !is_closed_pipe(error) {
+        if error.kind() == Kind::Exit {
+            self.hint(error.message());
+        } else if !is_closed_pipe(error) {
             self.diagnostics(error.diagnostics());
         }
     }

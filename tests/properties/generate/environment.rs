@@ -1,6 +1,6 @@
 //! What is in scope where a term is being generated.
 
-use lariat_vm::Builtin;
+use lariat_vm::{Builtin, DataType};
 
 use super::Generator;
 use super::hierarchy::{Evidence, Hierarchy};
@@ -35,8 +35,9 @@ pub struct Variable {
 
 impl Variable {
     pub fn builtin(builtin: Builtin) -> Option<Variable> {
-        let parameters: Vec<Type> = builtin.parameters().iter().map(|&base| base.into()).collect();
-        let ty = Type::curried(&parameters, builtin.result()?.into());
+        let base = |ty: &DataType| if let DataType::Base(base) = *ty { Some(Type::from(base)) } else { None };
+        let parameters: Vec<Type> = builtin.parameters().iter().map(base).collect::<Option<_>>()?;
+        let ty = Type::curried(&parameters, base(&builtin.result())?);
         Some(Variable { text: builtin.name().to_owned(), ty, home: Home::Builtin })
     }
 }

@@ -83,7 +83,7 @@ macro_rules! listed {
 listed! {
     Slot => Slot, Target => Target, Descriptor => Descriptor, StaticId => Static,
     FunctionId => Function, Aggregate => Aggregate, ConstructorTag => Constructor, Operator => Operator;
-    u32, bool, GlobalId, Compared, FloatFunction, Primitive
+    u32, bool, GlobalId, BitOperator, Compared, FloatFunction, Primitive
 }
 
 impl<T: Listed> Listed for Box<[T]> {
@@ -160,6 +160,8 @@ instructions! {
 
     /// Checked arithmetic on `Int`.
     Int { operator: Operator, left: Operand, right: Operand } pops 0, VALUE;
+    /// The built-ins on the bits of an `Int`.
+    Bits { operator: BitOperator, left: Operand, right: Operand } pops 0, VALUE;
     /// Arithmetic on `Float`.
     Float { operator: Operator, left: Operand, right: Operand } pops 0, FLOAT;
     /// Arithmetic on two ★ values.
@@ -168,6 +170,8 @@ instructions! {
     FloatFunction { function: FloatFunction, value: Operand } pops 0, FLOAT;
     /// The built-in `float`.
     IntToFloat { value: Operand } pops 0, FLOAT;
+    /// The built-in `truncate`.
+    Truncate { value: Operand } pops 0, VALUE;
     /// Makes a value of a bare float.
     Box { value: Operand } pops 0, VALUE;
     /// Makes a bare float of a value.
@@ -237,13 +241,16 @@ instructions! {
 impl Instruction {
     /// Whether it applies a coercion or a check of its own. `Concatenate` serves both `String` and ★, and is not counted.
     pub fn is_cast(&self) -> bool {
-        use Primitive::{CastResult, CheckClosed, CheckConstraint, DynamicLift, DynamicNegate};
+        use Primitive::{CastResult, CheckClosed, CheckConstraint, DynamicAbs, DynamicLift, DynamicNegate};
         match self {
             Self::Cast { .. } | Self::CastOnReturn { .. } | Self::CastPart { .. } | Self::Dynamic { .. } => true,
             Self::Branch { operands, .. } => *operands == Compared::Dynamic,
             Self::Supply { check, .. } => *check != Descriptor::IDENTITY,
             Self::Primitive { primitive, .. } => {
-                matches!(primitive, CastResult | CheckClosed | CheckConstraint | DynamicLift | DynamicNegate)
+                matches!(
+                    primitive,
+                    CastResult | CheckClosed | CheckConstraint | DynamicAbs | DynamicLift | DynamicNegate
+                )
             }
             _ => false,
         }

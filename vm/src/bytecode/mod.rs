@@ -8,8 +8,8 @@ mod verify;
 
 pub use instruction::{Content, Field, Instruction, Outcome};
 pub use operand::{
-    Aggregate, Compared, Constant, ConstantId, FloatFunction, FunctionId, GlobalId, Operand, Primitive, Slot, StaticId,
-    Target, TemplateId,
+    Aggregate, BitOperator, Compared, Constant, ConstantId, FloatFunction, FunctionId, GlobalId, Operand, Primitive,
+    Slot, StaticId, Target, TemplateId,
 };
 pub use shape::StackShape;
 

@@ -1,6 +1,6 @@
 //! What an instruction can name.
 
-use crate::primitive::Builtin;
+use crate::builtin::Builtin;
 use crate::value::Word;
 use crate::variants::ConstructorTag;
 use crate::{Binder, HostFunction, id_type};
@@ -101,6 +101,8 @@ pub enum Compared {
     Words,
     Floats,
     Strings,
+    /// Two tuples, variants or arrays of one type, by what they hold.
+    Contents,
     /// Two ★ values, whose tags decide.
     Dynamic,
 }
@@ -113,6 +115,25 @@ pub enum FloatFunction {
     Log,
     Sin,
     Cos,
+    Tan,
+    Abs,
+    Floor,
+    Ceil,
+    /// Takes halves away from zero.
+    Round,
+}
+
+/// An operation on 63-bit two's complement. Only a shift can fail, by a count outside 0 to 62.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BitOperator {
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    /// Keeps the sign.
+    ShiftRight,
+    WrappingAdd,
+    WrappingMultiply,
 }
 
 /// What `Build` makes of its parts.
@@ -137,6 +158,9 @@ pub enum Primitive {
     /// Length, element.
     NewArray,
     Concatenate,
+    /// Two values: -1, 0 or 1.
+    Compare,
+    Hash,
     Show,
     Print,
     /// Fails, showing the value that no pattern matched.
@@ -148,6 +172,7 @@ pub enum Primitive {
     /// Code, and the value of running it: that value under the code's own coercion.
     CastResult,
     DynamicNegate,
+    DynamicAbs,
     DynamicLift,
     /// The check of `•★`. Gives back its argument.
     CheckConstraint,

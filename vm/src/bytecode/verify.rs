@@ -163,10 +163,15 @@ impl<'a> Verifier<'a> {
 }
 
 fn reads_floats(instruction: &Instruction) -> bool {
-    use Instruction::{Box, Branch, Float, FloatFunction, Unbox};
+    use Instruction::{Box, Branch, Float, FloatFunction, Truncate, Unbox};
     matches!(
         instruction,
-        Float { .. } | FloatFunction { .. } | Box { .. } | Unbox { .. } | Branch { operands: Compared::Floats, .. }
+        Float { .. }
+            | FloatFunction { .. }
+            | Truncate { .. }
+            | Box { .. }
+            | Unbox { .. }
+            | Branch { operands: Compared::Floats, .. }
     )
 }
 

@@ -15,7 +15,7 @@ pub(crate) enum ObjectKind {
     Tuple = 0x00,
     /// The field, or the components of a tuple field. Detail: the constructor's tag.
     Variant = 0x02,
-    /// Raw: the length in bytes, the length in characters, then the bytes.
+    /// Raw: see `string.rs`.
     String = 0x04,
     /// Raw: a number that has no inline form.
     Float = 0x06,

@@ -7,6 +7,7 @@ mod collect;
 mod header;
 mod object;
 mod space;
+mod string;
 
 use std::sync::Arc;
 
@@ -134,20 +135,6 @@ impl Heap {
     pub fn float(&mut self, number: f64) -> Word {
         Word::inline_float(number)
             .unwrap_or_else(|| self.object(ObjectKind::Float, 0, 1, |_| Word::from_bits(number.to_bits())))
-    }
-
-    /// The size of a string of this many bytes, in words.
-    pub fn string_words(bytes: usize) -> usize {
-        3 + bytes.div_ceil(8)
-    }
-
-    pub fn string(&mut self, text: &str) -> Word {
-        self.concatenation(&[text], text.chars().count())
-    }
-
-    pub fn concatenation(&mut self, pieces: &[&str], characters: usize) -> Word {
-        let words = Heap::string_words(pieces.iter().map(|piece| piece.len()).sum());
-        self.allocate(Header::new(ObjectKind::String, 0, words - 1)).fill_text(pieces, characters).value()
     }
 
     /// Counts bytes outside the arenas towards the next collection.

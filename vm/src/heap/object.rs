@@ -6,7 +6,7 @@
 //! updates. So no `Word` or `Object` may be kept across `Machine::collect`.
 #![allow(unsafe_code)]
 
-use std::{ptr, slice, str};
+use std::{ptr, slice};
 
 use super::header::{Header, ObjectKind};
 use crate::value::{OBJECT_TAG, Word};
@@ -18,6 +18,7 @@ pub(crate) struct Object(pub(super) *mut Word);
 pub(crate) trait Anchor {}
 
 impl Anchor for Object {}
+impl Anchor for Word {}
 /// A collection needs the whole machine, so none can happen while its tables are borrowed.
 impl Anchor for crate::Tables {}
 
@@ -117,24 +118,5 @@ impl Object {
         // SAFETY: the header counts the fields, and they stay as they are until the next collection.
         let fields = unsafe { slice::from_raw_parts(self.0.add(1), self.len()) };
         &fields[start..]
-    }
-
-    /// The contents of a string.
-    pub fn text(&self) -> &str {
-        self.text_while(self)
-    }
-
-    /// The contents of a string, for as long as `_anchor` is borrowed. That must be this handle or a part of the
-    /// machine, so that the text is no more use after a collection than the handle is.
-    pub fn text_while<'a>(self, _anchor: &'a impl Anchor) -> &'a str {
-        assert!(self.header().is(ObjectKind::String));
-        let length = self.field(0).bits() as usize;
-        // SAFETY: `Heap::string` copied this many bytes of whole `str`s after two fields, and strings never change.
-        unsafe { str::from_utf8_unchecked(slice::from_raw_parts(self.0.add(3).cast(), length)) }
-    }
-
-    /// The length of a string in characters.
-    pub fn characters(self) -> usize {
-        self.field(1).bits() as usize
     }
 }

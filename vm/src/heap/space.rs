@@ -6,7 +6,7 @@ use std::ptr;
 
 use bumpalo::Bump;
 
-use super::header::{Header, ObjectKind};
+use super::header::Header;
 use super::object::Object;
 use crate::value::Word;
 
@@ -124,19 +124,9 @@ impl Blank {
         self.0
     }
 
-    pub(super) fn fill_text(self, pieces: &[&str], characters: usize) -> Object {
-        let bytes: usize = pieces.iter().map(|piece| piece.len()).sum();
-        assert!(self.0.header().is(ObjectKind::String) && self.0.len() == 2 + bytes.div_ceil(8));
-        // The padding is written so that the collector copies only initialised words.
-        self.0.set_field(self.0.len() - 1, Word::from_bits(0));
-        self.0.set_field(0, Word::from_bits(bytes as u64));
-        self.0.set_field(1, Word::from_bits(characters as u64));
-        let mut end = self.0.0.wrapping_add(3).cast::<u8>();
-        for piece in pieces {
-            // SAFETY: the assertion shows that all the pieces fit, and a new object overlaps none of them.
-            unsafe { end.copy_from_nonoverlapping(piece.as_ptr(), piece.len()) };
-            end = end.wrapping_add(piece.len());
-        }
+    /// For an object whose fields are not values. The caller writes all of them before anything else sees it.
+    #[inline(always)]
+    pub(super) fn unfilled(self) -> Object {
         self.0
     }
 }

@@ -92,7 +92,7 @@ pub(crate) fn link(machine: &mut Machine, unit: &Unit) -> Word {
     for (cell, first) in image.statics.iter().zip(&unit.statics) {
         match *first {
             Static::Unset => {}
-            Static::String(ref text) => cell.set(machine.heap.string(text)),
+            Static::String(ref text) => cell.set(machine.heap.string(&[text], text.chars().count())),
             Static::Closure(function) => cell.set(closure(machine, function)),
         }
     }

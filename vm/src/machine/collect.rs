@@ -39,7 +39,6 @@ impl Machine {
     pub(crate) fn collect(&mut self) -> Trapped<()> {
         let top_frame = self.images.containing(self.registers.ip).safe_point(self.registers.ip);
         let stack_bytes = self.stack_bytes() + top_frame.height as usize * WORD;
-        self.bookmarks.clear();
         let mut collection = Collection::start(&mut self.heap, &mut self.scopes);
         let mut unscanned = Vec::new();
 

@@ -1,5 +1,6 @@
 //! The machine's state, and the slow paths that the handlers fall back on. Nothing here knows of a handler.
 
+mod builtins;
 mod call;
 mod collect;
 mod operators;
@@ -7,17 +8,16 @@ mod primitives;
 mod recorder;
 mod services;
 mod show;
-mod substring;
 
 use std::sync::Arc;
 
 pub(crate) use collect::SMALLEST_BUDGET;
-pub(crate) use operators::dynamic_comparison;
 pub(crate) use services::Request;
 
 use self::recorder::Recorder;
 use crate::bytecode::{GlobalId, Slot};
 use crate::casts::{Caster, Casts};
+use crate::contents::Contents;
 use crate::frames::{Address, CallStack, Flow, Images, Registers, Stack, Stubs};
 use crate::heap::Heap;
 use crate::measure::most_first;
@@ -51,7 +51,6 @@ pub struct Machine {
     pub(crate) casts: Casts,
     pub(crate) stubs: Stubs,
     pub(crate) recorder: Recorder,
-    bookmarks: substring::Bookmarks,
     pub(crate) result: Word,
 }
 
@@ -69,7 +68,6 @@ impl Machine {
             request: None,
             trap: None,
             entering: false,
-            bookmarks: Default::default(),
             casts: Casts::default(),
             recorder: Recorder::default(),
             result: Word::UNIT,
@@ -136,6 +134,11 @@ impl Machine {
         let Machine { casts, heap, scopes, tables, images, stubs, registers, .. } = self;
         let calls = CallStack { images, stubs, registers, place: self.place, entering: self.entering };
         Caster { state: casts, heap, scopes, tables, mode: self.mode, calls }
+    }
+
+    #[inline(always)]
+    pub(crate) fn contents(&self) -> Contents<'_> {
+        Contents { tables: &self.tables, signal: &self.signal }
     }
 
     /// Leaves the machine ready for another run, however this one ended.

@@ -1,9 +1,8 @@
-//! Operators on two ★ values, whose tags decide.
+//! Arithmetic on ★ values, whose tags decide.
 
 use super::{Machine, Trapped};
 use crate::Operator;
-use crate::arithmetic::{compare, int_fault, on_floats, on_ints};
-use crate::heap::ObjectKind;
+use crate::arithmetic::{int_fault, on_floats, on_ints};
 use crate::trap::Misfit;
 use crate::value::Word;
 
@@ -23,18 +22,13 @@ impl Machine {
             None => Err(Misfit::Operands(Operator::Subtract, None).blame(None, value)),
         }
     }
-}
 
-pub(crate) fn dynamic_comparison(operator: Operator, left: Word, right: Word) -> Trapped<bool> {
-    let is_equality = matches!(operator, Operator::Equal | Operator::NotEqual);
-    let both = |test: fn(Word) -> bool| test(left) && test(right);
-    if let Some((a, b)) = left.object_of(ObjectKind::String).zip(right.object_of(ObjectKind::String)) {
-        Ok(compare(operator, a.text(), b.text()))
-    } else if let Some((a, b)) = left.as_float().zip(right.as_float()) {
-        Ok(compare(operator, a, b))
-    } else if both(Word::is_int) || (is_equality && (both(|v| v.as_bool().is_some()) || both(|v| v == Word::UNIT))) {
-        Ok(compare(operator, left.bits() as i64, right.bits() as i64))
-    } else {
-        Err(Misfit::Operands(operator, Some(right)).blame(None, left))
+    pub(super) fn dynamic_abs(&mut self, value: Word) -> Trapped<Word> {
+        match value.as_float() {
+            Some(number) => Ok(self.heap.float(number.abs())),
+            None if !value.is_int() => Err(Misfit::Arguments("abs", None).blame(None, value)),
+            None if value.as_int() < 0 => self.dynamic_negation(value),
+            None => Ok(value),
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! The primitives that need neither the host nor a collection.
 
+use super::builtins::call_builtin;
 use super::{Machine, Trap, Trapped};
 use crate::bytecode::{Primitive, TemplateId};
 use crate::casts::{TaggedCode, constraint_of};
@@ -8,19 +9,16 @@ use crate::heap::{Heap, LARGE_WORDS, Object, ObjectKind};
 use crate::scopes::ScopeId;
 use crate::trap::Misfit;
 use crate::value::Word;
-use crate::{Builtin, Fault, INT_MIN, Operator, text};
+use crate::{Fault, Operator};
 
-/// A close bound on the words in the array or string that a primitive makes from its arguments.
+/// The words in the array or string that a primitive makes from its arguments. A built-in sees to its own room.
 pub(super) fn size_of_result(primitive: Primitive, arguments: &[Word]) -> usize {
-    let bytes = |value: Word| value.object_of(ObjectKind::String).map_or(0, |string| string.text().len());
+    let total = |measure: fn(Object) -> usize| {
+        arguments.iter().filter_map(|value| value.object_of(ObjectKind::String)).map(measure).sum()
+    };
     match primitive {
         Primitive::NewArray => usize::try_from(arguments[0].as_int()).map_or(0, |length| length + 1),
-        Primitive::Concatenate => Heap::string_words(bytes(arguments[0]) + bytes(arguments[1])),
-        Primitive::Builtin(Builtin::Substring) => {
-            let (string, count) = (arguments[0].assume_object(), usize::try_from(arguments[2].as_int()).unwrap_or(0));
-            let wide_bytes = string.text().len() - string.characters();
-            Heap::string_words(if count > string.characters() { 0 } else { count + wide_bytes.min(3 * count) })
-        }
+        Primitive::Concatenate => Heap::string_words(total(|string| string.text().len()), total(Object::characters)),
         _ => 0,
     }
 }
@@ -40,7 +38,10 @@ impl Machine {
         let first = arguments[0];
         Ok(Some(match primitive {
             Primitive::Host(_) | Primitive::Show | Primitive::Print | Primitive::Compile => return Ok(None),
-            Primitive::Builtin(builtin) => return self.builtin(builtin, arguments),
+            Primitive::Builtin(builtin) => return call_builtin(self, builtin, arguments, None),
+            Primitive::Compare => self.contents().compare(first, arguments[1])?,
+            Primitive::Hash => self.contents().hash(first)?,
+            Primitive::DynamicAbs => self.dynamic_abs(first)?,
             Primitive::OpenScope(binder) => Word::scope(self.scopes.open(first.as_scope(), binder)),
             Primitive::NewArray => {
                 let length = usize::try_from(first.as_int()).map_err(|_| Fault::NegativeLength(first.as_int()))?;
@@ -50,7 +51,7 @@ impl Machine {
             // The operands may be ★.
             Primitive::Concatenate => {
                 match first.object_of(ObjectKind::String).zip(arguments[1].object_of(ObjectKind::String)) {
-                    Some((a, b)) => self.heap.concatenation(&[a.text(), b.text()], a.characters() + b.characters()),
+                    Some((a, b)) => self.heap.string(&[a.text(), b.text()], a.characters() + b.characters()),
                     None => return Err(Misfit::Operands(Operator::Concatenate, Some(arguments[1])).blame(None, first)),
                 }
             }
@@ -88,30 +89,5 @@ impl Machine {
             None => Misfit::Ground(Ground::Constraint(ClassifierRef::Empty, ClassifierRef::Empty)),
         };
         Err(misfit.blame(None, value))
-    }
-
-    fn builtin(&mut self, builtin: Builtin, arguments: &[Word]) -> Trapped<Option<Word>> {
-        let first = arguments[0];
-        let string = first.object();
-        let text = || string.as_ref().map_or("", Object::text);
-        Ok(Some(match builtin {
-            Builtin::Assert if first == Word::bool(true) => Word::UNIT,
-            Builtin::Assert => return Err(Fault::Assertion.into()),
-            Builtin::Fail => return Err(Fault::Fail(text().into()).into()),
-            Builtin::Truncate => {
-                let (number, least) = (first.assume_float(), INT_MIN as f64);
-                Word::int((least..-least).contains(&number).then_some(number as i64).ok_or(Fault::Truncate(number))?)
-            }
-            Builtin::StringLength => Word::int(first.assume_object().characters() as i64),
-            Builtin::Substring => {
-                self.substring(first.assume_object(), arguments[1].as_int(), arguments[2].as_int())?
-            }
-            Builtin::ParseInt => Word::int(text::parse_int(text()).ok_or_else(|| Fault::ParseInt(text().into()))?),
-            Builtin::ParseFloat => {
-                self.heap.float(text::parse_float(text()).ok_or_else(|| Fault::ParseFloat(text().into()))?)
-            }
-            // These need the host, or compile to instructions.
-            _ => return Ok(None),
-        }))
     }
 }

@@ -1,5 +1,6 @@
 //! The primitives that the driver runs, because they need the host or may need a collection first.
 
+use super::builtins::call_builtin;
 use super::primitives::size_of_result;
 use super::{Machine, Trapped};
 use crate::bytecode::{Primitive, Slot, Unit};
@@ -8,7 +9,7 @@ use crate::frames::Address;
 use crate::heap::Heap;
 use crate::value::Word;
 use crate::view::ValueRef;
-use crate::{Builtin, Cause, Fault, Host, INT_MAX, INT_MIN, Scalar};
+use crate::{Cause, Fault, Host, INT_MAX, INT_MIN, Limit, Scalar};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Request {
@@ -33,6 +34,10 @@ impl Machine {
         let next = std::mem::replace(&mut self.registers.ip, safe_point);
         let words = size_of_result(primitive, &self.registers.frame.values(first, count));
         let sampled = self.prepare_to_sample(words);
+        if matches!(primitive, Primitive::Builtin(builtin) if !builtin.needs_host()) {
+            // It comes here only if its result did not fit.
+            self.heap.request_collection();
+        }
         self.make_room(words)?;
         let arguments = &self.registers.frame.values(first, count);
         let result = match primitive {
@@ -51,11 +56,11 @@ impl Machine {
                 let scalars: Vec<Scalar> = arguments.iter().filter_map(|value| value.scalar(&self.tables)).collect();
                 self.import(host.call(function, &scalars).map_err(Fault::Host)?)?
             }
-            _ => match (self.primitive_with_room(primitive, arguments)?, primitive) {
-                (Some(result), _) => result,
-                (None, Primitive::Builtin(builtin)) => self.import(ask_host(host, builtin, arguments[0])?)?,
-                (None, _) => unreachable!("any other primitive lacked only room"),
-            },
+            Primitive::Builtin(builtin) => {
+                let no_room = Limit::Heap(self.settings.max_heap);
+                call_builtin(self, builtin, arguments, builtin.needs_host().then_some(host))?.ok_or(no_room)?
+            }
+            _ => self.primitive_with_room(primitive, arguments)?.expect("any other primitive lacked only room"),
         };
         self.registers.ip = next;
         self.registers.put(first, result);
@@ -79,23 +84,10 @@ impl Machine {
             Scalar::Bool(truth) => Word::bool(truth),
             Scalar::Unit => Word::UNIT,
             Scalar::String(text) => {
-                self.make_room(Heap::string_words(text.len()))?;
-                self.heap.string(&text)
+                let characters = text.chars().count();
+                self.make_room(Heap::string_words(text.len(), characters))?;
+                self.heap.string(&[&text], characters)
             }
         })
     }
-}
-
-fn ask_host(host: &mut dyn Host, builtin: Builtin, argument: Word) -> Trapped<Scalar> {
-    Ok(match builtin {
-        Builtin::ArgCount => Scalar::Int(host.arguments().len() as i64),
-        Builtin::Arg => {
-            let (index, all) = (argument.as_int(), host.arguments());
-            let found = usize::try_from(index).ok().and_then(|index| all.get(index));
-            Scalar::String(found.ok_or(Fault::Argument { index, count: all.len() })?.clone())
-        }
-        Builtin::ReadLine => Scalar::String(host.read_line().map_err(Cause::Input)?.ok_or(Fault::EndOfInput)?),
-        Builtin::AtEof => Scalar::Bool(host.at_eof().map_err(Cause::Input)?),
-        other => unreachable!("{other:?} does not need the host"),
-    })
 }

@@ -9,7 +9,7 @@ use super::{FRAME_BUDGET, Notation, Style};
 use crate::classifier::BinderId;
 use crate::pattern::Test;
 use crate::show::{is_negative, push_constant};
-use crate::term::{Binder, Constant, Form, Primitive, Term};
+use crate::term::{Binder, Constant, Form, Term};
 
 /// How many characters of a string are written.
 const STRING_BUDGET: usize = 200;
@@ -83,10 +83,7 @@ impl Notation<'_> {
             (Form::Address(address), _) => self.write_address(*address),
             (Form::Member(index), [group]) if let Some(binder) = group.form.binder() => self.write_name(binder, *index),
             (Form::Primitive(primitive), arguments) => {
-                self.text(match primitive {
-                    Primitive::Builtin(builtin) => builtin.name(),
-                    Primitive::Host(function) => self.name(symbols.host_functions[function.index()].name),
-                });
+                self.text(primitive.name(symbols));
                 arguments.iter().for_each(|argument| self.fill(" %", &[(argument, Postfix)]));
             }
             (Form::Construct(constructor), field) => {

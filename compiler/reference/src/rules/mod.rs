@@ -3,6 +3,7 @@
 //! Each function takes a redex, whose strict parts are values, and has one `match` arm for each rule. Figure 28 does
 //! not name its rules, so they take the names of their counterparts in Figure 19.
 
+mod builtins;
 mod casts;
 mod control;
 mod primitives;

@@ -2,8 +2,9 @@
 
 use std::cmp::Ordering;
 
-use lariat_vm::{Builtin, Cause, Fault, Host, HostFunction, INT_MAX, INT_MIN, Mismatch, Operator, Scalar, text};
+use lariat_vm::{Cause, Fault, Host, HostFunction, INT_MAX, INT_MIN, Mismatch, Operator, Scalar};
 
+use super::builtins::{Call, read_through_proxy};
 use super::{Reduction, blame, fault};
 use crate::coercion::Coercion;
 use crate::stepper::{Step, Stepper, Stop};
@@ -54,22 +55,30 @@ impl Stepper<'_> {
         Ok(Step::new("δ-★", redex, typed))
     }
 
-    pub(super) fn apply_primitive(&self, redex: &Term, host: &mut dyn Host) -> Reduction {
+    pub(super) fn apply_primitive(&mut self, redex: &Term, host: &mut dyn Host) -> Reduction {
         let function = &redex.parts[0];
         let Form::Primitive(primitive) = function.form else { return Err(self.stuck(redex)) };
         let arguments = [&function.parts, &redex.parts[1..]].concat();
-        if arguments.len() < primitive.signature(&self.program.symbols).0.len() {
+        if arguments.len() < primitive.arity(&self.program.symbols) {
             return Ok(Step::new("δ-partial", redex, function.with_parts(arguments)));
         }
-        let constants: Vec<Constant> = arguments.iter().filter_map(Term::as_constant).cloned().collect();
         let result = match primitive {
-            Primitive::Builtin(builtin) => call_builtin(builtin, &constants, host).ok_or_else(|| self.stuck(redex))?,
-            Primitive::Host(function) => call_host(function, &constants, host).map_err(Cause::Fault),
+            Primitive::Builtin(_) if let Some(elements) = read_through_proxy(&redex.parts[1], &self.heap) => {
+                return Ok(Step::new("δ-proxy", redex, redex.with_parts(vec![function.clone(), elements])));
+            }
+            Primitive::Builtin(builtin) => {
+                let call = Call { redex, arguments: &arguments, room: self.room(), heap: &mut self.heap, host };
+                call.run(builtin).ok_or_else(|| self.stuck(redex))?
+            }
+            Primitive::Host(function) => {
+                let constants: Vec<Constant> = arguments.iter().filter_map(Term::as_constant).cloned().collect();
+                call_host(function, &constants, host).map(|result| redex.constant(result)).map_err(Cause::Fault)
+            }
         };
         // As on the VM, one that was passed here as a value fails where it was named.
         let (call, name) = (redex.place.span, function.place.span);
         let place = if call.start <= name.start && name.end <= call.end { redex.place } else { function.place };
-        Ok(Step::new("δ", redex, redex.constant(result.map_err(|cause| Stop::at(place, cause))?)))
+        Ok(Step::new("δ", redex, result.map_err(|cause| Stop::at(place, cause))?))
     }
 }
 
@@ -104,50 +113,6 @@ fn binary(operator: Operator, left: &Constant, right: &Constant) -> Option<Resul
         (GreaterEqual, ..) => Ok(Bool(order().is_some_and(Ordering::is_ge))),
         _ => return None,
     })
-}
-
-/// `None` if the arguments do not fit the function.
-fn call_builtin(builtin: Builtin, arguments: &[Constant], host: &mut dyn Host) -> Option<Result<Constant, Cause>> {
-    use Constant::String as Text;
-    let result = match (builtin, arguments) {
-        (Builtin::Not, [Bool(b)]) => Ok(Bool(!b)),
-        (Builtin::Assert, [Bool(holds)]) => holds.then_some(Unit).ok_or(Fault::Assertion),
-        (Builtin::Fail, [Text(message)]) => Err(Fault::Fail(message.to_string())),
-        (Builtin::Float, [Int(n)]) => Ok(Float(*n as f64)),
-        // `as` saturates, which leaves a huge number outside `Int`.
-        (Builtin::Truncate, [Float(x)]) => int((!x.is_nan()).then_some(*x as i64)).or(Err(Fault::Truncate(*x))),
-        (Builtin::Sqrt, [Float(x)]) => Ok(Float(x.sqrt())),
-        (Builtin::Exp, [Float(x)]) => Ok(Float(x.exp())),
-        (Builtin::Log, [Float(x)]) => Ok(Float(x.ln())),
-        (Builtin::Sin, [Float(x)]) => Ok(Float(x.sin())),
-        (Builtin::Cos, [Float(x)]) => Ok(Float(x.cos())),
-        (Builtin::StringLength, [Text(s)]) => Ok(Int(s.chars().count() as i64)),
-        (Builtin::Substring, [Text(s), Int(start), Int(count)]) => substring(s, *start, *count),
-        (Builtin::ParseInt, [Text(s)]) => text::parse_int(s).map(Int).ok_or_else(|| Fault::ParseInt(s.to_string())),
-        (Builtin::ParseFloat, [Text(s)]) => {
-            text::parse_float(s).map(Float).ok_or_else(|| Fault::ParseFloat(s.to_string()))
-        }
-        (Builtin::Arg, [Int(index)]) => {
-            let argument = usize::try_from(*index).ok().and_then(|index| host.arguments().get(index));
-            argument.map(|text| string(text)).ok_or(Fault::Argument { index: *index, count: host.arguments().len() })
-        }
-        (Builtin::ArgCount, [Unit]) => Ok(Int(host.arguments().len() as i64)),
-        (Builtin::ReadLine, [Unit]) => match host.read_line() {
-            Ok(line) => line.map(|line| string(&line)).ok_or(Fault::EndOfInput),
-            Err(error) => return Some(Err(Cause::Input(error))),
-        },
-        (Builtin::AtEof, [Unit]) => return Some(host.at_eof().map(Bool).map_err(Cause::Input)),
-        _ => return None,
-    };
-    Some(result.map_err(Cause::Fault))
-}
-
-fn substring(text: &str, start: i64, count: i64) -> Result<Constant, Fault> {
-    let length = text.chars().count();
-    if start < 0 || count < 0 || start + count > length as i64 {
-        return Err(Fault::Substring { start, count, length });
-    }
-    Ok(string(&text.chars().skip(start as usize).take(count as usize).collect::<String>()))
 }
 
 fn call_host(function: HostFunction, arguments: &[Constant], host: &mut dyn Host) -> Result<Constant, Fault> {

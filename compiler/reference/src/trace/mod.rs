@@ -171,7 +171,8 @@ impl Tracer<'_> {
             Cause::Blame(_) => "result",
             Cause::Limit(_) => "limit reached",
             Cause::Interrupted => "interrupted",
-            Cause::Fault(_) | Cause::Output(_) | Cause::Input(_) => "run-time error",
+            Cause::Exit(_) => "exit",
+            Cause::Fault(_) | Cause::Output(_) | Cause::Input(_) | Cause::File { .. } => "run-time error",
         };
         self.layout.heading(None, title)?;
         self.layout.row("", &self.notation().term(&self.stepper.focus))?;
@@ -191,8 +192,32 @@ impl Host for Capture<'_> {
         Ok(())
     }
 
+    fn write(&mut self, text: &str) -> io::Result<()> {
+        self.print(text)
+    }
+
+    fn print_error(&mut self, text: &str) -> io::Result<()> {
+        self.host.print_error(text)
+    }
+
     fn read_line(&mut self) -> io::Result<Option<String>> {
         self.host.read_line()
+    }
+
+    fn read_all(&mut self) -> io::Result<String> {
+        self.host.read_all()
+    }
+
+    fn read_file(&mut self, path: &str) -> io::Result<String> {
+        self.host.read_file(path)
+    }
+
+    fn write_file(&mut self, path: &str, text: &str) -> io::Result<()> {
+        self.host.write_file(path, text)
+    }
+
+    fn clock(&mut self) -> f64 {
+        self.host.clock()
     }
 
     fn at_eof(&mut self) -> io::Result<bool> {

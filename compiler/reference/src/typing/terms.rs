@@ -108,8 +108,8 @@ impl Checker<'_> {
             }
             (Form::Primitive(primitive), arguments) => {
                 let (parameters, result) = primitive.signature(self.symbols);
-                let result = self.annotation(&result.map_or(Type::Unknown, Type::base), at)?;
-                let ty = parameters.iter().rfold(result, |result, &base| Type::function(Type::base(base), result));
+                let result = self.annotation(&Type::of_data(result), at)?;
+                let ty = parameters.iter().rfold(result, |result, &ty| Type::function(Type::of_data(ty), result));
                 arguments.iter().try_fold(ty, |ty, argument| self.apply(&ty, argument, at))?
             }
             (Form::Lambda(x), [body]) => {

@@ -1,7 +1,7 @@
 //! Built-in and registered functions.
 
-use lariat_vm::bytecode::{Constant, FloatFunction, Function, Instruction, Primitive, Slot};
-use lariat_vm::{Builtin, HostFunction};
+use lariat_vm::Builtin;
+use lariat_vm::bytecode::{BitOperator, Constant, FloatFunction, Function, Instruction, Primitive, Slot};
 
 use super::assembler::Assembler;
 use super::control::Outcome;
@@ -9,40 +9,55 @@ use super::operands::{Held, Storage};
 use super::want::{Bare, Hold, Want};
 use super::{Emitter, control};
 use crate::cc::TermId;
+pub(super) use crate::foreign::Foreign;
 
-/// A function that has no body in the program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Foreign {
-    Builtin(Builtin),
-    Host(HostFunction),
+/// How a call is made. The hot numeric built-ins are instructions, and mean what their entries in the table do.
+#[derive(Clone, Copy)]
+enum Lowering {
+    Float(FloatFunction),
+    Bits(BitOperator),
+    IntToFloat,
+    Truncate,
+    Primitive(Primitive),
 }
 
-impl Foreign {
-    fn float_function(self) -> Option<FloatFunction> {
-        Some(match self {
-            Foreign::Builtin(Builtin::Sqrt) => FloatFunction::Sqrt,
-            Foreign::Builtin(Builtin::Exp) => FloatFunction::Exp,
-            Foreign::Builtin(Builtin::Log) => FloatFunction::Log,
-            Foreign::Builtin(Builtin::Sin) => FloatFunction::Sin,
-            Foreign::Builtin(Builtin::Cos) => FloatFunction::Cos,
-            _ => return None,
-        })
+impl Lowering {
+    fn of(foreign: Foreign) -> Lowering {
+        let builtin = match foreign {
+            Foreign::Builtin(builtin) => builtin,
+            Foreign::Host(function) => return Lowering::Primitive(Primitive::Host(function)),
+        };
+        match builtin {
+            Builtin::Sqrt => Lowering::Float(FloatFunction::Sqrt),
+            Builtin::Exp => Lowering::Float(FloatFunction::Exp),
+            Builtin::Log => Lowering::Float(FloatFunction::Log),
+            Builtin::Sin => Lowering::Float(FloatFunction::Sin),
+            Builtin::Cos => Lowering::Float(FloatFunction::Cos),
+            Builtin::Tan => Lowering::Float(FloatFunction::Tan),
+            Builtin::Floor => Lowering::Float(FloatFunction::Floor),
+            Builtin::Ceil => Lowering::Float(FloatFunction::Ceil),
+            Builtin::Round => Lowering::Float(FloatFunction::Round),
+            Builtin::BitAnd => Lowering::Bits(BitOperator::And),
+            Builtin::BitOr => Lowering::Bits(BitOperator::Or),
+            Builtin::BitXor => Lowering::Bits(BitOperator::Xor),
+            Builtin::ShiftLeft => Lowering::Bits(BitOperator::ShiftLeft),
+            Builtin::ShiftRight => Lowering::Bits(BitOperator::ShiftRight),
+            Builtin::WrappingAdd => Lowering::Bits(BitOperator::WrappingAdd),
+            Builtin::WrappingMul => Lowering::Bits(BitOperator::WrappingMultiply),
+            Builtin::Float => Lowering::IntToFloat,
+            Builtin::Truncate => Lowering::Truncate,
+            // The table's own function serves for any other.
+            _ => Lowering::Primitive(Primitive::Builtin(builtin)),
+        }
     }
 
     /// How its arguments must come.
     fn wants(self) -> Want {
         match self {
-            Foreign::Builtin(Builtin::Float | Builtin::Not) => Want::OPERAND,
-            _ if self.float_function().is_some() => Want::Operand(Hold { bare: Bare::Preferred, lasting: false }),
-            _ => Want::Value,
+            Lowering::Float(_) | Lowering::Truncate => Want::Operand(Hold { bare: Bare::Preferred, lasting: false }),
+            Lowering::Bits(_) | Lowering::IntToFloat => Want::OPERAND,
+            Lowering::Primitive(_) => Want::Value,
         }
-    }
-}
-
-pub fn arity(emitter: &Emitter<'_>, foreign: Foreign) -> usize {
-    match foreign {
-        Foreign::Builtin(builtin) => builtin.parameters().len(),
-        Foreign::Host(function) => emitter.symbols.host_functions[function.index()].parameters.len(),
     }
 }
 
@@ -66,32 +81,36 @@ pub fn call_foreign(emitter: &mut Emitter<'_>, foreign: Foreign, arguments: &[Te
             });
         }
         _ => {
-            arguments.iter().for_each(|&argument| emitter.evaluate(argument, foreign.wants()));
+            match Lowering::of(foreign) {
+                Lowering::Bits(_) => emitter.evaluate_operands(arguments, Bare::Never),
+                lowering => arguments.iter().for_each(|&argument| emitter.evaluate(argument, lowering.wants())),
+            }
             emitter.then(move |emitter| finish_foreign(emitter, foreign, want));
         }
     }
 }
 
 fn finish_foreign(emitter: &mut Emitter<'_>, foreign: Foreign, want: Want) {
-    let arguments = arity(emitter, foreign) as u32;
-    let instruction = match (foreign, foreign.float_function()) {
-        (_, Some(function)) => Instruction::FloatFunction { function, value: emitter.operands.take::<1>()[0] },
-        (Foreign::Builtin(Builtin::Float), _) => Instruction::IntToFloat { value: emitter.operands.take::<1>()[0] },
-        (Foreign::Builtin(builtin), _) => Instruction::Primitive { primitive: Primitive::Builtin(builtin), arguments },
-        (Foreign::Host(function), _) => Instruction::Primitive { primitive: Primitive::Host(function), arguments },
+    let instruction = match Lowering::of(foreign) {
+        Lowering::Float(function) => Instruction::FloatFunction { function, value: emitter.operands.take::<1>()[0] },
+        Lowering::IntToFloat => Instruction::IntToFloat { value: emitter.operands.take::<1>()[0] },
+        Lowering::Truncate => Instruction::Truncate { value: emitter.operands.take::<1>()[0] },
+        Lowering::Bits(operator) => {
+            let [left, right] = emitter.operands.take();
+            Instruction::Bits { operator, left, right }
+        }
+        Lowering::Primitive(primitive) => {
+            Instruction::Primitive { primitive, arguments: foreign.arity(emitter.symbols) as u32 }
+        }
     };
     emitter.produce(instruction, want);
 }
 
 /// The body of the function that stands for it as a value.
 pub fn start_foreign(emitter: &mut Emitter<'_>, foreign: Foreign) {
-    let arity = arity(emitter, foreign);
+    let arity = foreign.arity(emitter.symbols);
     emitter.assembler = Assembler::new(Function { arity: arity as u32, ..Function::default() });
-    let name = match foreign {
-        Foreign::Builtin(builtin) => builtin.name(),
-        Foreign::Host(function) => emitter.symbols.names.text(emitter.symbols.host_functions[function.index()].name),
-    };
-    emitter.activation = emitter.unit.activation(Some(name), None);
+    emitter.activation = emitter.unit.activation(Some(foreign.name(emitter.symbols)), None);
     let parameter = |index: usize| Held::at(Storage::Local(Slot::FIRST_ARGUMENT.above(index)));
     if foreign == Foreign::Builtin(Builtin::Not) {
         let target = emitter.assembler.new_target();
@@ -100,6 +119,6 @@ pub fn start_foreign(emitter: &mut Emitter<'_>, foreign: Foreign) {
         emitter.label(target, emitter.next_slot());
         return emitter.deliver_constant(Constant::Bool(true), Want::Return(None));
     }
-    (0..arity).for_each(|index| emitter.deliver(parameter(index), foreign.wants()));
+    (0..arity).for_each(|index| emitter.deliver(parameter(index), Lowering::of(foreign).wants()));
     finish_foreign(emitter, foreign, Want::Return(None));
 }

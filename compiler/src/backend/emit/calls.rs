@@ -5,7 +5,6 @@ use lariat_vm::Span;
 use lariat_vm::bytecode::{Abstraction, Constant, Instruction, Operand, Primitive};
 use lariat_vm::coercion::{Descriptor, Ground, Middle, Shape};
 
-use super::builtins::Foreign;
 use super::unit::Job;
 use super::want::{Bare, Hold, Want};
 use super::{Emitter, bindings, builtins, casts, functions};
@@ -13,6 +12,7 @@ use crate::backend::coerce::Coercion;
 use crate::backend::spine::{Argument, Spine, Step};
 use crate::backend::usage::{CoercionId, LambdaId, Local, Role};
 use crate::cc::{Term, TermId};
+use crate::foreign::Foreign;
 
 /// A call of a known function, with the casts around the function moved to the arguments and the result (β-cast).
 struct KnownCall {
@@ -71,7 +71,7 @@ fn foreign_call(emitter: &Emitter<'_>, spine: &Spine) -> Option<(Foreign, Vec<Te
         Argument::Term(term) if casts_of(emitter, step).next().is_none() => Some(term),
         _ => None,
     };
-    Some((foreign, spine.steps.get(..builtins::arity(emitter, foreign))?.iter().map(argument).collect::<Option<_>>()?))
+    Some((foreign, spine.steps.get(..foreign.arity(emitter.symbols))?.iter().map(argument).collect::<Option<_>>()?))
 }
 
 fn known_call(emitter: &mut Emitter<'_>, spine: &Spine) -> Option<KnownCall> {

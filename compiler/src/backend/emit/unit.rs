@@ -8,9 +8,9 @@ use lariat_vm::bytecode::{
 };
 use lariat_vm::{Span, pages};
 
-use super::builtins::Foreign;
 use crate::backend::usage::{LambdaId, Local};
 use crate::cc::{StringId, TermId};
+use crate::foreign::Foreign;
 
 /// Later constants get an entry for each use, since a table that outgrows the cache costs more than it saves.
 const SHARED_CONSTANTS: usize = 1024;

@@ -1,7 +1,9 @@
 //! Arithmetic on `Int`, `Float` and ★.
 
 use crate::arithmetic::{int_fault, on_floats, on_ints};
+use crate::builtin::numbers::truncate;
 use crate::bytecode::Slot;
+use crate::failure::Fault;
 use crate::frames::{Flow, Registers};
 use crate::interpreter::dispatch::Operation;
 use crate::interpreter::source::{FloatSource, Source};
@@ -150,6 +152,24 @@ impl<S: Source> Operation for IntToFloat<S> {
     fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
         r.put_float(self.to, self.value.read(r).as_int() as f64);
         Some(Flow::Next)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Truncate<S> {
+    pub value: S,
+    pub to: Slot,
+}
+
+impl<S: FloatSource> Operation for Truncate<S> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        r.put(self.to, Word::int(truncate(self.value.read_float(r))?));
+        Some(Flow::Next)
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        Err(Fault::Truncate(self.value.read_float(&machine.registers)).into())
     }
 }
 

@@ -111,7 +111,7 @@ impl<C: Comparison, L: Source, R: Source> Operation for BranchDynamic<C, L, R> {
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
         let (left, right) = (self.left.read(&machine.registers), self.right.read(&machine.registers));
-        let holds = crate::machine::dynamic_comparison(self.written, left, right)?;
+        let holds = machine.contents().test(self.written, left, right)?;
         Ok(jump_if(holds == self.when, self.target, &mut machine.registers))
     }
 }

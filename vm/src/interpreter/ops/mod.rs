@@ -2,6 +2,7 @@
 //! `ReturnWord`, which a return finds just before its address.
 
 pub(super) mod arithmetic;
+pub(super) mod bits;
 pub(super) mod calls;
 pub(super) mod casts;
 pub(super) mod control;

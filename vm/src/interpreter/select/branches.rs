@@ -24,7 +24,7 @@ impl Linker<'_> {
                 specialise!(_operator: AnyComparison, left: Stored, right: Any =>
                     self.emit_to(to, control::BranchWords { target, _operator, left, right }));
             }
-            Compared::Strings | Compared::Dynamic => {
+            Compared::Strings | Compared::Contents | Compared::Dynamic => {
                 let ((left, right, _), _operator) = (self.pair(left, right, false), AnyComparison::of(taken));
                 specialise!(_operator: AnyComparison, left: Stored, right: Any =>
                     self.emit_to(to, control::BranchDynamic { target, _operator, left, right, written, when }));

@@ -5,6 +5,7 @@ mod casts;
 
 use super::link::{Destination, Linker, closure_header};
 use super::ops::arithmetic::{self, AnyArithmetic};
+use super::ops::bits::{self, with_bit_operator};
 use super::ops::calls::{self, ReturnWord, Saturated};
 use super::ops::{control, memory, variables};
 use super::source::{Any, AnyFloat, Stored, specialise};
@@ -84,7 +85,22 @@ impl Linker<'_> {
                     FloatFunction::Log => self.emit(arithmetic::LibraryFunction { function: f64::ln, value, to }),
                     FloatFunction::Sin => self.emit(arithmetic::LibraryFunction { function: f64::sin, value, to }),
                     FloatFunction::Cos => self.emit(arithmetic::LibraryFunction { function: f64::cos, value, to }),
+                    FloatFunction::Tan => self.emit(arithmetic::LibraryFunction { function: f64::tan, value, to }),
+                    FloatFunction::Abs => self.emit(arithmetic::LibraryFunction { function: f64::abs, value, to }),
+                    FloatFunction::Floor => self.emit(arithmetic::LibraryFunction { function: f64::floor, value, to }),
+                    FloatFunction::Ceil => self.emit(arithmetic::LibraryFunction { function: f64::ceil, value, to }),
+                    FloatFunction::Round => self.emit(arithmetic::LibraryFunction { function: f64::round, value, to }),
                 });
+            }
+            I::Bits { operator, left, right } => {
+                let commutes = !matches!(operator, BitOperator::ShiftLeft | BitOperator::ShiftRight);
+                let (left, right, _) = self.pair(left, right, commutes);
+                specialise!(left: Stored, right: Any => with_bit_operator!(_operator = operator =>
+                    self.emit(bits::Bits { _operator, left, right, to })));
+            }
+            I::Truncate { value } => {
+                let value = self.only_float(value);
+                specialise!(value: AnyFloat => self.emit(arithmetic::Truncate { value, to }));
             }
             I::IntToFloat { value } => {
                 let value = self.only_stored(value);
