@@ -19,7 +19,7 @@
 use hashbrown::HashMap;
 use lariat_vm::bytecode::{Abstraction, GlobalId, MOST_OF_A_KIND, TemplateId};
 use lariat_vm::coercion::{Descriptor, Descriptors};
-use lariat_vm::{Counted, Limit, Mode, pages};
+use lariat_vm::{Counted, Limit, Mode, Span, pages};
 
 use super::coerce::coerce;
 use super::spine::{Argument, Spine, steps_inward, through_casts, under_casts};
@@ -27,7 +27,7 @@ use super::template::{self, Action, Template};
 use super::usage::*;
 use crate::cc::{Literal, Pattern, PatternId, Term, TermId, Tree, Variable};
 use crate::symbols::Symbols;
-use crate::types::{Classifier, ClassifierId};
+use crate::types::{Classifier, ClassifierId, TypeId};
 
 /// A call with this many arguments is taken to supply all that its function has.
 const MANY_ARGUMENTS: usize = 16;
@@ -143,12 +143,6 @@ impl<'a> Analyser<'a> {
         (info.owner, info.once) = (Some(position.lambda), position.once);
     }
 
-    fn declare_pattern(&mut self, pattern: PatternId, position: Position) {
-        for variable in self.tree.pattern_variables(pattern) {
-            self.declare(self.usage.variable(variable), position);
-        }
-    }
-
     /// Notes a use. It `escapes` unless it only reads or assigns the cell that the variable holds.
     fn mention(&mut self, local: Local, escapes: bool, position: Position) {
         let info = self.info_mut(local);
@@ -200,14 +194,9 @@ impl<'a> Analyser<'a> {
                 self.cast(term, position)?;
                 self.pending.push((inner, position));
             }
-            Term::Let { pattern, value, body, .. } => {
+            Term::Let { pattern, value, body, .. } if let Pattern::Variable(variable) = tree[pattern] => {
                 self.pending.push((body, position));
-                if let Pattern::Variable(variable) = tree[pattern] {
-                    self.binding(variable, value, position)?;
-                } else {
-                    self.declare_pattern(pattern, position);
-                    self.pending.push((value, position));
-                }
+                self.binding(variable, value, position)?;
             }
             Term::LetRec { bindings, body, .. } => {
                 self.pending.push((body, position));
@@ -221,20 +210,78 @@ impl<'a> Analyser<'a> {
             }
             Term::While { condition, body } => self.pending.extend([(condition, repeated), (body, repeated)]),
             Term::Quote(classifier, body) => self.quote(term, (classifier, body), position)?,
-            other => {
-                match other {
-                    Term::Match { arms, .. } => {
-                        tree[arms].iter().for_each(|arm| self.declare_pattern(arm.pattern, position))
-                    }
-                    Term::Here(classifier, _) => self.declare_here(classifier, position),
-                    Term::Innermost { parts, classifier, .. } => {
-                        self.declare_here(classifier, position);
-                        tree[parts].iter().for_each(|part| self.declare(self.usage.variable(part.variable), position));
-                    }
-                    _ => {}
+            Term::Match { arms, .. } => {
+                for arm in &tree[arms] {
+                    self.widenings(arm.pattern, position)?;
                 }
-                self.pending.extend(tree.children(term).into_iter().map(|child| (child, position)));
+                self.parts(term, position);
             }
+            Term::Here(classifier, _) | Term::Innermost { classifier, .. } => {
+                self.declare_here(classifier, position);
+                self.parts(term, position);
+            }
+            Term::Splice(_) | Term::LateSplice { .. } | Term::TypeSplice { .. } | Term::Hoisted { .. } => {
+                unreachable!("it is part of its quote's template")
+            }
+            Term::Builtin(_)
+            | Term::Host(_)
+            | Term::Let { .. }
+            | Term::Sequence(..)
+            | Term::If { .. }
+            | Term::And(..)
+            | Term::Or(..)
+            | Term::Negate(..)
+            | Term::Tuple(_)
+            | Term::Array(..)
+            | Term::NewArray { .. }
+            | Term::Length(_)
+            | Term::Index { .. }
+            | Term::SetIndex { .. }
+            | Term::Ref(..)
+            | Term::Show(_)
+            | Term::Print(_)
+            | Term::Overloaded { .. }
+            | Term::Abort { .. }
+            | Term::Construct(..)
+            | Term::Record { .. }
+            | Term::Field { .. }
+            | Term::Update { .. }
+            | Term::DynamicBinary(..)
+            | Term::DynamicNegate(_)
+            | Term::DynamicDischarge(_)
+            | Term::LateQuote { .. }
+            | Term::VariableCode { .. }
+            | Term::ExactTag(..)
+            | Term::Lift(..)
+            | Term::DynamicLift(_)
+            | Term::LiftData { .. }
+            | Term::Genlet(_)
+            | Term::TypeOf(_)
+            | Term::Block { .. }
+            | Term::Run(..)
+            | Term::CloseResult(_) => self.parts(term, position),
+        }
+        Ok(())
+    }
+
+    /// All that most forms need: they run each child at most once, and mention no classifier.
+    fn parts(&mut self, term: TermId, position: Position) {
+        for variable in self.tree.binders(term).into_iter().flat_map(|binder| binder.variables) {
+            self.declare(self.usage.variable(variable), position);
+        }
+        self.pending.extend(self.tree.children(term).into_iter().map(|child| (child, position)));
+    }
+
+    /// Finds the casts by which an arm's alternatives bring their variables to common types.
+    fn widenings(&mut self, pattern: PatternId, position: Position) -> Result<(), Limit> {
+        let Pattern::Alternatives(rows) = self.tree[pattern] else { return Ok(()) };
+        let mut pending = self.tree[rows].to_vec();
+        while let Some(pattern) = pending.pop() {
+            if let Pattern::Widen { from, variable } = self.tree[pattern] {
+                let cast = self.coercion(from, self.tree[variable].ty, self.tree.pattern_span(pattern), position)?;
+                self.usage.widenings.extend(cast.map(|cast| (pattern, cast)));
+            }
+            pending.extend(self.tree.subpatterns(pattern));
         }
         Ok(())
     }
@@ -350,14 +397,25 @@ impl<'a> Analyser<'a> {
     /// The coercion of a cast, unless it is the identity.
     fn cast(&mut self, term: TermId, position: Position) -> Result<Option<CoercionId>, Limit> {
         let Term::Cast { from, to, .. } = self.tree[term] else { return Ok(None) };
-        let coercion = coerce(self.symbols, self.table, (Some(from), Some(to)), self.tree.span(term))?;
+        let cast = self.coercion(from, to, self.tree.span(term), position)?;
+        self.usage.cast_of.extend(cast.map(|cast| (term, cast)));
+        Ok(cast)
+    }
+
+    fn coercion(
+        &mut self,
+        from: TypeId,
+        to: TypeId,
+        label: Span,
+        position: Position,
+    ) -> Result<Option<CoercionId>, Limit> {
+        let coercion = coerce(self.symbols, self.table, (Some(from), Some(to)), label)?;
         if coercion.descriptor == Descriptor::IDENTITY {
             return Ok(None);
         }
         coercion.classifiers.iter().for_each(|&id| self.mention_classifier(Classifier::Free(id), position));
         let id = CoercionId::new(self.usage.coercions.len());
         self.usage.coercions.push(coercion);
-        self.usage.cast_of.insert(term, id);
         Ok(Some(id))
     }
 

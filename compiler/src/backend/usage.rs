@@ -6,7 +6,7 @@ use lariat_vm::id_type;
 
 use super::coerce::Coercion;
 use super::template::Action;
-use crate::cc::{TermId, Tree, Variable};
+use crate::cc::{PatternId, TermId, Tree, Variable};
 use crate::types::{Classifier, ClassifierId};
 
 id_type! {
@@ -145,6 +145,8 @@ pub struct Usage {
     pub lambda_of: HashMap<TermId, LambdaId>,
     /// The coercion of each cast, unless that is the identity.
     pub cast_of: HashMap<TermId, CoercionId>,
+    /// The same for each `Widen` pattern.
+    pub widenings: HashMap<PatternId, CoercionId>,
     pub coercions: Vec<Coercion>,
     pub quotes: HashMap<TermId, Quote>,
     /// Whether anything reads *here*. If not, splices need not set it.

@@ -1,4 +1,4 @@
-//! The pieces of functions, definitions and patterns.
+//! The pieces of functions and definitions.
 
 use lariat_vm::Base;
 
@@ -81,33 +81,5 @@ impl Printer<'_> {
             }
             _ => self.put([Text("("), Piece::Type(ty), Text(")")]),
         }
-    }
-
-    pub fn pattern(&mut self, id: PatternId) {
-        let tree = self.tree;
-        match tree[id] {
-            Pattern::Wildcard => self.put([Text("_")]),
-            Pattern::Variable(variable) => self.put([Name(variable)]),
-            Pattern::Literal(literal) => self.put([Piece::PatternLiteral(literal)]),
-            Pattern::Tuple(parts) => self.list("(", tree[parts].iter().map(|&part| Piece::Pattern(part)), ")"),
-            Pattern::Constructor(constructor, field) => {
-                self.constructor(constructor);
-                self.put(field.into_iter().flat_map(|field| [Text(" "), PlainPattern(field)]));
-            }
-            Pattern::Record { .. } | Pattern::Alternatives(_) | Pattern::Widen { .. } => unimplemented!(),
-            Pattern::Cast { to, pattern } => {
-                self.put([PlainPattern(pattern), Text("⟨? ⇒ "), Piece::Type(to)]);
-                self.put([Text(" at "), Piece::Label(tree.pattern_span(id)), Text("⟩")]);
-            }
-        }
-    }
-
-    pub fn plain_pattern(&mut self, id: PatternId) {
-        let is_plain = match self.tree[id] {
-            Pattern::Literal(literal) => Level::of_literal(literal) == Level::Atom,
-            Pattern::Constructor(_, field) => field.is_none(),
-            _ => true,
-        };
-        if is_plain { self.pattern(id) } else { self.put([Text("("), Piece::Pattern(id), Text(")")]) }
     }
 }

@@ -1,6 +1,6 @@
 //! Where a term stands, and whether it needs parentheses there.
 
-use crate::cc::{Literal, Term, Tree};
+use crate::cc::{self, Literal, Term, Tree};
 use crate::syntax::Level;
 
 impl Level {
@@ -19,13 +19,14 @@ impl Level {
             Apply(..) | Discharge(_) | DynamicDischarge(_) | Construct(_, Some(_)) => Level::Application,
             NewArray { .. } | Length(_) | Ref(..) | Show(_) | Print(_) => Level::Application,
             Lift(..) | DynamicLift(_) | Run(..) | CloseResult(_) => Level::Application,
-            Overloaded { .. } | LiftData { .. } | Genlet(_) | TypeOf(_) | Block { .. } | ExactTag(..) => {
-                Level::Application
-            }
-            Abort { .. } | Record { .. } | Update { .. } | LateQuote { .. } | VariableCode { .. } => Level::Atom,
-            TypeSplice { .. } | Hoisted { .. } => Level::Atom,
+            Overloaded { operation: cc::Overloaded::Operator(operator), .. } => Level::of_operator(operator),
+            Overloaded { operation: cc::Overloaded::Negate, .. } => Level::Unary,
+            Overloaded { .. } | LiftData { .. } | Genlet(_) | TypeOf(_) | Block { .. } => Level::Application,
+            ExactTag(..) | Hoisted { .. } => Level::Application,
             Index { .. } | Field { .. } | Instantiate(..) | Cast { .. } => Level::Postfix,
-            Deref(_) | Splice(_) | LateSplice { .. } => Level::Prefix,
+            Deref(_) | Splice(_) => Level::Prefix,
+            Abort { .. } | Record { .. } | Update { .. } => Level::Atom,
+            LateQuote { .. } | VariableCode { .. } | LateSplice { .. } | TypeSplice { .. } => Level::Atom,
             Variable(_) | Builtin(_) | Host(_) | Construct(_, None) | Tuple(_) | Array(..) | Quote(..) => Level::Atom,
         }
     }

@@ -21,6 +21,9 @@ pub(super) enum Group {
     Block,
     /// Breaks only where the next part does not fit.
     Filled,
+    /// The body of an arm, which has no breaks of its own. A statement that starts a line level with its `match` would
+    /// close that. So where indentation has reached its cap, a body of several lines gets parentheses.
+    Arm,
 }
 
 /// A place where a line may end.
@@ -37,6 +40,8 @@ pub(super) enum Break {
     /// Like `Indented`, before a block that is an operand. Unless all around it fits on a line, the block starts one,
     /// and breaks too.
     BeforeBlock,
+    /// Always a new line, outside all groups.
+    Line,
 }
 
 impl Break {
@@ -140,9 +145,14 @@ impl Document {
                 (MarkKind::Begin(group), parent) => {
                     let in_broken_block = parent.is_some_and(|parent| parent.kind == Group::Block && !parent.fits);
                     let fits = !mem::take(&mut block_must_break) && page.column() + length <= WIDTH;
-                    groups.push(page.place(group, fits, in_broken_block));
+                    let placed = page.place(group, fits, in_broken_block);
+                    page.text.extend(placed.needs_parentheses().then_some('('));
+                    groups.push(placed);
                 }
-                (MarkKind::End, _) => _ = groups.pop(),
+                (MarkKind::End, _) => {
+                    page.text.extend(groups.pop().filter(PlacedGroup::needs_parentheses).map(|_| ')'))
+                }
+                (MarkKind::Break(Break::Line), _) => page.start_line(0),
                 (MarkKind::Break(kind), Some(group)) => {
                     if page.takes_break(group, kind, length) {
                         page.start_line(group.indent + kind.indent());
@@ -171,6 +181,12 @@ struct PlacedGroup {
     part_line: usize,
 }
 
+impl PlacedGroup {
+    fn needs_parentheses(&self) -> bool {
+        self.kind == Group::Arm && !self.fits && self.indent >= MOST_INDENT
+    }
+}
+
 struct Page {
     text: String,
     line_start: usize,
@@ -195,7 +211,7 @@ impl Page {
         match group.kind {
             _ if kind == Break::BeforeBlock => !group.fits || group.in_broken_block,
             _ if group.fits => false,
-            Group::Lines | Group::Block => true,
+            Group::Lines | Group::Block | Group::Arm => true,
             Group::Filled if self.column() + length <= WIDTH => false,
             Group::Filled => {
                 let fits_below = (group.indent + kind.indent()).min(MOST_INDENT) + length <= WIDTH;

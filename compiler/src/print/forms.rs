@@ -1,13 +1,15 @@
-//! The pieces of each form that both stages have.
+//! The pieces of each form. The longer ones are in `binders`, `data` and `meta_forms`.
 
 use super::context::{Context, Follower, is_unit};
 use super::document::Break::{BeforeBlock, Flush, Indented, TightFlush, TightIndented};
 use super::document::Group;
+use super::meta_forms::bound;
 use super::printer::Piece::{self, Begin, Break, End, Name, Text};
 use super::printer::Printer;
 use super::spelling::predefined_name;
-use crate::cc::{Term, TermId};
+use crate::cc::{Overloaded, Term, TermId};
 use crate::syntax::Level;
+use crate::types::Classifier;
 
 /// A term between brackets or keywords.
 pub(super) fn enclosed(term: TermId) -> Piece<'static> {
@@ -42,10 +44,6 @@ impl<'a> Printer<'a> {
 
     fn form(&mut self, id: TermId, context: Context) {
         let tree = self.tree;
-        if let Some(name) = predefined_name(self.symbols, tree[id]) {
-            self.put([Text(name)]);
-            return tree.children(id).into_iter().for_each(|argument| self.argument(argument));
-        }
         match tree[id] {
             Term::Literal(literal) => self.put([Piece::Literal(literal)]),
             Term::Variable(variable) => self.put([Name(variable)]),
@@ -83,10 +81,13 @@ impl<'a> Printer<'a> {
             Term::Binary(operator, _, left, right) => {
                 self.infix(Level::of_operator(operator), left, [operator.symbol(), ""], right, context);
             }
-            Term::Negate(_, operand) => {
-                // What has the same level starts with another sign or with a keyword.
-                let sign = if Level::of_term(tree[operand]) == Level::Unary { "- " } else { "-" };
-                self.put([Text(sign), Piece::Term(operand, context.last(Level::Unary))]);
+            Term::Negate(_, operand) => self.negation(operand, context),
+            Term::Overloaded { operation: Overloaded::Negate, operands, .. } => {
+                self.negation(tree[operands][0], context)
+            }
+            Term::Overloaded { operation: Overloaded::Operator(operator), operands, .. } => {
+                let (left, right) = (tree[operands][0], tree[operands][1]);
+                self.infix(Level::of_operator(operator), left, [operator.symbol(), ""], right, context);
             }
             Term::Tuple(parts) => self.list("(", tree[parts].iter().map(|&part| enclosed(part)), ")"),
             Term::Array(element, parts) if tree[parts].is_empty() => {
@@ -110,8 +111,106 @@ impl<'a> Printer<'a> {
                 self.put([Piece::Term(cell, Context::new(Level::Or, Follower::Operator))]);
                 self.assigned(" :=", value, context);
             }
-            _ => self.meta_form(id, context),
+            Term::Construct(constructor, field) => {
+                self.constructor(constructor);
+                field.into_iter().for_each(|field| self.argument(field));
+            }
+            Term::Match { subject, arms } => self.matching(subject, &tree[arms]),
+            Term::Record { ty, fields } => self.record(ty, &tree[fields]),
+            Term::Update { ty, record, fields } => self.update(ty, record, &tree[fields]),
+            Term::Field { ty, record, name } => {
+                let (record, name) = (Piece::Term(record, Context::ARGUMENT), self.symbols.names.text(name));
+                self.put([record, Text("."), self.star_if_unknown(ty), Text(name)]);
+            }
+            Term::Abort { ty, .. } => {
+                self.put([Begin(Group::Filled), Text("(")]);
+                self.predefined(id);
+                self.put([Text(" : "), Piece::Type(ty), Text(")"), End]);
+            }
+            Term::Builtin(_)
+            | Term::Host(_)
+            | Term::NewArray { .. }
+            | Term::Length(_)
+            | Term::Ref(..)
+            | Term::Show(_)
+            | Term::Print(_)
+            | Term::Overloaded { .. }
+            | Term::Lift(..)
+            | Term::DynamicLift(_)
+            | Term::LiftData { .. }
+            | Term::Genlet(_)
+            | Term::TypeOf(_)
+            | Term::Block { .. }
+            | Term::Run(..)
+            | Term::CloseResult(_) => self.predefined(id),
+
+            // Only the cast calculus has the rest.
+            Term::Cast { term, from, to } => self.cast(id, term, from, to),
+            Term::DynamicBinary(operator, left, right) => {
+                self.infix(Level::of_operator(operator), left, [operator.symbol(), "★"], right, context);
+            }
+            Term::DynamicNegate(operand) => self.put([Text("-★ "), Piece::Term(operand, context.last(Level::Unary))]),
+            Term::ClassifierLambda(classifier, body) => {
+                self.abstraction([Text("/\\"), bound(classifier), Text(".")], body, context);
+            }
+            Term::Instantiate(subject, classifier) => {
+                self.put([
+                    Piece::Term(subject, Context::ARGUMENT),
+                    Text("["),
+                    Piece::Classifier(classifier),
+                    Text("]"),
+                ]);
+            }
+            Term::Assume { lower, upper, body } => {
+                let head = [Piece::Classifier(lower), Text(" <: "), Piece::Classifier(upper), Text(" =>")];
+                self.abstraction(head, body, context);
+            }
+            Term::Discharge(subject) => {
+                self.function(subject);
+                self.put([Text(" •")]);
+            }
+            Term::DynamicDischarge(subject) => {
+                self.function(subject);
+                self.put([Text(" •★")]);
+            }
+            Term::Quote(classifier, body) | Term::LateQuote { classifier, body, .. } => {
+                self.quote(enclosed(body), classifier)
+            }
+            Term::VariableCode { variable, scope, .. } => self.quote(Name(variable), Classifier::Free(scope)),
+            Term::Splice(code) => self.put([Text("~"), Piece::Term(code, context.last(Level::Prefix))]),
+            Term::LateSplice { ty, code } => {
+                let code = Piece::Term(code, Context::new(Level::Prefix, Follower::Operator));
+                self.put([Text("(~"), code, Text(" : "), Piece::Type(ty), Text(")")]);
+            }
+            Term::TypeSplice { ty, operand, order, term } => self.type_splice(ty, operand, order, term),
+            Term::Hoisted { member, definition, .. } => {
+                self.put([Text("hoisted#"), Piece::Number(member)]);
+                self.argument(definition);
+            }
+            Term::ExactTag(_, quote) => {
+                self.put([Text("exact_tag")]);
+                self.argument(quote);
+            }
+            Term::Here(classifier, body) => {
+                self.abstraction([Text("here "), bound(classifier), Text(".")], body, context)
+            }
+            Term::Innermost { parts, classifier, body } => {
+                self.innermost(classifier, &tree[parts]);
+                self.rest_of_chain(body, context);
+            }
         }
+    }
+
+    /// A form that is written as a call of a predefined name.
+    fn predefined(&mut self, id: TermId) {
+        self.put([Text(predefined_name(self.symbols, self.tree[id]).expect("the form has a name"))]);
+        self.tree.children(id).into_iter().for_each(|argument| self.argument(argument));
+    }
+
+    fn negation(&mut self, operand: TermId, context: Context) {
+        // What has the same level starts with another sign or with a keyword.
+        let sign = if Level::of_term(self.tree[operand]) == Level::Unary { "- " } else { "-" };
+        self.put([Text(sign), Piece::Term(operand, context.last(Level::Unary))]);
     }
 
     pub fn function(&mut self, function: TermId) {

@@ -1,10 +1,13 @@
 //! Terms as text: generated code as a program that reads back, and the cast calculus for people to read.
 //!
-//! `naming` picks each variable's name, `printer` walks the term with a stack of its own and asks `forms` and
-//! `meta_forms` for each node's pieces, and `document` breaks the result into lines. Each takes linear time.
+//! `naming` picks each variable's name, `declarations` finds the types that the code needs, `printer` walks the term
+//! with a stack of its own and asks `forms` for each node's pieces, and `document` breaks the result into lines. Each
+//! takes linear time.
 
 mod binders;
 mod context;
+mod data;
+mod declarations;
 mod document;
 mod forms;
 mod meta_forms;
@@ -12,22 +15,27 @@ mod naming;
 mod printer;
 mod spelling;
 
+use declarations::Declarations;
 use lariat_vm::{Limit, Span};
 use printer::Printer;
 
 use crate::cc::{Program, Reified, TermId};
 use crate::symbols::Symbols;
 
-/// Code as a Lariat program, with no final newline.
+/// Code as a Lariat program, with no final newline. `symbols` are those of the program that generated it.
 ///
 /// It reads back as the same term up to renaming, but for three things that do not change its meaning: `;` is
 /// regrouped, a negated number becomes a negative one, and a constant that is infinite or NaN becomes a division.
 pub fn print_code(symbols: &Symbols, code: &Reified, max_bytes: usize) -> Result<String, Limit> {
-    Printer::new(symbols, &code.tree, code.root, max_bytes, None).print(code.root).ok_or(Limit::TextSize(max_bytes))
+    let (Reified { tree, root, .. }, symbols) = (code, code.symbols(symbols));
+    let declarations = Declarations::needed_by(symbols, tree, *root);
+    let symbols = declarations.rename_clashes(symbols);
+    Printer::new(&symbols, tree, *root, &declarations, max_bytes, None).print(*root).ok_or(Limit::TextSize(max_bytes))
 }
 
 /// A term of the cast calculus. `place` gives the text of a blame label.
 pub fn print_cc(program: &Program, root: TermId, place: &dyn Fn(Span) -> String) -> String {
-    let printer = Printer::new(&program.symbols, &program.tree, root, usize::MAX, Some(place));
+    let none = Declarations::default();
+    let printer = Printer::new(&program.symbols, &program.tree, root, &none, usize::MAX, Some(place));
     printer.print(root).unwrap_or_else(|| "<a term too large to print>".to_owned())
 }

@@ -1,13 +1,14 @@
-//! Chooses each variable's printed name: its own, unless that would hide something that is used in its scope.
+//! Chooses each variable's printed name: its own, unless that would hide something that is used in its scope. One with
+//! no name, as let-insertion makes, is `t1`, `t2`, … or in a `let rec` `f1`, `f2`, …
 //!
 //! The term is flattened into events. A binder hides only the innermost holder of its name, and that does harm only
 //! if the holder's next use comes before the binder's scope ends. So each choice takes constant time.
 
 use hashbrown::HashMap;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
-use super::spelling::{MADE_UP_STEM, predefined_name, variable_name};
-use crate::cc::{Binding, List, Term, TermId, Tree, Variable};
+use super::spelling::{predefined_name, variable_name};
+use crate::cc::{Binder, Term, TermId, Tree, Variable};
 use crate::symbols::{Name, Names, Symbols};
 
 /// The printed names of a term's variables.
@@ -40,12 +41,22 @@ enum Holder {
     Predefined(Name),
 }
 
+/// What a fresh name is a numbered form of.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Stem {
+    Own(Name),
+    Temporary,
+    Function,
+}
+
 #[derive(Clone, Copy)]
 enum Event {
     /// The variables of one binder have the same `until`.
     Bind {
         variable: Variable,
         until: Time,
+        /// For if it has no name.
+        stem: Stem,
     },
     Use {
         holder: Holder,
@@ -72,7 +83,7 @@ impl NextUses {
 
 enum Step {
     Term(TermId),
-    Bind(SmallVec<[Variable; 4]>),
+    Bind(SmallVec<[Variable; 4]>, Stem),
     Unbind,
 }
 
@@ -105,12 +116,12 @@ impl<'a> Survey<'a> {
                     push_parts(self.tree, term, &mut steps);
                     steps[start..].reverse();
                 }
-                Step::Bind(variables) => {
+                Step::Bind(variables, stem) => {
                     binders.push(now..now + variables.len());
                     for variable in variables {
                         self.is_bound[variable.index()] = true;
                         self.wanted_name(variable);
-                        self.events.push(Event::Bind { variable, until: NEVER });
+                        self.events.push(Event::Bind { variable, until: NEVER, stem });
                     }
                 }
                 Step::Unbind => {
@@ -126,7 +137,7 @@ impl<'a> Survey<'a> {
     }
 
     fn note_use(&mut self, term: Term) {
-        let holder = if let Term::Variable(variable) = term {
+        let holder = if let Term::Variable(variable) | Term::VariableCode { variable, .. } = term {
             self.wanted_name(variable);
             Holder::Variable(variable)
         } else if let Some(name) = predefined_name(self.symbols, term) {
@@ -146,27 +157,16 @@ impl<'a> Survey<'a> {
 
 /// A term's subterms in order, with the start and end of each scope among them.
 fn push_parts(tree: &Tree, term: TermId, steps: &mut Vec<Step>) {
-    let variables = |bindings: List<Binding>| tree[bindings].iter().map(|binding| binding.variable).collect();
-    let children = tree.children(term);
-    let (bound, outside) = match tree[term] {
-        Term::Lambda { parameter, .. } => (smallvec![parameter], 0),
-        Term::Let { pattern, .. } => (tree.pattern_variables(pattern), 1),
-        Term::For { variable, .. } => (smallvec![variable], 2),
-        Term::LetRec { bindings, .. } => (variables(bindings), 0),
-        Term::Innermost { parts, .. } => (variables(parts), tree[parts].len()),
-        Term::Match { subject, arms } => {
-            steps.push(Step::Term(subject));
-            for arm in &tree[arms] {
-                steps.extend([Step::Bind(tree.pattern_variables(arm.pattern)), Step::Term(arm.body), Step::Unbind]);
-            }
-            return;
-        }
-        _ => return steps.extend(children.into_iter().map(Step::Term)),
-    };
-    steps.extend(children[..outside].iter().copied().map(Step::Term));
-    steps.push(Step::Bind(bound));
-    steps.extend(children[outside..].iter().copied().map(Step::Term));
-    steps.push(Step::Unbind);
+    let (children, mut done) = (tree.children(term), 0);
+    let stem = if matches!(tree[term], Term::LetRec { .. }) { Stem::Function } else { Stem::Temporary };
+    for Binder { variables, covers, .. } in tree.binders(term) {
+        steps.extend(children[done..covers.start].iter().copied().map(Step::Term));
+        steps.push(Step::Bind(variables, stem));
+        done = covers.end;
+        steps.extend(children[covers].iter().copied().map(Step::Term));
+        steps.push(Step::Unbind);
+    }
+    steps.extend(children[done..].iter().copied().map(Step::Term));
 }
 
 /// What a name stands for, until the end of a scope.
@@ -181,7 +181,7 @@ struct Chooser<'a> {
     next_uses: NextUses,
     /// Indexed by wanted name. A suffixed name is unique in the term, so it needs no entry.
     meanings: Vec<Option<Meaning>>,
-    last_suffixes: HashMap<Option<Name>, usize>,
+    last_suffixes: HashMap<Stem, usize>,
     chosen: Vec<Option<Name>>,
 }
 
@@ -207,13 +207,13 @@ impl<'a> Chooser<'a> {
             if let Event::Use { holder: Holder::Variable(variable), .. } = event
                 && !self.survey.is_bound[variable.index()]
             {
-                self.bind(variable, NEVER);
+                self.bind(variable, NEVER, Stem::Temporary);
             }
         }
         let mut hidden = Vec::new();
         for event in events {
             match event {
-                Event::Bind { variable, until } => hidden.push(self.bind(variable, until)),
+                Event::Bind { variable, until, stem } => hidden.push(self.bind(variable, until, stem)),
                 Event::Use { holder, next } => *self.next_uses.of(holder) = next,
                 Event::Unbind => {
                     if let Some((name, meaning)) = hidden.pop().flatten() {
@@ -226,15 +226,16 @@ impl<'a> Chooser<'a> {
     }
 
     /// Names a variable. If it keeps its own name, gives that name and what it meant before.
-    fn bind(&mut self, variable: Variable, until: Time) -> Option<(Name, Option<Meaning>)> {
+    fn bind(&mut self, variable: Variable, until: Time, stem: Stem) -> Option<(Name, Option<Meaning>)> {
         let holder = Holder::Variable(variable);
         let wanted = self.survey.wanted_name(variable);
-        let is_nameless = wanted.is_none() && *self.next_uses.of(holder) == NEVER;
+        // `let rec` takes no `_`.
+        let is_nameless = wanted.is_none() && stem != Stem::Function && *self.next_uses.of(holder) == NEVER;
         if is_nameless || self.chosen[variable.index()].is_some() {
             return None;
         }
         let kept = wanted.filter(|&name| !self.would_hide(name, until));
-        self.chosen[variable.index()] = Some(kept.unwrap_or_else(|| self.fresh_name(wanted)));
+        self.chosen[variable.index()] = Some(kept.unwrap_or_else(|| self.fresh_name(wanted.map_or(stem, Stem::Own))));
         kept.map(|name| (name, self.meanings[name.index()].replace(Meaning { holder, until })))
     }
 
@@ -244,13 +245,16 @@ impl<'a> Chooser<'a> {
             .is_some_and(|outer| outer.until == until || *self.next_uses.of(outer.holder) < until)
     }
 
-    fn fresh_name(&mut self, wanted: Option<Name>) -> Name {
+    fn fresh_name(&mut self, stem: Stem) -> Name {
         let texts = &mut self.survey.texts;
-        let (suffix, taken) = (self.last_suffixes.entry(wanted).or_default(), texts.count());
+        let (suffix, taken) = (self.last_suffixes.entry(stem).or_default(), texts.count());
         loop {
             *suffix += 1;
-            let stem = wanted.map_or(MADE_UP_STEM, |name| texts.text(name));
-            let name = texts.intern(&format!("{stem}_{suffix}"));
+            let name = texts.intern(&match stem {
+                Stem::Own(name) => format!("{}_{suffix}", texts.text(name)),
+                Stem::Temporary => format!("t{suffix}"),
+                Stem::Function => format!("f{suffix}"),
+            });
             if name.index() >= taken {
                 return name;
             }

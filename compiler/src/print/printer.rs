@@ -3,6 +3,7 @@
 use lariat_vm::Span;
 
 use super::context::Context;
+use super::declarations::Declarations;
 use super::document::{Break, Document, Group};
 use super::naming::Naming;
 use super::spelling::{classifier_names, literal_text, pattern_literal_text};
@@ -30,12 +31,14 @@ pub(super) enum Piece<'a> {
     Type(TypeId),
     Classifier(Classifier),
     Label(Span),
+    Number(u32),
 }
 
 pub(super) struct Printer<'a> {
     pub symbols: &'a Symbols,
     pub tree: &'a Tree,
     pub naming: Naming,
+    pub declarations: &'a Declarations,
     classifiers: Vec<String>,
     /// Gives the text of a blame label. Only the cast calculus has them.
     place: Option<&'a dyn Fn(Span) -> String>,
@@ -48,16 +51,28 @@ impl<'a> Printer<'a> {
         symbols: &'a Symbols,
         tree: &'a Tree,
         root: TermId,
+        declarations: &'a Declarations,
         max_bytes: usize,
         place: Option<&'a dyn Fn(Span) -> String>,
     ) -> Printer<'a> {
         let (naming, classifiers) = (Naming::new(symbols, tree, root), classifier_names(symbols, tree));
-        Printer { symbols, tree, naming, classifiers, place, pending: Vec::new(), document: Document::new(max_bytes) }
+        Printer {
+            symbols,
+            tree,
+            naming,
+            declarations,
+            classifiers,
+            place,
+            pending: Vec::new(),
+            document: Document::new(max_bytes),
+        }
     }
 
     /// `None` if the text is too long.
     pub fn print(mut self, root: TermId) -> Option<String> {
-        self.pending.push(Piece::Term(root, Context::ENCLOSED));
+        self.declarations();
+        self.put([Piece::Term(root, Context::ENCLOSED)]);
+        self.pending.reverse();
         while let Some(piece) = self.pending.pop() {
             let start = self.pending.len();
             self.write(piece, self.document.room()?);
@@ -93,6 +108,7 @@ impl<'a> Printer<'a> {
                 self.document.text(&self.classifiers[classifier.index()])
             }
             Piece::Classifier(_) => self.document.text("eps"),
+            Piece::Number(number) => self.document.text(&number.to_string()),
             Piece::Label(span) => self.document.text(&self.place.map(|place| place(span)).unwrap_or_default()),
         }
     }

@@ -7,7 +7,7 @@ use lariat_vm::text::push_quoted;
 use unicode_ident::is_xid_continue;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::cc::{Literal, Term, Tree};
+use crate::cc::{BlockKind, Literal, Overloaded, Term, Tree};
 use crate::symbols::Symbols;
 use crate::syntax::is_variable_name;
 use crate::types::ClassifierId;
@@ -15,14 +15,26 @@ use crate::types::ClassifierId;
 /// The predefined name that a term is written with.
 pub(super) fn predefined_name(symbols: &Symbols, term: Term) -> Option<&str> {
     Some(match term {
-        Term::Builtin(builtin) => builtin.name(),
+        Term::Builtin(builtin) | Term::Abort { builtin, .. } => builtin.name(),
         Term::Host(function) => symbols.names.text(symbols.host_functions[function.index()].name),
         Term::NewArray { .. } => "array",
         Term::Length(_) => "length",
         Term::Ref(..) => "ref",
         Term::Show(_) => "show",
         Term::Print(_) => "print",
-        Term::Lift(..) => "lift",
+        Term::Overloaded { operation, .. } => match operation {
+            Overloaded::Operator(_) | Overloaded::Negate => return None,
+            Overloaded::Abs => "abs",
+            Overloaded::Min => "min",
+            Overloaded::Max => "max",
+            Overloaded::Compare => "compare",
+            Overloaded::Hash => "hash",
+        },
+        Term::Genlet(_) => "genlet",
+        Term::TypeOf(_) => "typeof",
+        Term::Block { kind: BlockKind::Let, .. } => "with_let",
+        Term::Block { kind: BlockKind::LetRec, .. } => "with_letrec",
+        Term::Lift(..) | Term::LiftData { .. } => "lift",
         Term::DynamicLift(_) => "lift★",
         Term::Run(..) => "run",
         Term::CloseResult(_) => "close_result",
@@ -44,8 +56,8 @@ pub(super) fn variable_name(source: &str) -> Cow<'_, str> {
     readable.map_or(Cow::Borrowed(MADE_UP_STEM), Cow::Owned)
 }
 
-/// For a variable that has no usable name of its own.
-pub(super) const MADE_UP_STEM: &str = "v";
+/// For a variable whose name has nothing usable in it.
+const MADE_UP_STEM: &str = "v";
 
 /// A distinct name for each classifier of a tree.
 pub(super) fn classifier_names(symbols: &Symbols, tree: &Tree) -> Vec<String> {
