@@ -52,7 +52,7 @@ pub use function::{Function, Returned, Scalar};
 pub use interrupt::Interrupter;
 pub use program::Program;
 pub use runner::Runner;
-pub use value::{Code, Items, Outcome, Value, Variant};
+pub use value::{Code, Items, Outcome, Record, Value, Variant};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]

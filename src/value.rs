@@ -67,7 +67,7 @@ pub enum Value<'a> {
     Tuple(Items<'a>),
     /// An array's elements.
     Array(Items<'a>),
-    /// A value of a declared type.
+    /// A value of a declared type that has constructors.
     Variant(Variant<'a>),
     /// Quoted code.
     Code(Code<'a>),
@@ -75,6 +75,8 @@ pub enum Value<'a> {
     Function,
     /// A cell, which only Lariat can read.
     Ref,
+    /// A record.
+    Record(Record<'a>),
 }
 
 impl<'a> Value<'a> {
@@ -88,6 +90,7 @@ impl<'a> Value<'a> {
             View::Tuple(items) => Value::Tuple(Items { outcome, items }),
             View::Array(items) => Value::Array(Items { outcome, items }),
             View::Variant(constructor, field) => Value::Variant(Variant { outcome, constructor, field }),
+            View::Record(type_name, fields) => Value::Record(Record { outcome, type_name, fields }),
             View::Code => Value::Code(Code { outcome, code: value }),
             View::Function => Value::Function,
             View::Ref => Value::Ref,
@@ -165,6 +168,49 @@ impl<'a> Variant<'a> {
 impl fmt::Debug for Variant<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Variant").field("constructor", &self.constructor).finish_non_exhaustive()
+    }
+}
+
+/// A record's fields.
+///
+/// ```
+/// use lariat::Value;
+///
+/// let outcome = lariat::compile("type Point = { x : Int, y : Int }\n{ y = 2, x = 1 }")?.run()?;
+/// let Value::Record(point) = outcome.value() else { unreachable!() };
+/// assert_eq!(point.type_name(), "Point");
+/// assert_eq!(point.get("y").and_then(|y| y.as_int()), Some(2));
+/// assert_eq!(point.fields().map(|(name, _)| name).collect::<Vec<_>>(), ["x", "y"]);
+/// # Ok::<(), lariat::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Record<'a> {
+    outcome: &'a Outcome,
+    type_name: &'a str,
+    fields: lariat_vm::Fields<'a>,
+}
+
+impl<'a> Record<'a> {
+    /// The name that its type was declared with.
+    pub fn type_name(&self) -> &'a str {
+        self.type_name
+    }
+
+    /// The field of this name, if it has one.
+    pub fn get(&self, name: &str) -> Option<Value<'a>> {
+        self.fields().find_map(|(field, value)| (field == name).then_some(value))
+    }
+
+    /// Each field's name and value, in declared order.
+    pub fn fields(&self) -> impl ExactSizeIterator<Item = (&'a str, Value<'a>)> + use<'a> {
+        let outcome = self.outcome;
+        self.fields.clone().map(move |(name, value)| (name, Value::new(outcome, value)))
+    }
+}
+
+impl fmt::Debug for Record<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Record").field("type_name", &self.type_name).finish_non_exhaustive()
     }
 }
 

@@ -25,6 +25,8 @@ pub(crate) enum Misfit {
     Ground(Ground),
     /// Of `lift`.
     NotBase,
+    /// It is not a record with this field.
+    NoField(Box<str>),
     CodeType {
         found: Ground,
         expected: Ground,
@@ -93,6 +95,9 @@ impl Misfit {
             Misfit::Ground(expected) => Mismatch::Type { expected: name(expected), found, value: shown },
             Misfit::NotBase => {
                 Mismatch::Type { expected: "Int, Float, Bool, Unit or String".into(), found, value: shown }
+            }
+            Misfit::NoField(field) => {
+                Mismatch::Type { expected: format!("a record with the field `{field}`"), found, value: shown }
             }
             Misfit::CodeType { found, expected } => {
                 Mismatch::CodeType { expected: name(expected), found: name(found), code: shown }

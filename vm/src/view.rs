@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::heap::{Object, ObjectKind};
 use crate::value::Word;
+use crate::variants::FieldInfo;
 use crate::{Scalar, Tables};
 
 #[derive(Clone, Copy)]
@@ -25,6 +26,8 @@ pub enum View<'a> {
     Tuple(Items<'a>),
     Array(Items<'a>),
     Variant(&'a str, Option<ValueRef<'a>>),
+    /// The name of its type, and its fields.
+    Record(&'a str, Fields<'a>),
     /// Also a `Λ` or a constraint.
     Function,
     Ref,
@@ -36,6 +39,13 @@ pub struct Items<'a> {
     object: Object,
     range: Range<usize>,
     tables: &'a Tables,
+}
+
+/// A record's fields with their names, in declared order.
+#[derive(Clone)]
+pub struct Fields<'a> {
+    declared: std::slice::Iter<'a, FieldInfo>,
+    values: Items<'a>,
 }
 
 impl<'a> ValueRef<'a> {
@@ -60,6 +70,9 @@ impl<'a> ValueRef<'a> {
         let object = value.assume_object();
         let items = Items { object, range: 0..object.len(), tables: self.tables };
         match object.kind() {
+            ObjectKind::Variant if let Some(record) = self.tables.record_of(value) => {
+                View::Record(&record.name, Fields { declared: record.fields.iter(), values: items })
+            }
             ObjectKind::Variant if !self.inline_tuple => {
                 let field = match object.len() {
                     1 => ValueRef::new(object.field(0), self.tables),
@@ -117,3 +130,17 @@ impl<'a> Iterator for Items<'a> {
 }
 
 impl ExactSizeIterator for Items<'_> {}
+
+impl<'a> Iterator for Fields<'a> {
+    type Item = (&'a str, ValueRef<'a>);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        Some((&self.declared.next()?.name, self.values.next()?))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.declared.size_hint()
+    }
+}
+
+impl ExactSizeIterator for Fields<'_> {}

@@ -16,13 +16,14 @@ use lariat_vm::bytecode::{GlobalId, MOST_OF_A_KIND, Unit};
 use lariat_vm::code::{self, CodeRef};
 use lariat_vm::coercion::Descriptors;
 use lariat_vm::text::MOST_TEXT_BYTES;
-use lariat_vm::{ConstructorInfo, Counted, Limit, Mode, Tables};
+use lariat_vm::{ConstructorInfo, Counted, FieldInfo, Limit, Mode, Span, Tables};
 
 use self::analyse::Analyser;
 use self::template::Template;
 use self::usage::Extent;
 use crate::cc::{Entry, Program, Reified, Variable};
 use crate::print::print_code;
+use crate::symbols::{Constructor, RecordField, Symbols};
 
 /// What must outlast a compilation: the templates of its quotes, and where it keeps its exports.
 #[derive(Clone, Debug)]
@@ -54,11 +55,7 @@ impl Backend {
             return Err(Limit::Capacity { what: Counted::Constructors, most: MOST_OF_A_KIND });
         }
         for constructor in &symbols.constructors[tables.constructors.len()..] {
-            tables.constructors.push(ConstructorInfo {
-                name: symbols.names.text(constructor.name).into(),
-                variant_name: symbols.names.text(symbols.variants[constructor.variant.index()].name).into(),
-                variant: coerce::variant_of(symbols, constructor.variant),
-            });
+            tables.constructors.push(describe(symbols, constructor, &mut tables.descriptors)?);
         }
         for &variable in &entry.exports {
             let fresh = GlobalId::new(self.globals.len());
@@ -71,7 +68,7 @@ impl Backend {
             &self.globals,
         )?;
         usage.reads_here |= self.interactive;
-        emit::emit(emit::Input { symbols, tree, usage: &usage, mode: self.mode }, table)
+        emit::emit(emit::Input { symbols, tree, usage: &usage, mode: self.mode, interactive: self.interactive }, table)
     }
 
     pub fn global(&self, variable: Variable) -> Option<GlobalId> {
@@ -81,6 +78,22 @@ impl Backend {
     pub fn stager<'a>(&'a self, program: &'a Program) -> Stager<'a> {
         Stager { backend: self, program }
     }
+}
+
+/// What the machine must know of a constructor.
+fn describe(symbols: &Symbols, constructor: &Constructor, table: &mut Descriptors) -> Result<ConstructorInfo, Limit> {
+    let field = |RecordField { name, ty, .. }: RecordField| {
+        // The machine replaces the label with that of each place where the coercion is used.
+        let mut between = |types| coerce(symbols, table, types, Span::default()).map(|coercion| coercion.descriptor);
+        let (read, write) = (between((Some(ty), None))?, between((None, Some(ty)))?);
+        Ok(FieldInfo { name: symbols.names.text(name).into(), read, write })
+    };
+    Ok(ConstructorInfo {
+        name: symbols.names.text(constructor.name).into(),
+        variant_name: symbols.names.text(symbols.variants[constructor.variant.index()].name).into(),
+        variant: coerce::variant_of(symbols, constructor.variant),
+        fields: symbols.fields(constructor.variant).map(field).collect::<Result<_, Limit>>()?,
+    })
 }
 
 /// Prints and compiles code for the machine.
@@ -119,7 +132,7 @@ impl code::Stager for Stager<'_> {
             Extent::default(),
             &HashMap::new(),
         )?;
-        let unit = emit::emit(emit::Input { symbols, tree, usage: &usage, mode }, table)?;
+        let unit = emit::emit(emit::Input { symbols, tree, usage: &usage, mode, interactive: false }, table)?;
         Ok(Unit { generated: true, ..unit })
     }
 }

@@ -186,6 +186,8 @@ instructions! {
         pops 0, Nothing;
     /// Jumps unless a variant was made by this constructor.
     BranchUnless { value: Operand, constructor: ConstructorTag, target: Target } pops 0, Nothing;
+    /// Tests whether any value at all is the record that this constructor makes, and jumps if that comes out as `when`.
+    BranchRecord { value: Operand, constructor: ConstructorTag, when: bool, target: Target } pops 0, Nothing;
     /// Jumps by a variant's constructor. There is a target for each, from `first` on.
     Switch { value: Operand, first: ConstructorTag, targets: Box<[Target]> } pops 0, Leaves;
     /// If `counter` is below the slot above it, adds one to it and jumps.
@@ -245,6 +247,8 @@ impl Instruction {
         match self {
             Self::Cast { .. } | Self::CastOnReturn { .. } | Self::CastPart { .. } | Self::Dynamic { .. } => true,
             Self::Branch { operands, .. } => *operands == Compared::Dynamic,
+            Self::BranchRecord { .. } => true,
+            Self::Primitive { primitive: Primitive::CheckField | Primitive::ReadField(_), .. } => true,
             Self::Supply { check, .. } => *check != Descriptor::IDENTITY,
             Self::Primitive { primitive, .. } => {
                 matches!(

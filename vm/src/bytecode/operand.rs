@@ -1,6 +1,7 @@
 //! What an instruction can name.
 
 use crate::builtin::Builtin;
+use crate::coercion::Label;
 use crate::value::Word;
 use crate::variants::ConstructorTag;
 use crate::{Binder, HostFunction, id_type};
@@ -163,6 +164,12 @@ pub enum Primitive {
     Hash,
     Show,
     Print,
+    /// A ★ value, and a field's name as a string: blames unless it is a record with that field.
+    CheckField,
+    /// The same, and gives the field, cast to ★ with this label.
+    ReadField(Label),
+    /// The same and a ★ value: a copy of the record with that value, cast to the field's type with this label.
+    WithField(Label),
     /// Fails, showing the value that no pattern matched.
     NoMatch,
     /// Parent scope: opens a scope for the binder.

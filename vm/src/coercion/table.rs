@@ -25,14 +25,15 @@ pub struct Descriptors {
     ground_ids: HashMap<Ground, GroundId>,
     labels: Vec<Span>,
     label_ids: HashMap<Span, Label>,
+    relabelled: HashMap<(ShapeId, Label), Descriptor>,
 }
 
 impl Default for Descriptors {
     fn default() -> Self {
         let grounds: Vec<Ground> = Base::ALL.into_iter().map(Ground::Base).chain([Ground::Function]).collect();
         let ground_ids = grounds.iter().copied().zip((1..).map(GroundId)).collect();
-        let (entries, shape_ids, labels, label_ids) = Default::default();
-        Descriptors { entries, shape_ids, grounds, ground_ids, labels, label_ids }
+        let (entries, shape_ids, labels, label_ids, relabelled) = Default::default();
+        Descriptors { entries, shape_ids, grounds, ground_ids, labels, label_ids, relabelled }
     }
 }
 
@@ -161,6 +162,32 @@ impl Descriptors {
     #[inline]
     pub fn without_ends(&self, descriptor: Descriptor) -> Descriptor {
         self.entry(descriptor.shape()).map_or(Descriptor::IDENTITY, |entry| entry.descriptor)
+    }
+
+    /// The same coercion, but blaming `label` wherever it blames.
+    pub(crate) fn relabel(&mut self, descriptor: Descriptor, label: Label) -> Result<Descriptor, Limit> {
+        let head = descriptor.head().map(|_| label);
+        let Some(ground) = self.ground(descriptor).filter(|_| self.shape(descriptor).is_some()) else {
+            return Ok(descriptor.with_ends(head, descriptor.has_tail()));
+        };
+        let middle = self.relabel_shape(descriptor.shape(), label)?;
+        self.hypercoercion(ground, head, middle, descriptor.has_tail())
+    }
+
+    fn relabel_shape(&mut self, id: ShapeId, label: Label) -> Result<Descriptor, Limit> {
+        if let Some(&known) = self.relabelled.get(&(id, label)) {
+            return Ok(known);
+        }
+        let mut shape = self.entries[id.index() - 1].shape.clone();
+        if let Shape::Code { check: Some((_, old)), .. } | Shape::Fail(old, _) = &mut shape {
+            *old = label;
+        }
+        for part in shape.parts_mut() {
+            *part = crate::stack::with_room(|| self.relabel(*part, label))?;
+        }
+        let middle = self.middle(shape)?;
+        self.relabelled.insert((id, label), middle);
+        Ok(middle)
     }
 
     /// Replaces each classifier. `rename` is also given the number of `∀`s around it.

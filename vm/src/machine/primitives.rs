@@ -55,6 +55,9 @@ impl Machine {
                     None => return Err(Misfit::Operands(Operator::Concatenate, Some(arguments[1])).blame(None, first)),
                 }
             }
+            Primitive::CheckField => self.tables.find_field(first, arguments[1]).map(|_| Word::UNIT)?,
+            Primitive::ReadField(label) => self.caster().read_field(first, arguments[1], label)?,
+            Primitive::WithField(label) => self.caster().with_field(first, arguments[1], arguments[2], label)?,
             Primitive::NoMatch => return Err(Box::new(Trap::NoMatch(first))),
             Primitive::CastResult => self.caster().cast(
                 arguments[1],

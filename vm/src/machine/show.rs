@@ -9,7 +9,7 @@ use crate::Limit;
 use crate::code::{CodeRef, Stager};
 use crate::text::{MOST_TEXT_BYTES, push_quoted};
 use crate::value::Word;
-use crate::view::{Items, ValueRef, View};
+use crate::view::{Fields, Items, ValueRef, View};
 
 const PREVIEW_BYTES: usize = 120;
 /// Larger code is not worth reifying for a preview.
@@ -19,6 +19,8 @@ enum Step<'a> {
     Value(ValueRef<'a>),
     /// Items that each follow a comma.
     Rest(Items<'a>),
+    /// The fields that are left, after this separator, and then the closing brace.
+    Fields(&'static str, Fields<'a>),
     /// This many `)`. A long list ends in as many as it has nodes.
     Close(usize),
     CloseArray(Word),
@@ -76,6 +78,13 @@ impl<'a> Writer<'a> {
                     self.out.push_str(", ");
                     self.items(items);
                 }
+                Step::Fields(separator, mut fields) => match fields.next() {
+                    Some((name, value)) => {
+                        self.out.extend([separator, name, " = "]);
+                        self.steps.extend([Step::Fields(", ", fields), Step::Value(value)]);
+                    }
+                    None => self.out.push_str(" }"),
+                },
                 Step::Close(count) => self.out.extend(std::iter::repeat_n(')', count)),
                 Step::CloseArray(array) => {
                     self.open_arrays.remove(&array);
@@ -129,6 +138,7 @@ impl<'a> Writer<'a> {
                 self.steps.push(Step::CloseArray(value.identity()));
                 self.items(items);
             }
+            View::Record(_, fields) => self.steps.push(Step::Fields("{ ", fields)),
             View::Variant(name, field) => {
                 self.out.push_str(name);
                 if let Some(field) = field {

@@ -8,15 +8,14 @@ use super::operands::{Held, Storage};
 use super::unit::Job;
 use super::variables::Home;
 use super::want::{Bare, Hold, Want};
-use super::{Emitter, functions, patterns, terms};
+use super::{Emitter, arms, functions, terms};
 use crate::backend::usage::{Local, Role};
 use crate::cc::{Arm, Literal, Pattern, PatternId, Term, TermId, Variable};
 use crate::types::{Classifier, Type, TypeId};
 
 /// Makes a held value a variable's. A temporary stays where it is, as a local.
 pub fn bind(emitter: &mut Emitter<'_>, local: Local, held: Held) {
-    let place = if let Storage::Stack(slot) = held.place { Storage::Local(slot) } else { held.place };
-    bind_home(emitter, local, Home::At(place));
+    bind_home(emitter, local, Home::At(held.kept().place));
     emitter.variables.note_value(local, held);
 }
 
@@ -143,7 +142,7 @@ pub fn binding(emitter: &mut Emitter<'_>, pattern: PatternId, value: TermId, bod
         }
         _ => {
             emitter.span = emitter.tree.pattern_span(pattern);
-            patterns::matching(emitter, value, vec![Arm { pattern, scope: None, guard: None, body }], want);
+            arms::matching(emitter, value, vec![Arm { pattern, scope: None, guard: None, body }], want);
         }
     }
 }

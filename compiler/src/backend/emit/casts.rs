@@ -1,15 +1,16 @@
 //! Casts. One that cannot be observed is left out, and ones that meet at compile time are composed then.
 
+use lariat_vm::Span;
 use lariat_vm::bytecode::Instruction;
 use lariat_vm::coercion::{Descriptor, Ground, Shape};
 
 use super::operands::{Held, Storage};
 use super::want::{Bare, Hold, Want};
 use super::{Emitter, bindings, data};
-use crate::backend::coerce::Coercion;
+use crate::backend::coerce::{Coercion, coerce};
 use crate::backend::usage::CoercionId;
 use crate::cc::{Term, TermId};
-use crate::types::Classifier;
+use crate::types::{Classifier, TypeId};
 
 /// Emits an instruction that holds a coercion, after the scopes that it pops.
 pub fn emit_with_scopes(
@@ -18,12 +19,19 @@ pub fn emit_with_scopes(
     instruction: impl FnOnce(Descriptor) -> Instruction,
 ) {
     let Coercion { descriptor, classifiers, span } = emitter.coercions[cast].clone();
-    let outer = std::mem::replace(&mut emitter.span, span);
-    classifiers
-        .into_iter()
-        .for_each(|classifier| bindings::load_scope(emitter, Classifier::Free(classifier), Want::Value));
-    emitter.emit(instruction(descriptor));
-    emitter.span = outer;
+    emitter.at(span, |emitter| {
+        for classifier in classifiers {
+            bindings::load_scope(emitter, Classifier::Free(classifier), Want::Value);
+        }
+        emitter.emit(instruction(descriptor));
+    });
+}
+
+/// As `coerced`, between two types that mention no classifier. `None` is ★.
+pub fn between(emitter: &mut Emitter<'_>, held: Held, types: (Option<TypeId>, Option<TypeId>), label: Span) -> Held {
+    let coercion = coerce(emitter.symbols, emitter.coercions.table, types, label);
+    let cast = emitter.coercions.checked(coercion).and_then(|coercion| emitter.coercions.add(coercion));
+    cast.map_or(held, |cast| coerced(emitter, held, cast))
 }
 
 /// Casts a held value. It is pushed first, unless it is a temporary or `keeps_value` holds of a plain local.

@@ -9,11 +9,16 @@ use super::want::Want;
 use super::{Emitter, casts};
 use crate::backend::usage::CoercionId;
 use crate::cc::{Literal, Term, TermId};
-use crate::symbols::ConstructorId;
+use crate::symbols::{ConstructorId, Symbols};
 use crate::types::Type;
 
 pub fn tag(constructor: ConstructorId) -> ConstructorTag {
     ConstructorTag::new(constructor.index())
+}
+
+/// All the constructors of this one's type.
+pub fn siblings(symbols: &Symbols, constructor: ConstructorId) -> &[ConstructorId] {
+    &symbols.variants[symbols.constructors[constructor.index()].variant.index()].constructors
 }
 
 pub fn literal(emitter: &mut Emitter<'_>, literal: Literal, want: Want) {

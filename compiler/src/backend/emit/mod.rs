@@ -29,6 +29,7 @@ mod variables;
 mod want;
 
 // The forms.
+mod arms;
 mod bindings;
 mod builtins;
 mod calls;
@@ -37,8 +38,10 @@ mod control;
 mod data;
 mod functions;
 mod operators;
+mod overloaded;
 mod patterns;
 mod quotes;
+mod records;
 mod terms;
 
 use lariat_vm::bytecode::{ActivationId, Instruction, Operand, Origin, Slot, Target, Unit};
@@ -52,6 +55,7 @@ use self::coercions::Coercions;
 use self::inliner::Inliner;
 use self::operands::Operands;
 use self::operators::Operation;
+use self::records::Records;
 use self::unit::{Job, UnitBuilder};
 use self::variables::Variables;
 use self::want::{Bare, Hold, Want};
@@ -68,6 +72,8 @@ pub struct Input<'a> {
     pub tree: &'a Tree,
     pub usage: &'a Usage,
     pub mode: Mode,
+    /// Whether later entries may call this one, with values of types that are yet to be declared.
+    pub interactive: bool,
 }
 
 struct Emitter<'a> {
@@ -79,6 +85,7 @@ struct Emitter<'a> {
     unit: UnitBuilder,
     coercions: Coercions<'a>,
     inliner: Inliner,
+    records: Records,
     variables: Variables,
     assembler: Assembler,
     operands: Operands,
@@ -91,7 +98,7 @@ struct Emitter<'a> {
 }
 
 pub fn emit(input: Input<'_>, table: &mut Descriptors) -> Result<Unit, Limit> {
-    let Input { symbols, tree, usage, mode } = input;
+    let Input { symbols, tree, usage, mode, interactive } = input;
     let mut emitter = Emitter {
         symbols,
         tree,
@@ -100,6 +107,7 @@ pub fn emit(input: Input<'_>, table: &mut Descriptors) -> Result<Unit, Limit> {
         unit: UnitBuilder::default(),
         coercions: Coercions::new(table, mode, &usage.coercions),
         inliner: Inliner::new(usage),
+        records: Records::new(!interactive),
         variables: Variables::new(usage),
         assembler: Assembler::default(),
         operands: Operands::default(),
@@ -237,6 +245,14 @@ impl Emitter<'_> {
     fn emit(&mut self, instruction: Instruction) {
         debug_assert!(self.agenda.is_clear(), "{instruction:?} would come before the work that is planned");
         self.assembler.append(instruction, self.origin(), self.coercions.table);
+    }
+
+    /// Emits with faults pointing to `span`.
+    fn at<T>(&mut self, span: Span, emit: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.span, span);
+        let result = emit(self);
+        self.span = outer;
+        result
     }
 
     fn next_slot(&self) -> Slot {

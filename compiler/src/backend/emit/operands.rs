@@ -55,6 +55,11 @@ impl Held {
         Held { place, ground: None, variable: None }
     }
 
+    /// The same value, but if it is a temporary, as a local. Whoever asks must drop it.
+    pub fn kept(self) -> Held {
+        if let Storage::Stack(slot) = self.place { Held { place: Storage::Local(slot), ..self } } else { self }
+    }
+
     pub fn slot(self) -> Option<Slot> {
         match self.place {
             Storage::Stack(slot) | Storage::Local(slot) | Storage::Cell(slot) => Some(slot),

@@ -15,9 +15,13 @@ use crate::cc::{Term, TermId};
 pub enum Operation {
     Binary(Operator, Base),
     DynamicBinary(Operator),
+    /// A comparison of values that have no base type. It is only ever wanted as a branch.
+    Compare(Operator, Compared),
     Negate(Base),
     /// An object with this many parts.
     Build(Aggregate, u32),
+    /// A record's field, by its position.
+    Field(u32),
     Length,
     Deref,
     Index,
@@ -59,6 +63,11 @@ pub fn finish(emitter: &mut Emitter<'_>, operation: Operation, want: Want) {
     match operation {
         Operation::Binary(operator, base) => finish_binary(emitter, operator, Some(base), want),
         Operation::DynamicBinary(operator) => finish_dynamic(emitter, operator, want),
+        Operation::Compare(operator, operands) => {
+            let Want::Branch { when, target } = want else { unreachable!("the machine compares only to branch") };
+            let [left, right] = emitter.operands.take();
+            emitter.emit(Instruction::Branch { operands, operator, left, right, when, target });
+        }
         Operation::Negate(Base::Float) => {
             let [value] = emitter.operands.take();
             emitter.produce(Instruction::FloatFunction { function: FloatFunction::Negate, value }, want);
@@ -68,6 +77,10 @@ pub fn finish(emitter: &mut Emitter<'_>, operation: Operation, want: Want) {
             emitter.produce(Instruction::Int { operator: Operator::Subtract, left, right }, want);
         }
         Operation::Build(aggregate, count) => emitter.build(aggregate, count as usize, want),
+        Operation::Field(index) => {
+            let [object] = emitter.operands.take();
+            emitter.produce(Instruction::Field { object, index }, want);
+        }
         Operation::Length => {
             let [array] = emitter.operands.take();
             emitter.produce(Instruction::Length { array }, want);

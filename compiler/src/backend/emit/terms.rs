@@ -7,7 +7,9 @@ use super::control::Outcome;
 use super::operators::Operation;
 use super::unit::Job;
 use super::want::Want;
-use super::{Emitter, bindings, calls, casts, control, data, functions, operators, patterns, quotes};
+use super::{
+    Emitter, arms, bindings, builtins, calls, casts, control, data, functions, operators, overloaded, quotes, records,
+};
 use crate::cc::{Term, TermId};
 
 pub fn term(emitter: &mut Emitter<'_>, term: TermId, want: Want) {
@@ -34,7 +36,7 @@ pub fn term(emitter: &mut Emitter<'_>, term: TermId, want: Want) {
 
         Term::Let { pattern, value, body, .. } => bindings::binding(emitter, pattern, value, body, want),
         Term::LetRec { bindings, body, .. } => functions::recursive_bindings(emitter, &tree[bindings], body, want),
-        Term::Match { subject, arms } => patterns::matching(emitter, subject, tree[arms].into(), want),
+        Term::Match { subject, arms } => arms::matching(emitter, subject, tree[arms].into(), want),
         Term::Sequence(first, second) => {
             emitter.evaluate(first, Want::Nothing);
             emitter.evaluate(second, want);
@@ -55,6 +57,12 @@ pub fn term(emitter: &mut Emitter<'_>, term: TermId, want: Want) {
         }
         Term::Negate(base, operand) => emitter.operate(Operation::Negate(base), &[operand], want),
         Term::DynamicNegate(value) => emitter.primitive(Primitive::DynamicNegate, &[value], want),
+        Term::Overloaded { operation, ty, operands } => {
+            overloaded::overloaded(emitter, term, operation, ty, &tree[operands], want);
+        }
+        Term::Abort { builtin, argument, .. } => {
+            builtins::call_foreign(emitter, Foreign::Builtin(builtin), &[argument], want)
+        }
         Term::Show(value) => emitter.primitive(Primitive::Show, &[value], want),
         Term::Print(value) => emitter.primitive(Primitive::Print, &[value], want),
 
@@ -63,6 +71,9 @@ pub fn term(emitter: &mut Emitter<'_>, term: TermId, want: Want) {
             emitter.deliver_constant(Constant::Constructor(data::tag(constructor)), want);
         }
         Term::Construct(constructor, Some(field)) => data::construct(emitter, constructor, field, want),
+        Term::Record { ty, fields } => records::record(emitter, ty, None, &tree[fields], want),
+        Term::Update { ty, record, fields } => records::record(emitter, ty, Some(record), &tree[fields], want),
+        Term::Field { ty, record, name } => records::field(emitter, ty, record, name, want),
         Term::Array(_, items) => build(emitter, Aggregate::Array, &tree[items]),
         Term::NewArray { length, value, .. } => emitter.primitive(Primitive::NewArray, &[length, value], want),
         Term::Length(array) => emitter.operate(Operation::Length, &[array], want),
@@ -77,9 +88,6 @@ pub fn term(emitter: &mut Emitter<'_>, term: TermId, want: Want) {
             Some(cell) => bindings::assign_unboxed(emitter, cell, value, want),
             None => emitter.operate(Operation::Assign, &[cell, value], want),
         },
-
-        Term::Overloaded { .. } | Term::Abort { .. } => unimplemented!(),
-        Term::Record { .. } | Term::Field { .. } | Term::Update { .. } => unimplemented!(),
 
         Term::LateSplice { .. }
         | Term::TypeSplice { .. }

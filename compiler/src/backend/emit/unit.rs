@@ -11,6 +11,7 @@ use lariat_vm::{Span, pages};
 use crate::backend::usage::{LambdaId, Local};
 use crate::cc::{StringId, TermId};
 use crate::foreign::Foreign;
+use crate::symbols::Name;
 
 /// Later constants get an entry for each use, since a table that outgrows the cache costs more than it saves.
 const SHARED_CONSTANTS: usize = 1024;
@@ -29,6 +30,8 @@ pub enum Job {
 enum Purpose {
     /// A string literal, made once when the unit is linked.
     String(StringId),
+    /// The same for the name of a field that is looked for at run time.
+    FieldName(Name),
     /// The one closure of a function that captures nothing.
     Closure(FunctionId),
     /// A variable that is bound at most once, so that functions need not capture it.
@@ -71,6 +74,10 @@ impl UnitBuilder {
 
     pub fn string(&mut self, id: StringId, text: &str) -> StaticId {
         self.static_for(Purpose::String(id), || Static::String(text.into()))
+    }
+
+    pub fn field_name(&mut self, name: Name, text: &str) -> StaticId {
+        self.static_for(Purpose::FieldName(name), || Static::String(text.into()))
     }
 
     pub fn static_of(&mut self, local: Local) -> StaticId {

@@ -23,6 +23,7 @@ addressed! {
     [] Jump => target;
     [] Loop => target;
     [S: Source] BranchUnless<S> => target;
+    [const WHEN: bool, S: Source] BranchRecord<WHEN, S> => target;
     [C: Comparison, L: Source, R: Source] BranchWords<C, L, R> => target;
     [C: Comparison, L: Source, R: Source] BranchDynamic<C, L, R> => target;
     [const WHEN: bool, C: Comparison, L: FloatSource, R: FloatSource] BranchFloats<WHEN, C, L, R> => target;
@@ -134,6 +135,22 @@ impl<S: Source> Operation for BranchUnless<S> {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
         Some(jump_if(constructor_of(self.value.read(r)) != self.tag, self.target, r))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct BranchRecord<const WHEN: bool, S> {
+    pub target: Address,
+    pub value: S,
+    /// The kind and the tag in the record's header.
+    pub signature: u32,
+}
+
+impl<const WHEN: bool, S: Source> Operation for BranchRecord<WHEN, S> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
+        let is_record = self.value.read(r).object().is_some_and(|object| object.header().signature() == self.signature);
+        Some(jump_if(is_record == WHEN, self.target, r))
     }
 }
 

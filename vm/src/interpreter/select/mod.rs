@@ -167,6 +167,14 @@ impl Linker<'_> {
                     (self.only_stored(value), constructor.index() as u32, Destination::Target(target));
                 specialise!(value: Stored => self.emit_to(to, control::BranchUnless { target: LATER, value, tag }));
             }
+            I::BranchRecord { value, constructor, when, target } => {
+                let (value, to, target) = (self.only_stored(value), Destination::Target(target), LATER);
+                let signature = Header::new(ObjectKind::Variant, constructor.index(), 0).signature();
+                specialise!(value: Stored => match when {
+                    true => self.emit_to(to, control::BranchRecord::<true, _> { target, value, signature }),
+                    false => self.emit_to(to, control::BranchRecord::<false, _> { target, value, signature }),
+                });
+            }
             I::Switch { value, first, ref targets } => {
                 let (value, first) = (self.only_stored(value), first.index() as u32);
                 specialise!(value: Stored => self.emit(control::Switch { value, first }));
