@@ -8,6 +8,7 @@ mod check;
 pub mod diagnostic;
 pub mod foreign;
 pub mod front;
+mod names;
 pub mod print;
 pub mod runtime;
 pub mod source;

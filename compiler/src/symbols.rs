@@ -1,51 +1,15 @@
 //! The tables that every tree of one program shares: names, types, variants and registered functions.
 
-use std::sync::Arc;
-
 use hashbrown::HashMap;
 use lariat_vm::{Base, id_type};
 
+pub use crate::names::{Name, Names};
+pub use crate::types::VariantId;
 use crate::types::{Type, TypeId, Types};
-
-id_type! {
-    /// An interned identifier.
-    pub struct Name;
-}
-
-id_type! {
-    /// A declared variant type.
-    pub struct VariantId;
-}
 
 id_type! {
     /// A constructor. Those of one variant type have consecutive ids.
     pub struct ConstructorId;
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Names {
-    texts: Vec<Arc<str>>,
-    ids: HashMap<Arc<str>, Name>,
-}
-
-impl Names {
-    pub fn intern(&mut self, text: &str) -> Name {
-        if let Some(&name) = self.ids.get(text) {
-            return name;
-        }
-        let (name, text) = (Name::new(self.texts.len()), Arc::<str>::from(text));
-        self.texts.push(text.clone());
-        self.ids.insert(text, name);
-        name
-    }
-
-    pub fn text(&self, name: Name) -> &str {
-        &self.texts[name.index()]
-    }
-
-    pub fn count(&self) -> usize {
-        self.texts.len()
-    }
 }
 
 /// A declared type: a variant or a record.
@@ -119,6 +83,17 @@ impl Symbols {
         self.variants[constructor.variant.index()].constructors.push(id);
         self.constructors.push(constructor);
         id
+    }
+
+    /// Ends a group of declarations, from `first` to the latest. Only then do their types show their fields.
+    pub fn finish_declarations(&mut self, first: VariantId) {
+        let mut fields = Vec::new();
+        for (index, variant) in self.variants.iter().enumerate().skip(first.index()) {
+            let declared = self.types.intern(Type::Variant(VariantId::new(index)));
+            let constructors = variant.constructors.iter().map(|constructor| &self.constructors[constructor.index()]);
+            fields.extend(constructors.filter_map(|constructor| Some((declared, constructor.field?))));
+        }
+        self.types.declare_fields(&fields);
     }
 
     /// The declaration of `ty`, if it is a record type.

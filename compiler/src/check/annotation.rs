@@ -1,13 +1,26 @@
 //! From types as they are written to interned types.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
+use lariat_vm::Span;
 use lariat_vm::stack::with_room;
 
-use super::explain::UnknownCause;
+use super::environment::NamedType;
+use super::explain::{self, UnknownCause};
 use super::{Checker, Stage};
-use crate::symbols::Name;
+use crate::symbols::{Name, VariantId};
 use crate::syntax::{self, Tag, TypeExpr, TypeExprId};
-use crate::types::{Classifier, Type, TypeId};
+use crate::types::{Classifier, Shows, Type, TypeId};
+
+/// What making a program's annotations less precise has to know about one file.
+#[derive(Debug, Default)]
+pub(crate) struct Annotations {
+    /// The types written on meta terms.
+    pub written: Vec<TypeExprId>,
+    /// What each type's name stood for, by where it is written.
+    pub named: HashMap<Span, TypeId>,
+    /// The records that some literal builds only because they are expected.
+    pub chosen_records: HashSet<VariantId>,
+}
 
 /// Which types may be written in a place.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,107 +31,153 @@ enum Grammar {
     Code,
 }
 
-/// The `∀`s around a part of a written type.
-#[derive(Default)]
-struct Quantifiers {
-    count: u32,
+/// Reads one written type, or all those of a group of declarations.
+pub(super) struct TypeReader<'c, 'a> {
+    pub checker: &'c mut Checker<'a>,
+    /// How many `∀`s are around the current part.
+    quantifiers: u32,
     /// For each name, how many `∀`s are outside the innermost that binds it.
     levels: HashMap<Name, u32>,
+    /// The names met inside code types. What a declared type shows is not known until its group ends.
+    named_in_code: Vec<(TypeId, Span)>,
 }
 
 impl Checker<'_> {
     /// The type written on a term, a parameter or a binding.
     pub(super) fn annotation(&mut self, written: TypeExprId, stage: Stage) -> TypeId {
         if stage == Stage::Meta {
-            self.annotations.push(written);
+            self.annotations.written.push(written);
         }
-        self.written_type(written, stage)
+        let mut reader = TypeReader::new(self);
+        let ty = reader.read(written, if stage == Stage::Meta { Grammar::Meta } else { Grammar::Code });
+        if reader.finish() { ty } else { TypeId::ERROR }
     }
 
-    pub(super) fn written_type(&mut self, written: TypeExprId, stage: Stage) -> TypeId {
-        let grammar = if stage == Stage::Meta { Grammar::Meta } else { Grammar::Code };
-        self.type_in(written, grammar, &mut Quantifiers::default())
-    }
-
-    fn type_in(&mut self, written: TypeExprId, grammar: Grammar, quantifiers: &mut Quantifiers) -> TypeId {
-        match with_room(|| self.type_node(written, grammar, quantifiers)) {
-            Some(node) => self.intern(node, self.syntax.type_span(written)),
-            None => TypeId::ERROR,
+    /// What the name of a variant, a record or an alias stands for inside a quote.
+    pub(super) fn named_code_type(&mut self, name: Name, span: Span) -> TypeId {
+        let ty = self.named_type(name, span);
+        if self.types().facts(ty).shows.is_code() || self.is_erroneous(ty) {
+            return ty;
         }
+        self.report(|explainer| explainer.named_type_not_in_code(ty, span));
+        TypeId::ERROR
     }
 
-    fn type_node(&mut self, written: TypeExprId, grammar: Grammar, quantifiers: &mut Quantifiers) -> Option<Type> {
-        let span = self.syntax.type_span(written);
-        let meta_only = match self.syntax[written] {
+    fn named_type(&mut self, name: Name, span: Span) -> TypeId {
+        let ty = match self.environment.types.get(name) {
+            Some(NamedType::Declared(variant)) => self.intern(Type::Variant(variant), span),
+            Some(NamedType::Alias(ty)) => ty,
+            None => {
+                self.report(|explainer| explainer.unknown_type(name, span));
+                TypeId::ERROR
+            }
+        };
+        self.annotations.named.insert(span, ty);
+        ty
+    }
+}
+
+impl<'c, 'a> TypeReader<'c, 'a> {
+    pub fn new(checker: &'c mut Checker<'a>) -> TypeReader<'c, 'a> {
+        TypeReader { checker, quantifiers: 0, levels: HashMap::new(), named_in_code: Vec::new() }
+    }
+
+    pub fn meta(&mut self, written: TypeExprId) -> TypeId {
+        self.read(written, Grammar::Meta)
+    }
+
+    /// Checks that each name inside a code type stood for a type of code.
+    pub fn finish(mut self) -> bool {
+        self.named_in_code.retain(|&(ty, _)| self.checker.types().facts(ty).shows.contains(Shows::META));
+        for &(ty, span) in &self.named_in_code {
+            self.checker.report(|explainer| explainer.named_type_not_in_code(ty, span));
+        }
+        self.named_in_code.is_empty()
+    }
+
+    fn read(&mut self, written: TypeExprId, grammar: Grammar) -> TypeId {
+        let (syntax, span) = (self.checker.syntax, self.checker.syntax.type_span(written));
+        let meta_only = match syntax[written] {
             TypeExpr::Unknown if grammar == Grammar::Code => Some("the unknown type"),
-            TypeExpr::Named(name) if self.environment.types.get(name).is_some() => Some("a variant type"),
             TypeExpr::Code(..) => Some("a code type"),
             TypeExpr::Forall(..) => Some("a `forall` type"),
             TypeExpr::Constraint(..) => Some("a constrained type"),
             _ => None,
         };
         if let Some(what) = meta_only.filter(|_| grammar != Grammar::Meta) {
-            self.report(|_| super::explain::type_not_in_code(what, span));
-            return None;
+            self.checker.report(|_| explain::type_not_in_code(what, span));
+            return TypeId::ERROR;
         }
-        let mut part = |this: &mut Self, part: TypeExprId| this.type_in(part, grammar, quantifiers);
-        Some(match self.syntax[written] {
-            TypeExpr::Unknown => {
-                self.forbid_unknown(span, UnknownCause::Written);
-                Type::Unknown
-            }
-            TypeExpr::Splice(_) => {
-                self.not_yet(span);
-                return None;
-            }
-            TypeExpr::Base(base) => Type::Base(base),
-            TypeExpr::Named(name) => {
-                let variant = self.environment.types.get(name);
-                if variant.is_none() {
-                    self.report(|this| this.unknown_type(name, span));
-                }
-                Type::Variant(variant?)
-            }
-            TypeExpr::Function(parameter, result) => Type::Function(part(self, parameter), part(self, result)),
-            TypeExpr::Tuple(ref parts) => Type::Tuple(parts.iter().map(|&each| part(self, each)).collect()),
-            TypeExpr::Ref(content) => Type::Ref(part(self, content)),
-            TypeExpr::Array(element) => Type::Array(part(self, element)),
-            TypeExpr::Code(code, tag) => {
-                let code = self.type_in(code, Grammar::GradualCode, quantifiers);
-                match tag {
-                    Tag::Static(classifier) => {
-                        return Some(Type::Code(code, Some(self.classifier_in(classifier, quantifiers)?)));
-                    }
-                    Tag::Unknown(star) => self.forbid_unknown(star, UnknownCause::Written),
-                    Tag::Omitted => self.forbid_unknown(span, UnknownCause::CodeType),
-                }
-                Type::Code(code, None)
-            }
-            TypeExpr::Forall(binder, body) => {
-                let hidden = quantifiers.levels.insert(binder.name, quantifiers.count);
-                quantifiers.count += 1;
-                let body = self.type_in(body, grammar, quantifiers);
-                quantifiers.count -= 1;
-                match hidden {
-                    Some(level) => quantifiers.levels.insert(binder.name, level),
-                    None => quantifiers.levels.remove(&binder.name),
-                };
-                Type::Forall(binder.name, body)
-            }
-            TypeExpr::Constraint(lower, upper, body) => {
-                let (lower, upper) = (self.classifier_in(lower, quantifiers), self.classifier_in(upper, quantifiers));
-                let body = self.type_in(body, grammar, quantifiers);
-                Type::Constraint(lower?, upper?, body)
-            }
-        })
+        with_room(|| self.read_form(&syntax[written], span, grammar)).unwrap_or(TypeId::ERROR)
     }
 
-    fn classifier_in(&mut self, classifier: syntax::Classifier, quantifiers: &Quantifiers) -> Option<Classifier> {
-        if let syntax::Classifier::Named(identifier) = classifier
-            && let Some(level) = quantifiers.levels.get(&identifier.name)
-        {
-            return Some(Classifier::Bound(quantifiers.count - 1 - level));
+    fn read_form(&mut self, form: &TypeExpr, span: Span, grammar: Grammar) -> Option<TypeId> {
+        let node = match *form {
+            TypeExpr::Unknown => {
+                self.checker.forbid_unknown(span, UnknownCause::Written);
+                Type::Unknown
+            }
+            TypeExpr::Base(base) => Type::Base(base),
+            TypeExpr::Named(name) => return Some(self.named(name, span, grammar)),
+            TypeExpr::Splice(_) => {
+                self.checker.report(|_| explain::type_splice_outside_code(span));
+                return None;
+            }
+            TypeExpr::Function(parameter, result) => {
+                Type::Function(self.read(parameter, grammar), self.read(result, grammar))
+            }
+            TypeExpr::Tuple(ref parts) => Type::Tuple(parts.iter().map(|&part| self.read(part, grammar)).collect()),
+            TypeExpr::Ref(content) => Type::Ref(self.read(content, grammar)),
+            TypeExpr::Array(element) => Type::Array(self.read(element, grammar)),
+            TypeExpr::Code(code, tag) => self.code(code, tag, span)?,
+            TypeExpr::Forall(binder, body) => Type::Forall(binder.name, self.quantified(binder.name, body)),
+            TypeExpr::Constraint(lower, upper, body) => {
+                let (lower, upper, body) = (self.classifier(lower), self.classifier(upper), self.meta(body));
+                Type::Constraint(lower?, upper?, body)
+            }
+        };
+        Some(self.checker.intern(node, span))
+    }
+
+    fn named(&mut self, name: Name, span: Span, grammar: Grammar) -> TypeId {
+        if grammar == Grammar::Code {
+            return self.checker.named_code_type(name, span);
         }
-        self.look_up_classifier(classifier)
+        let ty = self.checker.named_type(name, span);
+        if grammar == Grammar::GradualCode && !self.checker.is_erroneous(ty) {
+            self.named_in_code.push((ty, span));
+        }
+        ty
+    }
+
+    fn code(&mut self, code: TypeExprId, tag: Tag, span: Span) -> Option<Type> {
+        let code = self.read(code, Grammar::GradualCode);
+        match tag {
+            Tag::Static(classifier) => return Some(Type::Code(code, Some(self.classifier(classifier)?))),
+            Tag::Unknown(star) => self.checker.forbid_unknown(star, UnknownCause::Written),
+            Tag::Omitted => self.checker.forbid_unknown(span, UnknownCause::CodeType),
+        }
+        Some(Type::Code(code, None))
+    }
+
+    fn quantified(&mut self, binder: Name, body: TypeExprId) -> TypeId {
+        let hidden = self.levels.insert(binder, self.quantifiers);
+        self.quantifiers += 1;
+        let body = self.meta(body);
+        self.quantifiers -= 1;
+        match hidden {
+            Some(level) => self.levels.insert(binder, level),
+            None => self.levels.remove(&binder),
+        };
+        body
+    }
+
+    fn classifier(&mut self, classifier: syntax::Classifier) -> Option<Classifier> {
+        if let syntax::Classifier::Named(identifier) = classifier
+            && let Some(level) = self.levels.get(&identifier.name)
+        {
+            return Some(Classifier::Bound(self.quantifiers - 1 - level));
+        }
+        self.checker.look_up_classifier(classifier)
     }
 }

@@ -2,6 +2,7 @@
 
 use lariat_vm::{Operator, Span};
 
+use super::predefined::Form;
 use super::{Checker, Typed, explain};
 use crate::cc::{Term, TermId};
 use crate::syntax::{ExprId, TypeExprId};
@@ -15,6 +16,10 @@ pub(super) enum Demand {
     Argument(ExprId),
     /// A value stored in this cell or array.
     Stored(ExprId),
+    /// The value given for this field of a record.
+    Field(Span),
+    /// The second argument of this form, beside the first.
+    SecondArgument(Form, ExprId),
     /// An operand beside this other one.
     Operand(Operator, ExprId),
     /// A branch, arm or element that comes after this one.
@@ -76,6 +81,14 @@ impl Checker<'_> {
             return value;
         }
         Typed { term: self.program.tree.add(Term::Cast { term: value.term, from: value.ty, to }, label), ty: to }
+    }
+
+    /// The join of two types, which is erroneous if either is.
+    pub(super) fn join_types(&mut self, left: TypeId, right: TypeId) -> Result<TypeId, Conflict> {
+        if self.is_erroneous(left) || self.is_erroneous(right) {
+            return Ok(TypeId::ERROR);
+        }
+        self.program.symbols.types.join(&mut self.hierarchy, left, right)
     }
 
     pub(super) fn report_conflict(

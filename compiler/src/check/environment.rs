@@ -1,52 +1,57 @@
 //! The names in scope.
 
+use std::hash::Hash;
+use std::sync::Arc;
+
 use hashbrown::HashMap;
 use lariat_vm::Span;
 
+use super::Stage;
 use crate::cc::Variable;
 use crate::symbols::{ConstructorId, Name, Names, VariantId};
-use crate::types::ClassifierId;
+use crate::syntax::Notation;
+use crate::types::{ClassifierId, TypeId};
 
 /// A map whose latest bindings can be undone.
 #[derive(Clone, Debug)]
-pub(super) struct Namespace<T> {
-    visible: HashMap<Name, T>,
+pub(super) struct Namespace<T, Key = Name> {
+    visible: HashMap<Key, T>,
     /// Each binding made, with the one that it hid.
-    trail: Vec<(Name, Option<T>)>,
+    trail: Vec<(Key, Option<T>)>,
 }
 
-impl<T> Default for Namespace<T> {
-    fn default() -> Namespace<T> {
+impl<T, Key> Default for Namespace<T, Key> {
+    fn default() -> Namespace<T, Key> {
         Namespace { visible: HashMap::new(), trail: Vec::new() }
     }
 }
 
-impl<T: Copy> Namespace<T> {
-    pub fn get(&self, name: Name) -> Option<T> {
+impl<T: Copy, Key: Clone + Eq + Hash> Namespace<T, Key> {
+    pub fn get(&self, name: Key) -> Option<T> {
         self.visible.get(&name).copied()
     }
 
-    pub fn get_mut(&mut self, name: Name) -> Option<&mut T> {
+    pub fn get_mut(&mut self, name: Key) -> Option<&mut T> {
         self.visible.get_mut(&name)
     }
 
-    pub fn bind(&mut self, name: Name, meaning: T) {
-        self.trail.push((name, self.visible.insert(name, meaning)));
+    pub fn bind(&mut self, name: Key, meaning: T) {
+        self.trail.push((name.clone(), self.visible.insert(name, meaning)));
     }
 
     /// The visible names, in no particular order.
-    pub fn names(&self) -> impl Iterator<Item = Name> {
-        self.visible.keys().copied()
+    pub fn names(&self) -> impl Iterator<Item = Key> {
+        self.visible.keys().cloned()
     }
 
     /// Undoes the latest binding, if it is not among the first `kept`.
-    fn unbind(&mut self, kept: usize) -> Option<(Name, T)> {
+    fn unbind(&mut self, kept: usize) -> Option<(Key, T)> {
         if self.trail.len() <= kept {
             return None;
         }
         let (name, hidden) = self.trail.pop()?;
         let meaning = match hidden {
-            Some(hidden) => self.visible.insert(name, hidden),
+            Some(hidden) => self.visible.insert(name.clone(), hidden),
             None => self.visible.remove(&name),
         };
         Some((name, meaning?))
@@ -56,8 +61,28 @@ impl<T: Copy> Namespace<T> {
         while self.unbind(kept).is_some() {}
     }
 
-    fn bound_since(&self, kept: usize) -> impl Iterator<Item = (Name, T)> {
-        self.trail[kept..].iter().filter_map(|&(name, _)| Some((name, self.get(name)?)))
+    fn bound_since(&self, kept: usize) -> impl Iterator<Item = (Key, T)> {
+        self.trail[kept..].iter().filter_map(|(name, _)| Some((name.clone(), self.get(name.clone())?)))
+    }
+}
+
+/// What a type's name stands for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum NamedType {
+    Declared(VariantId),
+    Alias(TypeId),
+}
+
+/// The names of a record's fields, without their order.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct FieldSet(Arc<[Name]>);
+
+impl FromIterator<Name> for FieldSet {
+    fn from_iter<Fields: IntoIterator<Item = Name>>(fields: Fields) -> FieldSet {
+        let mut fields: Vec<Name> = fields.into_iter().collect();
+        fields.sort_unstable();
+        fields.dedup();
+        FieldSet(fields.into())
     }
 }
 
@@ -100,6 +125,7 @@ pub(crate) struct Mark {
     classifiers: usize,
     types: usize,
     constructors: usize,
+    records: usize,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -108,11 +134,21 @@ pub(crate) struct Environment {
     /// The code variables of the S-expression notation, where they do not hide meta variables.
     pub(super) separate_code_values: Namespace<StagedVariable>,
     pub(super) classifiers: Namespace<NamedClassifier>,
-    pub(super) types: Namespace<VariantId>,
+    pub(super) types: Namespace<NamedType>,
     pub(super) constructors: Namespace<ConstructorId>,
+    /// The latest record with each set of fields.
+    pub(super) records: Namespace<VariantId, FieldSet>,
 }
 
 impl Environment {
+    /// The variables that a term of the given stage can name.
+    pub(super) fn variables(&self, notation: Notation, stage: Stage) -> &Namespace<StagedVariable> {
+        match (notation, stage) {
+            (Notation::Lrt, _) | (Notation::Lar, Stage::Meta) => &self.values,
+            (Notation::Lar, Stage::Code) => &self.separate_code_values,
+        }
+    }
+
     pub fn mark(&self) -> Mark {
         Mark {
             values: self.values.trail.len(),
@@ -120,6 +156,7 @@ impl Environment {
             classifiers: self.classifiers.trail.len(),
             types: self.types.trail.len(),
             constructors: self.constructors.trail.len(),
+            records: self.records.trail.len(),
         }
     }
 
@@ -129,6 +166,7 @@ impl Environment {
         self.classifiers.truncate(mark.classifiers);
         self.types.truncate(mark.types);
         self.constructors.truncate(mark.constructors);
+        self.records.truncate(mark.records);
     }
 
     /// Takes the latest classifier out of scope, if it was bound after `mark`.
@@ -141,17 +179,21 @@ impl Environment {
         exports.values.extend(self.values.bound_since(mark.values));
         exports.types.extend(self.types.bound_since(mark.types));
         exports.constructors.extend(self.constructors.bound_since(mark.constructors));
+        exports.records.extend(self.records.bound_since(mark.records));
     }
 
-    /// With a qualifier, each name is bound as `Qualifier.name` only.
+    /// With a qualifier, each name is bound as `Qualifier.name` only, and no record is found by its fields.
     pub fn import(&mut self, exports: &Exports, qualifier: Option<Name>, names: &mut Names) {
         let mut visible = |name: Name| match qualifier {
             Some(qualifier) => names.intern(&format!("{}.{}", names.text(qualifier), names.text(name))),
             None => name,
         };
         exports.values.iter().for_each(|&(name, value)| self.values.bind(visible(name), value));
-        exports.types.iter().for_each(|&(name, variant)| self.types.bind(visible(name), variant));
+        exports.types.iter().for_each(|&(name, ty)| self.types.bind(visible(name), ty));
         exports.constructors.iter().for_each(|&(name, constructor)| self.constructors.bind(visible(name), constructor));
+        if qualifier.is_none() {
+            exports.records.iter().for_each(|(fields, record)| self.records.bind(fields.clone(), *record));
+        }
     }
 }
 
@@ -161,8 +203,9 @@ pub(crate) struct Exports {
     /// What messages call the file.
     pub(super) file: String,
     values: Vec<(Name, StagedVariable)>,
-    types: Vec<(Name, VariantId)>,
+    types: Vec<(Name, NamedType)>,
     constructors: Vec<(Name, ConstructorId)>,
+    records: Vec<(FieldSet, VariantId)>,
 }
 
 impl Exports {
@@ -182,7 +225,7 @@ impl Exports {
         self.values.iter().map(|&(_, value)| value.variable())
     }
 
-    pub fn variants(&self) -> impl Iterator<Item = VariantId> {
-        self.types.iter().map(|&(_, variant)| variant)
+    pub fn types(&self) -> impl Iterator<Item = (Name, NamedType)> {
+        self.types.iter().copied()
     }
 }

@@ -7,20 +7,15 @@ use super::environment::{NamedClassifier, StagedVariable};
 use super::predefined::Meaning;
 use super::{Checker, Stage};
 use crate::cc::Variable;
-use crate::symbols::{ConstructorId, Name};
+use crate::symbols::{Constructor, ConstructorId, Name};
 use crate::syntax::{self, Identifier, Notation};
-use crate::types::{Classifier, ClassifierId};
+use crate::types::{Classifier, ClassifierId, Type, TypeId};
 
 impl Checker<'_> {
     /// What a name stands for in a term of the given stage. Reports nothing.
     pub(super) fn meaning(&self, name: Name, stage: Stage) -> Option<Meaning> {
-        match (self.notation, stage) {
-            (Notation::Lrt, _) => {
-                self.environment.values.get(name).map(Meaning::Value).or_else(|| self.predefined.get(name))
-            }
-            (Notation::Lar, Stage::Meta) => self.environment.values.get(name).map(Meaning::Value),
-            (Notation::Lar, Stage::Code) => self.environment.separate_code_values.get(name).map(Meaning::Value),
-        }
+        let defined = self.environment.variables(self.notation, stage).get(name).map(Meaning::Value);
+        defined.or_else(|| self.predefined.get(name).filter(|_| self.notation == Notation::Lrt))
     }
 
     pub(super) fn look_up_variable(&mut self, name: Name, span: Span, stage: Stage) -> Option<Meaning> {
@@ -43,6 +38,12 @@ impl Checker<'_> {
             self.report(|this| this.unknown_constructor(name, span));
         }
         constructor
+    }
+
+    /// The type that a constructor makes, and the type of its field.
+    pub(super) fn constructor_types(&mut self, constructor: ConstructorId) -> (TypeId, Option<TypeId>) {
+        let Constructor { variant, field, .. } = self.program.symbols.constructors[constructor.index()];
+        (self.types_mut().intern(Type::Variant(variant)), field)
     }
 
     pub(super) fn look_up_classifier(&mut self, classifier: syntax::Classifier) -> Option<Classifier> {

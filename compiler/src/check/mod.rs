@@ -7,6 +7,7 @@ mod cast;
 mod chain;
 mod code;
 mod coverage;
+mod declaration;
 mod environment;
 mod explain;
 mod findings;
@@ -15,14 +16,17 @@ mod lookup;
 mod meta;
 mod pattern;
 mod predefined;
+mod records;
 mod spine;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub(crate) use annotation::Annotations;
 use cast::Demand;
 pub(crate) use chain::Chain;
-pub(crate) use environment::{Environment, Exports, Mark};
+pub(crate) use environment::{Environment, Exports, Mark, NamedType};
+use explain::Explainer;
 pub(crate) use findings::Findings;
 use hashbrown::HashMap;
 use lariat_vm::{Scalar, Span};
@@ -31,8 +35,11 @@ pub(crate) use predefined::Predefined;
 use crate::cc::{self, Literal, Program, Term, TermId, Variable, VariableInfo};
 use crate::diagnostic::Diagnostic;
 use crate::symbols::Name;
-use crate::syntax::{self, ExprId, Module, Notation, TypeExprId};
+use crate::syntax::{self, ExprId, Module, Notation};
 use crate::types::{Classifier, Hierarchy, MAX_TYPE_COUNT, MAX_TYPE_DEPTH, Type, TypeId, Types};
+
+// One level of source can make three of a type, as a bounded `∀` does. All that the parsers accept must fit.
+const _: () = assert!(3 * syntax::MAX_NESTING < MAX_TYPE_DEPTH as usize);
 
 /// An elaborated meta term.
 #[derive(Clone, Copy, Debug)]
@@ -70,8 +77,7 @@ pub(crate) struct Context<'a> {
     pub imported: &'a HashMap<PathBuf, Arc<Exports>>,
     pub static_only: bool,
     pub findings: &'a mut Findings,
-    /// Collects the types written on meta terms.
-    pub annotations: &'a mut Vec<TypeExprId>,
+    pub annotations: &'a mut Annotations,
 }
 
 /// Checks one top-level item.
@@ -84,7 +90,7 @@ pub(crate) struct Checker<'a> {
     imported: &'a HashMap<PathBuf, Arc<Exports>>,
     static_only: bool,
     findings: &'a mut Findings,
-    annotations: &'a mut Vec<TypeExprId>,
+    annotations: &'a mut Annotations,
     hierarchy: Hierarchy,
     /// What *here* will be when the current term runs. Unknown in a function, which may be called from any splice.
     here: Option<Classifier>,
@@ -97,6 +103,8 @@ pub(crate) struct Checker<'a> {
     defining: Vec<(Name, Defining)>,
     /// The scopes named by the code `let`s whose values are being checked, with any use of a variable of that name.
     unopened_scopes: HashMap<Name, Option<Span>>,
+    /// The meta-stage `|>`s whose calls are being checked, outermost first.
+    pipes: Vec<meta::Pipe>,
 }
 
 impl<'a> Checker<'a> {
@@ -118,6 +126,7 @@ impl<'a> Checker<'a> {
             shapes: code::Shapes::default(),
             defining: Vec::new(),
             unopened_scopes: HashMap::new(),
+            pipes: Vec::new(),
         }
     }
 
@@ -188,9 +197,9 @@ impl<'a> Checker<'a> {
     }
 
     /// Records an error. Explaining one can be costly, so past the first few it is only counted.
-    fn report(&mut self, explain: impl FnOnce(&Self) -> Diagnostic) {
+    fn report(&mut self, explain: impl FnOnce(&Explainer<'_>) -> Diagnostic) {
         if self.findings.wants_errors() {
-            let diagnostic = explain(self);
+            let diagnostic = explain(&Explainer::new(self));
             self.findings.add(diagnostic);
         } else {
             self.findings.count_omitted_error();

@@ -3,6 +3,7 @@
 use hashbrown::HashMap;
 use lariat_vm::{Builtin, HostFunction};
 
+use crate::cc::Overloaded;
 pub(super) use crate::foreign::Foreign as Function;
 use crate::symbols::{Name, Names};
 
@@ -16,10 +17,28 @@ pub(super) enum Form {
     Print,
     Lift,
     Run,
+    Abs,
+    Min,
+    Max,
+    Compare,
+    Hash,
 }
 
 impl Form {
-    const ALL: [Form; 7] = [Form::Ref, Form::Array, Form::Length, Form::Show, Form::Print, Form::Lift, Form::Run];
+    const ALL: [Form; 12] = [
+        Form::Ref,
+        Form::Array,
+        Form::Length,
+        Form::Show,
+        Form::Print,
+        Form::Lift,
+        Form::Run,
+        Form::Abs,
+        Form::Min,
+        Form::Max,
+        Form::Compare,
+        Form::Hash,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -30,11 +49,28 @@ impl Form {
             Form::Print => "print",
             Form::Lift => "lift",
             Form::Run => "run",
+            Form::Abs => "abs",
+            Form::Min => "min",
+            Form::Max => "max",
+            Form::Compare => "compare",
+            Form::Hash => "hash",
         }
     }
 
     pub fn arity(self) -> usize {
-        if self == Form::Array { 2 } else { 1 }
+        if matches!(self, Form::Array | Form::Min | Form::Max | Form::Compare) { 2 } else { 1 }
+    }
+
+    /// The operation, for a form that takes many types and has a value too.
+    pub fn overloaded(self) -> Option<Overloaded> {
+        match self {
+            Form::Abs => Some(Overloaded::Abs),
+            Form::Min => Some(Overloaded::Min),
+            Form::Max => Some(Overloaded::Max),
+            Form::Compare => Some(Overloaded::Compare),
+            Form::Hash => Some(Overloaded::Hash),
+            Form::Ref | Form::Array | Form::Length | Form::Show | Form::Print | Form::Lift | Form::Run => None,
+        }
     }
 }
 

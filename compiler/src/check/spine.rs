@@ -29,6 +29,7 @@ impl Spine {
         | Expr::And(left, _)
         | Expr::Or(left, _)
         | Expr::Index { array: left, .. }
+        | Expr::Field { record: left, .. }
         | Expr::Instantiate(left, _)
         | Expr::Discharge(left) = syntax[expr]
         {
@@ -41,6 +42,11 @@ impl Spine {
     /// Takes the innermost form.
     pub fn next(&mut self) -> Option<ExprId> {
         self.0.pop()
+    }
+
+    /// Whether the innermost `count` forms are applications.
+    pub fn has_arguments(&self, syntax: &Tree, count: usize) -> bool {
+        self.0.iter().rev().take(count).filter(|&&form| matches!(syntax[form], Expr::Apply(..))).count() == count
     }
 
     /// Takes the innermost form if it is an application, and gives it with its argument.

@@ -8,10 +8,12 @@ use hashbrown::HashMap;
 use lariat_vm::Span;
 use lariat_vm::stack::with_room;
 
+use super::declaration::declaration_text;
+use super::loosen::Loosener;
 use super::modules::{Edition, EditionId};
-use super::{Checked, Front, Loader, Loosening, Origin, Source};
+use super::{Checked, Front, Loader, Origin, Source};
 use crate::cc::{Entry, Variable};
-use crate::check::{Chain, Checker, Context, Environment, Exports, Findings, Typed};
+use crate::check::{Annotations, Chain, Checker, Context, Environment, Exports, Findings, Typed};
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::source::{DecodeError, Undecodable, decode};
 use crate::syntax::{self, Item, Module, Notation};
@@ -30,7 +32,7 @@ pub(super) struct Compilation<'a, 'l> {
     chain: Chain,
     /// The top-level variables of all the files, if the session is interactive.
     variables: Vec<Variable>,
-    loosenings: Vec<Loosening>,
+    loosener: Loosener,
     /// The files being checked, each importing the next.
     open: Vec<Origin>,
     positions_in_open: HashMap<PathBuf, usize>,
@@ -53,7 +55,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
             findings: Findings::default(),
             chain: Chain::default(),
             variables: Vec::new(),
-            loosenings: Vec::new(),
+            loosener: Loosener::default(),
             open: Vec::new(),
             positions_in_open: HashMap::new(),
         };
@@ -61,7 +63,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
             entry: None,
             diagnostics: Vec::new(),
             variables: Vec::new(),
-            variants: Vec::new(),
+            declarations: Vec::new(),
             ends_in_expression: false,
             loosenings: Vec::new(),
         });
@@ -80,15 +82,13 @@ impl<'a, 'l> Compilation<'a, 'l> {
         let tree = &mut self.front.program.tree;
         let last = result.unwrap_or_else(|| Typed::unit(tree, Span { start: module.span.end, ..module.span }));
         let root = mem::take(&mut self.chain).around(tree, last.term);
-        self.loosenings.sort_by_key(|loosening| loosening.span);
-        self.loosenings.dedup();
         Ok(Checked {
             entry: Some(Entry { root, ty: last.ty, exports: mem::take(&mut self.variables) }),
             diagnostics: Vec::new(),
             variables: exports.variables().collect(),
-            variants: exports.variants().collect(),
+            declarations: exports.types().map(|(name, ty)| declaration_text(&self.front.program, name, ty)).collect(),
             ends_in_expression: result.is_some(),
-            loosenings: mem::take(&mut self.loosenings),
+            loosenings: self.loosener.loosenings(&self.front.program.symbols, &self.front.sources),
         })
     }
 
@@ -146,7 +146,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
         let unchanged = unchanged.flatten().cloned();
         let (mut imports, mut declared) = (Vec::new(), Vec::new());
         self.open.push(origin.clone());
-        let mut annotations = Vec::new();
+        let mut annotations = Annotations::default();
         for (position, item) in module.items.iter().enumerate() {
             if let Item::Import { path, span, qualifier } = item {
                 let key = with_room(|| self.import(path, *span))?;
@@ -178,7 +178,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
                 {
                     environment.import(earlier, None, &mut self.front.program.symbols.names);
                 }
-                Item::Types(declarations) => checker.declare_variants(declarations),
+                Item::Types(declarations) => checker.declare_types(declarations),
                 Item::Import { .. } => {}
             }
             if options.interactive || !is_main {
@@ -192,7 +192,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
             self.variables.extend(exports.variables());
         }
         if options.list_loosenings {
-            self.loosenings.extend(annotations.iter().filter_map(|&ty| Loosening::of(ty, module, &self.front.sources)));
+            self.loosener.add_file(module, annotations);
         }
         self.open.pop();
         self.positions_in_open.remove(&origin.key);

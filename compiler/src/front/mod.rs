@@ -1,6 +1,7 @@
 //! The front end as a whole: from source files to an entry of the cast calculus, or to diagnostics.
 
 mod compilation;
+mod declaration;
 mod loader;
 mod loosen;
 mod modules;
@@ -15,7 +16,7 @@ use crate::cc::{Entry, Program, Variable};
 use crate::check::{Environment, Mark, Predefined};
 use crate::diagnostic::Diagnostic;
 use crate::source::SourceMap;
-use crate::symbols::{HostSignature, VariantId};
+use crate::symbols::HostSignature;
 use crate::syntax::Notation;
 use crate::types::{TypeId, type_text};
 use compilation::Compilation;
@@ -58,8 +59,8 @@ pub struct Checked {
     pub diagnostics: Vec<Diagnostic>,
     /// The top-level variables that the source itself defines, in order. Empty unless the session is interactive.
     pub variables: Vec<Variable>,
-    /// The variant types that it declares, likewise.
-    pub variants: Vec<VariantId>,
+    /// The types that it declares, likewise, each as the text of its declaration.
+    pub declarations: Vec<String>,
     /// Whether its last item is an expression.
     pub ends_in_expression: bool,
     /// The meta-stage annotations that can be made less precise, imported ones too, in order. They never overlap.

@@ -20,8 +20,8 @@ pub use tree::{
 };
 
 use crate::diagnostic::Diagnostic;
+use crate::names::Names;
 use crate::source::{SourceFile, SourceMap};
-use crate::symbols::Names;
 
 /// After this many errors, the file is probably not Lariat at all.
 const MOST_ERRORS: usize = 20;

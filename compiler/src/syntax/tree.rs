@@ -4,7 +4,7 @@ use std::ops::Index;
 
 use lariat_vm::{Base, Operator, Scalar, Span, id_type};
 
-use crate::symbols::Name;
+use crate::names::Name;
 
 id_type! {
     pub struct ExprId;
@@ -289,6 +289,23 @@ pub enum TypeExpr {
     Constraint(Classifier, Classifier, TypeExprId),
     /// `~t`, whose operand is a meta term.
     Splice(ExprId),
+}
+
+impl TypeExpr {
+    /// The types directly inside this one, from left to right.
+    pub fn parts(&self) -> impl Iterator<Item = TypeExprId> {
+        let (pair, rest): ([Option<TypeExprId>; 2], &[TypeExprId]) = match *self {
+            TypeExpr::Unknown | TypeExpr::Base(_) | TypeExpr::Named(_) | TypeExpr::Splice(_) => ([None, None], &[]),
+            TypeExpr::Function(parameter, result) => ([Some(parameter), Some(result)], &[]),
+            TypeExpr::Tuple(ref parts) => ([None, None], parts),
+            TypeExpr::Ref(part)
+            | TypeExpr::Array(part)
+            | TypeExpr::Code(part, _)
+            | TypeExpr::Forall(_, part)
+            | TypeExpr::Constraint(_, _, part) => ([Some(part), None], &[]),
+        };
+        pair.into_iter().flatten().chain(rest.iter().copied())
+    }
 }
 
 /// The nodes of one file. Index it with any of their ids.

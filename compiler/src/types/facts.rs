@@ -1,13 +1,11 @@
 //! What is known of each type without walking it. Types share their parts, so a walk can take exponential time.
 
-use super::{Classifier, ClassifierId, Type};
-use crate::syntax::MAX_NESTING;
+use super::{Classifier, ClassifierId, Shows, Type};
 
 /// The most nodes, with shared parts unfolded, in a type that is cast or compared with a different one.
 pub const MAX_TYPE_SIZE: u32 = 1_000_000;
-/// The deepest that a type may nest. One level of source can make three, as a bounded `∀` does, so this lets through
-/// all that the parsers accept.
-pub const MAX_TYPE_DEPTH: u32 = 4 * MAX_NESTING as u32;
+/// The deepest that a type may nest.
+pub const MAX_TYPE_DEPTH: u32 = 200_000;
 /// The most distinct types in one program.
 pub const MAX_TYPE_COUNT: usize = 5_000_000;
 
@@ -23,6 +21,7 @@ pub struct Facts {
     pub holds_error: bool,
     /// Whether a late type occurs.
     pub holds_late: bool,
+    pub shows: Shows,
     /// The free classifier with the highest id, if any occurs.
     pub newest_free: Option<ClassifierId>,
     /// How many `∀`s must enclose the type to bind all its `Classifier::Bound`s.
@@ -38,6 +37,7 @@ impl Facts {
             holds_unknown: matches!(node, Type::Unknown | Type::Code(_, None)),
             holds_error: false,
             holds_late: matches!(node, Type::Late(_)),
+            shows: Shows::of(node),
             newest_free: None,
             binders_needed: 0,
         };
@@ -45,6 +45,7 @@ impl Facts {
             facts.depth = facts.depth.max(part.depth + 1);
             facts.size = facts.size.saturating_add(part.size);
             facts.holds_unknown |= part.holds_unknown;
+            facts.shows |= part.shows;
             facts.holds_error |= part.holds_error;
             facts.holds_late |= part.holds_late;
             facts.newest_free = facts.newest_free.max(part.newest_free);

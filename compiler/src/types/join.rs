@@ -1,5 +1,7 @@
 //! The join of two types: the type of a form that may give a value of either.
 
+use lariat_vm::stack::with_room;
+
 use super::walk::{Position, Variance, Walk};
 use super::{Classifier, Conflict, Difference, Hierarchy, Type, TypeId, Types};
 
@@ -7,6 +9,21 @@ impl Types {
     /// A type that both are consistent subtypes of. It has ★ wherever either does.
     pub fn join(&mut self, hierarchy: &mut Hierarchy, left: TypeId, right: TypeId) -> Result<TypeId, Conflict> {
         self.join_at(&mut Walk::start(self, hierarchy, left, right)?, left, right, Position::TOP)
+    }
+
+    /// The type that has ★ only where both do. The two must be consistent, and comparable by `=`.
+    pub fn most_precise(&mut self, left: TypeId, right: TypeId) -> TypeId {
+        if left == right || !self.facts(left).holds_unknown {
+            return left;
+        }
+        let node = with_room(|| match (self.get(left).clone(), self.get(right).clone()) {
+            (Type::Tuple(a), Type::Tuple(b)) => {
+                Type::Tuple(a.iter().zip(&b).map(|(&a, &b)| self.most_precise(a, b)).collect())
+            }
+            (Type::Array(a), Type::Array(b)) => Type::Array(self.most_precise(a, b)),
+            (Type::Unknown, precise) | (precise, _) => precise,
+        });
+        self.intern(node)
     }
 
     /// In a contravariant position this is the meet.

@@ -5,6 +5,7 @@ mod display;
 mod facts;
 mod hierarchy;
 mod join;
+mod shows;
 mod subtyping;
 #[cfg(test)]
 mod tests;
@@ -16,9 +17,15 @@ use lariat_vm::{Base, id_type};
 pub use display::{classifier_text, type_text, type_text_with};
 pub use facts::{Facts, MAX_TYPE_COUNT, MAX_TYPE_DEPTH, MAX_TYPE_SIZE};
 pub use hierarchy::Hierarchy;
+pub use shows::Shows;
 pub use subtyping::{Conflict, Difference};
 
-use crate::symbols::{Name, VariantId};
+use crate::names::Name;
+
+id_type! {
+    /// A declared type: a variant or a record.
+    pub struct VariantId;
+}
 
 id_type! {
     /// A classifier variable α. Each binder in a program has its own.
@@ -111,6 +118,11 @@ impl Types {
             self.nodes.push(node.clone());
             TypeId::new(self.nodes.len() - 1)
         })
+    }
+
+    /// The id of a type, if the table has it.
+    pub fn find(&self, node: &Type) -> Option<TypeId> {
+        self.ids.get(node).copied()
     }
 
     pub fn get(&self, id: TypeId) -> &Type {

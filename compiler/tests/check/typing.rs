@@ -41,7 +41,7 @@ fn operators_take_the_type_of_a_known_operand() {
         ("1.0 % 2.0", "1.0"),
         ("fun x. x + \"a\"", "\"a\""),
         ("true < false", "true"),
-        ("(1, 2) = (1, 2)", "(1, 2)"),
+        ("(1, not) = (1, not)", "(1, not)"),
         ("-true", "true"),
     ]);
 }

@@ -7,7 +7,6 @@ use std::sync::Arc;
 use lariat_compiler::cc::{Entry, Program, Variable};
 use lariat_compiler::front::{Checked, Front, Options, Source};
 use lariat_compiler::runtime::Runtime;
-use lariat_compiler::symbols::VariantId;
 use lariat_compiler::types::{Type, TypeId};
 use lariat_vm::{Failure, Host, Settings, ValueRef, View};
 
@@ -134,22 +133,11 @@ impl Session {
     }
 
     fn describe(&self, checked: &Checked, entry: &Entry) -> Answers {
-        let variants = checked.variants.iter().map(|&variant| self.declaration(variant));
+        let declarations = checked.declarations.iter().cloned();
         let variables = (checked.variables.iter())
             .filter_map(|&variable| Some(self.answer(&self.signature(variable)?, self.runtime.export(variable)?)));
         let result = || self.answer(&format!("- : {}", self.type_text(entry.ty)), self.runtime.result());
-        variants.chain(variables).chain(checked.ends_in_expression.then(result)).collect()
-    }
-
-    fn declaration(&self, variant: VariantId) -> String {
-        let symbols = &self.front.program().symbols;
-        let variant = &symbols.variants[variant.index()];
-        let constructors = variant.constructors.iter().map(|constructor| {
-            let constructor = &symbols.constructors[constructor.index()];
-            let field = constructor.field.map(|field| format!(" of {}", self.type_text(field)));
-            format!("{}{}", symbols.names.text(constructor.name), field.unwrap_or_default())
-        });
-        format!("type {} = {}", symbols.names.text(variant.name), constructors.collect::<Vec<_>>().join(" | "))
+        declarations.chain(variables).chain(checked.ends_in_expression.then(result)).collect()
     }
 
     fn signature(&self, variable: Variable) -> Option<String> {

@@ -55,6 +55,16 @@ impl Checker<'_> {
         Code { term: self.erroneous(source).term, shape: TypeId::ERROR.into() }
     }
 
+    fn not_yet(&mut self, span: lariat_vm::Span) {
+        use crate::diagnostic::{Diagnostic, DiagnosticKind};
+        self.report(|_| Diagnostic::at(DiagnosticKind::Type, "this form is not supported in code yet", span, ""));
+    }
+
+    fn code_not_yet(&mut self, expr: ExprId) -> Code {
+        self.not_yet(self.span(expr));
+        self.erroneous_code(expr)
+    }
+
     fn not_in_code(&mut self, form: MetaOnly, source: ExprId) -> Code {
         self.report(|this| form.explain(this.span(source)));
         self.erroneous_code(source)
@@ -68,6 +78,7 @@ impl Checker<'_> {
             Expr::And(first, second) => self.code_logical(Term::And, left, first, second, expr),
             Expr::Or(first, second) => self.code_logical(Term::Or, left, first, second, expr),
             Expr::Index { array, index } => self.code_index(left, array, index, expr),
+            Expr::Field { .. } => self.code_not_yet(expr),
             _ if left.shape == TypeId::ERROR.into() => left,
             _ => self.not_in_code(MetaOnly::ClassifierForm, expr),
         }
@@ -99,8 +110,7 @@ impl Checker<'_> {
                 self.shaped(Term::While { condition, body }, TypeId::UNIT, expr)
             }
             Expr::Pipe { .. } | Expr::Piped(_) | Expr::Record(_) | Expr::Field { .. } | Expr::With { .. } => {
-                self.not_yet(self.span(expr));
-                self.erroneous_code(expr)
+                self.code_not_yet(expr)
             }
             Expr::Negate(operand) => self.code_negate(operand, expr),
             Expr::Tuple(ref components) => {

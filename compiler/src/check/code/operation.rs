@@ -49,6 +49,7 @@ impl Checker<'_> {
                 let operand = self.code(first).term;
                 self.shaped(Term::Print(operand), TypeId::UNIT, whole)
             }
+            Form::Abs | Form::Min | Form::Max | Form::Compare | Form::Hash => self.code_not_yet(whole),
             Form::Lift => self.not_in_code(MetaOnly::Lift, whole),
             Form::Run => self.not_in_code(MetaOnly::Run, whole),
         }

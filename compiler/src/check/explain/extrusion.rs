@@ -2,9 +2,8 @@
 
 use lariat_vm::Span;
 
-use super::Mismatch;
 use super::mismatch::subject;
-use crate::check::Checker;
+use super::{Explainer, Mismatch};
 use crate::check::cast::Demand;
 use crate::check::code::{OpenQuote, Tagging};
 use crate::check::environment::CodeVariable;
@@ -16,9 +15,9 @@ use crate::types::Classifier;
 const RUN_CLOSED_CODE: &str =
     "`run` takes only closed code: splice this code in with `~`, or run a function of its variables";
 
-impl Checker<'_> {
+impl Explainer<'_> {
     /// A variable in a quote whose classifier is not inside the variable's scope.
-    pub(in crate::check) fn variable_extrusion(&self, code: CodeVariable, name: Name, expr: ExprId) -> Diagnostic {
+    pub fn variable_extrusion(&self, code: CodeVariable, name: Name, expr: ExprId) -> Diagnostic {
         let (name, quote, from) = (self.text(name), self.open_quote(), Classifier::Free(code.scope));
         let target = self.scope_phrase(quote.root);
         let message = format!("scope extrusion: `{name}` is used in code that is headed for {target}");
@@ -73,7 +72,7 @@ impl Checker<'_> {
     }
 
     /// `•` on a constraint that does not follow from the context.
-    pub(in crate::check) fn unmet_constraint(&self, lower: Classifier, upper: Classifier, expr: ExprId) -> Diagnostic {
+    pub fn unmet_constraint(&self, lower: Classifier, upper: Classifier, expr: ExprId) -> Diagnostic {
         let (outer, inner) = (self.scope_phrase(lower), self.scope_phrase(upper));
         let (lower_name, upper_name) = (self.classifier_text(lower), self.classifier_text(upper));
         let message = format!("scope extrusion: the constraint {lower_name} <: {upper_name} does not hold here");

@@ -2,8 +2,7 @@
 
 use lariat_vm::{Base, Span};
 
-use super::type_error;
-use crate::check::Checker;
+use super::{Explainer, type_error};
 use crate::check::cast::Demand;
 use crate::diagnostic::Diagnostic;
 use crate::syntax::{Expr, ExprId};
@@ -20,8 +19,8 @@ pub struct Mismatch {
     pub demand: Demand,
 }
 
-impl Checker<'_> {
-    pub(in crate::check) fn mismatch(&self, mismatch: Mismatch) -> Diagnostic {
+impl Explainer<'_> {
+    pub fn mismatch(&self, mismatch: Mismatch) -> Diagnostic {
         let Mismatch { source, parts, difference, demand, .. } = mismatch;
         if let Difference::Scope { from, to, in_cell } = difference {
             return self.cast_extrusion(mismatch, from, to, in_cell);
@@ -31,6 +30,9 @@ impl Checker<'_> {
             Demand::Alternative(_) => format!("this has type {found}, but the one before it has type {wanted}"),
             Demand::Operand(operator, _) => {
                 format!("the operands of `{}` need one type, but have {wanted} and {found}", operator.symbol())
+            }
+            Demand::SecondArgument(form, _) => {
+                format!("the arguments of `{}` need one type, but have {wanted} and {found}", form.name())
             }
             _ => format!("{} has type {found}, but {wanted} is expected", subject(demand)),
         };
@@ -58,7 +60,8 @@ impl Checker<'_> {
             Demand::Annotation(written) => (self.syntax.type_span(written), "expected because of this".to_owned()),
             Demand::Argument(function) => (self.span(function), format!("this takes {wanted}")),
             Demand::Stored(target) => (self.span(target), format!("this holds {wanted}")),
-            Demand::Operand(_, other) | Demand::Alternative(other) => {
+            Demand::Field(name) => (name, format!("this field holds {wanted}")),
+            Demand::Operand(_, other) | Demand::SecondArgument(_, other) | Demand::Alternative(other) => {
                 (self.value_span(other), format!("this has type {wanted}"))
             }
             _ => return None,
@@ -100,7 +103,8 @@ impl Checker<'_> {
 /// What to call the term that a demand is made of.
 pub(super) fn subject(demand: Demand) -> &'static str {
     match demand {
-        Demand::Argument(_) => "this argument",
+        Demand::Argument(_) | Demand::SecondArgument(..) => "this argument",
+        Demand::Field(_) => "this field's value",
         Demand::Stored(_) => "the stored value",
         Demand::Operand(..) | Demand::Logical => "this operand",
         Demand::Condition => "this condition",

@@ -2,8 +2,7 @@
 
 use lariat_vm::{Base, Operator};
 
-use super::type_error;
-use crate::check::Checker;
+use super::{Explainer, type_error};
 use crate::check::predefined::Form;
 use crate::diagnostic::Diagnostic;
 use crate::syntax::{Expr, ExprId};
@@ -18,12 +17,18 @@ pub enum Use {
     Length,
     Operand(Operator),
     Negate,
+    /// The argument of a form that takes many types.
+    Form(Form),
+    Field,
     Instantiate,
     Discharge,
     Splice,
     Lift,
     Run,
 }
+
+const COMPARABLE: &str = "takes values that hold no function, cell or code";
+const ORDERED: &str = "takes Int, Float, String or tuples of those";
 
 impl Use {
     fn rule(self) -> String {
@@ -33,6 +38,14 @@ impl Use {
             Use::Assign => "`:=` assigns to a reference".to_owned(),
             Use::Index => "only an array can be indexed".to_owned(),
             Use::Length => "`length` takes an array".to_owned(),
+            Use::Operand(operator @ (Operator::Equal | Operator::NotEqual)) => {
+                format!("`{}` {COMPARABLE}", operator.symbol())
+            }
+            Use::Operand(operator) if operator.is_comparison() => format!("`{}` {ORDERED}", operator.symbol()),
+            Use::Form(Form::Abs) => "`abs` takes Int or Float".to_owned(),
+            Use::Form(form @ (Form::Min | Form::Max)) => format!("`{}` {ORDERED}", form.name()),
+            Use::Form(form) => format!("`{}` {COMPARABLE}", form.name()),
+            Use::Field => "only a record has fields".to_owned(),
             Use::Operand(operator) => format!("`{}` takes {}", operator.symbol(), one_of(operator.operand_types())),
             Use::Negate => format!("`-` takes {}", one_of(Operator::Subtract.operand_types())),
             Use::Instantiate => "only a `forall` value takes a classifier in `[ ]`".to_owned(),
@@ -52,8 +65,8 @@ fn one_of(bases: &[Base]) -> String {
     }
 }
 
-impl Checker<'_> {
-    pub(in crate::check) fn misuse(&self, ty: TypeId, source: ExprId, usage: Use) -> Diagnostic {
+impl Explainer<'_> {
+    pub fn misuse(&self, ty: TypeId, source: ExprId, usage: Use) -> Diagnostic {
         let text = self.type_text(ty);
         let subject = self.name_of(source).map_or_else(|| "this".to_owned(), |name| format!("`{name}`"));
         let message = format!("{}, but {subject} has type {text}", usage.rule());
@@ -62,11 +75,33 @@ impl Checker<'_> {
     }
 
     fn proper_use(&self, ty: TypeId, source: ExprId, usage: Use) -> Option<&'static str> {
+        let is_record = self.program.symbols.record(ty).is_some();
+        let is_comparable = self.types().facts(ty).shows.is_comparable();
+        let orders = matches!(usage, Use::Form(Form::Min | Form::Max))
+            || matches!(usage, Use::Operand(operator) if operator.is_comparison());
         Some(match (self.types().get(ty), usage) {
             (Type::Function(..) | Type::Forall(..) | Type::Constraint(..), Use::Splice) => {
                 "`~` takes only the next atom: to splice the result of a call, write `~(f x)`"
             }
             (Type::Array(_), Use::Splice) => "`~a.(i)` indexes in the code: to splice an element, write `~(a.(i))`",
+            (Type::Variant(_), Use::Splice) if is_record => {
+                "`~p.x` reads the field in the code: to splice a field of this record, write `~(p.x)`"
+            }
+            (Type::Variant(_), Use::Read) if is_record => {
+                "`!p.x` is `(!p).x`: to read a cell in a field, write `!(p.x)`"
+            }
+            (Type::Tuple(_), Use::Field) => "take a tuple apart with `let (a, b) = pair`",
+            (Type::Variant(_), Use::Field) => "take a variant apart with `match`",
+            (Type::Array(_), Use::Field) => {
+                "an array has `length a` and `a.(i)`, and `import \"std:array\"` gives more"
+            }
+            (Type::Base(Base::String), Use::Field) => {
+                "there are no methods; write `string_length s`, `trim s` and so on"
+            }
+            (Type::Function(..), Use::Field) => "`f x.y` passes `x.y`: to read a field of a result, write `(f x).y`",
+            (Type::Variant(_) | Type::Array(_) | Type::Tuple(_) | Type::Base(_), _) if orders && is_comparable => {
+                "`compare a b < 0` orders all that `=` takes"
+            }
             (Type::Base(_), Use::Splice) => {
                 "a plain value needs no `~`: use its name in the code, or write `~(lift …)`"
             }
@@ -87,6 +122,9 @@ impl Checker<'_> {
             (_, Use::Assign) if matches!(self.syntax[source], Expr::Index { .. }) => {
                 "an element is assigned as `a.(i) <- x`"
             }
+            (_, Use::Assign) if matches!(self.syntax[source], Expr::Field { .. }) => {
+                "fields do not change: make a copy with `{ p with x = … }`, or give the field a `Ref` type"
+            }
             (_, Use::Assign) => "variables do not change: define it as `let x = ref …`, and read it with `!x`",
             (_, Use::Call) if matches!(self.syntax[source], Expr::Apply(..)) => {
                 "there may be an argument too many, or a `;` or parentheses missing"
@@ -95,7 +133,7 @@ impl Checker<'_> {
         })
     }
 
-    pub(in crate::check) fn unapplied_form(&self, form: Form, head: ExprId) -> Diagnostic {
+    pub fn unapplied_form(&self, form: Form, head: ExprId) -> Diagnostic {
         let name = form.name();
         let (count, parameters) = if form.arity() == 1 { ("its argument", "x") } else { ("both its arguments", "n x") };
         type_error(format!("`{name}` must be given {count}"), self.span(head), "this is not an ordinary function")

@@ -2,14 +2,16 @@
 
 use lariat_vm::Span;
 
-use super::type_error;
+use super::{Explainer, type_error};
 use crate::cc::Variable;
-use crate::check::Checker;
 use crate::check::environment::CodeVariable;
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::symbols::Name;
 use crate::syntax::{Expr, ExprId, Identifier};
-use crate::types::Type;
+use crate::types::{Shows, Type, TypeId};
+
+const CODE_TYPES: &str =
+    "code is statically typed, with base types, functions, tuples, Ref, Array, and variants and records of those";
 
 /// A form that code does not have.
 #[derive(Clone, Copy, Debug)]
@@ -39,8 +41,7 @@ impl MetaOnly {
 }
 
 pub fn type_not_in_code(what: &str, span: Span) -> Diagnostic {
-    type_error(format!("generated code cannot use {what}"), span, "not a type of code")
-        .with_note("code is statically typed, with Int, Float, Bool, Unit, String, functions, tuples, Ref and Array")
+    type_error(format!("generated code cannot use {what}"), span, "not a type of code").with_note(CODE_TYPES)
 }
 
 pub fn splice_outside_code(span: Span, in_splice: bool) -> Diagnostic {
@@ -50,6 +51,11 @@ pub fn splice_outside_code(span: Span, in_splice: bool) -> Diagnostic {
         ("this is not inside a quote", "put a quote ``…'' around it, or evaluate the code with `run`")
     };
     type_error("a splice can only stand in code", span, label).with_help(help)
+}
+
+pub fn type_splice_outside_code(span: Span) -> Diagnostic {
+    type_error("a type splice can only stand in code", span, "this type is not part of a quote")
+        .with_help("outside a quote, write `?` for a type that is not known until the program runs")
 }
 
 pub fn recursive_code_needs_result(head: Span) -> Diagnostic {
@@ -64,20 +70,38 @@ pub fn classifier_meant_as_parameter(name: &str, classifier: Span, variable: Spa
         .with_help(format!("for another parameter, give it a type, as in `({name} : Int)`"))
 }
 
-impl Checker<'_> {
-    pub(in crate::check) fn scope_name_in_meta(&self, scope: Identifier) -> Diagnostic {
+impl Explainer<'_> {
+    /// A variant, record or alias that shows something that code does not have.
+    pub fn named_type_not_in_code(&self, ty: TypeId, span: Span) -> Diagnostic {
+        let shows = self.types().facts(ty).shows;
+        let part = if shows.contains(Shows::CODE) {
+            "code"
+        } else if shows.contains(Shows::UNKNOWN) {
+            "the unknown type ?"
+        } else {
+            "a `forall` or a constraint"
+        };
+        type_error(
+            format!("generated code cannot use the type {}", self.type_text(ty)),
+            span,
+            format!("this holds {part}"),
+        )
+        .with_note(CODE_TYPES)
+    }
+
+    pub fn scope_name_in_meta(&self, scope: Identifier) -> Diagnostic {
         let message = format!("`{}` names a scope, but only a binder inside a quote opens one", self.text(scope.name));
         type_error(message, scope.span, "this binder is not in code")
     }
 
-    pub(in crate::check) fn untyped_code_parameter(&self, name: Option<Identifier>, span: Span) -> Diagnostic {
+    pub fn untyped_code_parameter(&self, name: Option<Identifier>, span: Span) -> Diagnostic {
         let name = name.map_or("_", |name| self.text(name.name));
         type_error(format!("the parameter `{name}` needs a type, because it is in code"), span, "this has no type")
             .with_note("generated code is statically typed, and its parameters are not inferred")
             .with_help(format!("write `({name} : Int)`, for example"))
     }
 
-    pub(in crate::check) fn code_variable_in_meta(&self, code: CodeVariable, name: Name, expr: ExprId) -> Diagnostic {
+    pub fn code_variable_in_meta(&self, code: CodeVariable, name: Name, expr: ExprId) -> Diagnostic {
         let name = self.text(name);
         let message = format!("`{name}` is a variable of the generated code, so it has no value while generating");
         type_error(message, self.span(expr), "used outside a quote")
@@ -85,7 +109,7 @@ impl Checker<'_> {
             .with_help(format!("quote it, as in ``{name}'', to get the code that refers to it"))
     }
 
-    pub(in crate::check) fn meta_variable_in_code(&self, variable: Variable, name: Name, expr: ExprId) -> Diagnostic {
+    pub fn meta_variable_in_code(&self, variable: Variable, name: Name, expr: ExprId) -> Diagnostic {
         let (name, info) = (self.text(name), self.program.tree[variable]);
         let help = match self.types().get(info.ty) {
             Type::Code(..) => format!("it is code, so splice it: `~{name}`"),
@@ -104,7 +128,7 @@ impl Checker<'_> {
     }
 
     /// A splice, lifted variable or empty array whose place does not fix its type.
-    pub(in crate::check) fn undetermined_type(&self, origin: ExprId) -> Diagnostic {
+    pub fn undetermined_type(&self, origin: ExprId) -> Diagnostic {
         let (what, written) = match self.syntax[origin] {
             Expr::Splice(operand) => ("this splice".to_owned(), format!("~{}", self.name_of(operand).unwrap_or("c"))),
             Expr::Variable(name) => (format!("`{}` in this code", self.text(name)), self.text(name).to_owned()),

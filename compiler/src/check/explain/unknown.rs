@@ -13,6 +13,7 @@ pub enum UnknownCause {
     CodeType,
     Quote,
     Fail,
+    FormAsValue,
     EmptyArray,
 }
 
@@ -32,9 +33,14 @@ impl UnknownCause {
                 "a quote with no classifier, written or expected, has the classifier ?",
                 "name its scope, as in ``1 + 2''eps or ``x''a",
             ),
-            UnknownCause::Fail => {
-                ("`fail` has the result ?", "use `assert`, or return a variant that reports the failure")
-            }
+            UnknownCause::Fail => (
+                "`fail` and `exit` have the result ?",
+                "state the type that its place needs, as in `(fail \"…\" : Int)`",
+            ),
+            UnknownCause::FormAsValue => (
+                "this form has type ? unless it is given all its arguments",
+                "pass a function with types, such as `fun (x : Int) (y : Int). min x y`",
+            ),
             UnknownCause::EmptyArray => {
                 ("an empty array with no annotation has elements of type ?", "write `([||] : Array Int)`, for example")
             }

@@ -1,22 +1,25 @@
 //! Forms whose type is the join of their parts: `if`, `match` and array literals.
 
+use lariat_vm::Span;
 use smallvec::SmallVec;
 
+use super::Expected;
 use crate::cc::{Arm, Term, TermId};
 use crate::check::cast::Demand;
 use crate::check::explain::UnknownCause;
-use crate::check::{Checker, Stage, Typed};
-use crate::syntax::{self, Expr, ExprId};
-use crate::types::{Type, TypeId};
+use crate::check::pattern::Matcher;
+use crate::check::{Checker, Stage, Typed, coverage};
+use crate::syntax::{self, Expr, ExprId, Notation};
+use crate::types::{Conflict, Type, TypeId};
 
 impl Checker<'_> {
     /// An `if`, with the whole of any `else if` chain that it starts.
-    pub(super) fn conditional(&mut self, expr: ExprId, expected: TypeId) -> Typed {
+    pub(super) fn conditional(&mut self, expr: ExprId, expected: Expected) -> Typed {
         let mut tests: SmallVec<[(ExprId, TermId, Typed, ExprId); 4]> = SmallVec::new();
         let mut last = expr;
         while let Expr::If { condition, then, otherwise: Some(otherwise) } = self.syntax[last] {
             let condition = self.meta_as(condition, TypeId::BOOL, Demand::Condition);
-            tests.push((last, condition, self.meta_expecting(then, expected), then));
+            tests.push((last, condition, self.meta_in(then, expected), then));
             last = otherwise;
         }
         let value = if let Expr::If { condition, then, .. } = self.syntax[last] {
@@ -25,50 +28,58 @@ impl Checker<'_> {
             let otherwise = Typed::unit(&mut self.program.tree, self.syntax.span(last)).term;
             self.typed(Term::If { condition, then, otherwise }, TypeId::UNIT, last)
         } else {
-            self.meta_expecting(last, expected)
+            self.meta_in(last, expected)
         };
         let joined = tests.into_iter().rfold((value, last), |otherwise, (whole, condition, then, source)| {
-            let (ty, branches) = self.join(&[(then, source), otherwise]);
+            let (ty, branches) = self.join(&[(then, source), otherwise], expected);
             (self.typed(Term::If { condition, then: branches[0], otherwise: branches[1] }, ty, whole), whole)
         });
         joined.0
     }
 
-    pub(super) fn match_arms(&mut self, source: ExprId, arms: &[syntax::Arm], expected: TypeId, expr: ExprId) -> Typed {
+    pub(super) fn match_arms(
+        &mut self,
+        source: ExprId,
+        arms: &[syntax::Arm],
+        expected: Expected,
+        expr: ExprId,
+    ) -> Typed {
         let subject = self.meta(source);
-        let (mut patterns, mut bodies) = (Vec::new(), Vec::new());
+        let (mut elaborated, mut bodies) = (Vec::new(), Vec::new());
         let mut patterns_are_sound = !self.is_erroneous(subject.ty);
         for arm in arms {
+            self.forbid_scope_name(arm.scope);
             let (outside, errors) = (self.environment.mark(), self.findings.error_count());
-            if arm.alternatives.len() > 1 || arm.guard.is_some() {
-                self.not_yet(arm.head);
-            }
-            let (pattern, variables) = self.pattern(arm.alternatives[0], source, subject.ty, Stage::Meta);
+            let matcher = Matcher::new(self, Some(source), subject.ty, Stage::Meta);
+            let (pattern, variables) = matcher.alternatives(&arm.alternatives);
             patterns_are_sound &= self.findings.error_count() == errors;
             variables.into_iter().for_each(|variable| self.bind_meta_variable(variable));
-            patterns.push(pattern);
-            bodies.push((self.meta_expecting(arm.body, expected), arm.body));
+            let guard = arm.guard.map(|guard| self.meta_as(guard, TypeId::BOOL, Demand::Condition));
+            let body = self.meta_in(arm.body, expected);
+            elaborated.push(Arm { pattern, scope: None, guard, body: body.term });
+            bodies.push((body, arm.body));
             self.environment.restore(outside);
         }
         if patterns_are_sound {
-            let head = lariat_vm::Span { start: self.span(expr).start, end: self.span(source).end };
-            self.warn_of_missing_case(&patterns, head);
+            coverage::warn(self, &elaborated, Span { start: self.span(expr).start, end: self.span(source).end });
         }
-        let (ty, bodies) = self.join(&bodies);
+        let (ty, bodies) = self.join(&bodies, expected);
         let arms =
-            patterns.into_iter().zip(bodies).map(|(pattern, body)| Arm { pattern, scope: None, guard: None, body });
-        let arms = self.program.tree.add_list(arms);
+            self.program.tree.add_list(elaborated.into_iter().zip(bodies).map(|(arm, body)| Arm { body, ..arm }));
         self.typed(Term::Match { subject: subject.term, arms }, ty, expr)
     }
 
-    pub(super) fn array_literal(&mut self, elements: &[ExprId], expected: TypeId, expr: ExprId) -> Typed {
-        let values: Vec<_> = elements.iter().map(|&element| (self.meta(element), element)).collect();
-        let (mut element, terms) = self.join(&values);
+    pub(super) fn array_literal(&mut self, elements: &[ExprId], expected: Expected, expr: ExprId) -> Typed {
+        let element_of =
+            |ty: TypeId| if let Type::Array(element) = *self.types().get(ty) { Some(element) } else { None };
+        let (within, guided) = (expected.element(element_of(expected.shape())), element_of(expected.guidance()));
+        let values: Vec<_> = elements.iter().map(|&element| (self.meta_in(element, within), element)).collect();
+        let (mut element, terms) = self.join(&values, within);
         // An empty literal has nothing to take its type from but its place.
         if elements.is_empty() {
-            match *self.types().get(expected) {
-                Type::Array(wanted) => element = wanted,
-                _ => self.forbid_unknown(self.span(expr), UnknownCause::EmptyArray),
+            match guided {
+                Some(wanted) => element = wanted,
+                None => self.forbid_unknown(self.span(expr), UnknownCause::EmptyArray),
             }
         }
         let ty = self.intern(Type::Array(element), self.span(expr));
@@ -76,19 +87,25 @@ impl Checker<'_> {
         self.typed(Term::Array(element, terms), ty, expr)
     }
 
-    /// Joins the types of some values from left to right, and casts each to the result.
-    fn join(&mut self, parts: &[(Typed, ExprId)]) -> (TypeId, SmallVec<[TermId; 4]>) {
-        let mut joined = parts.first().map_or(TypeId::UNKNOWN, |(value, _)| value.ty);
+    /// Joins the types of some values from left to right, and casts each to the result. If they have no join, each is
+    /// cast to the expected type.
+    fn join(&mut self, parts: &[(Typed, ExprId)], expected: Expected) -> (TypeId, SmallVec<[TermId; 4]>) {
+        let fallback = expected.ty().filter(|_| self.notation == Notation::Lrt);
+        let (mut joined, mut demand) =
+            (parts.first().map_or(TypeId::UNKNOWN, |(value, _)| value.ty), Demand::Precision);
         for (&(_, previous), &(value, source)) in parts.iter().zip(parts.iter().skip(1)) {
-            joined = if self.is_erroneous(joined) || self.is_erroneous(value.ty) {
-                TypeId::ERROR
-            } else {
-                self.program.symbols.types.join(&mut self.hierarchy, joined, value.ty).unwrap_or_else(|conflict| {
+            match (self.join_types(joined, value.ty), fallback) {
+                (Ok(wider), _) => joined = wider,
+                (Err(Conflict::Parts { .. }), Some(expected)) => {
+                    (joined, demand) = (expected, self.demand);
+                    break;
+                }
+                (Err(conflict), _) => {
                     self.report_conflict(source, value.ty, joined, conflict.swapped(), Demand::Alternative(previous));
-                    TypeId::ERROR
-                })
-            };
+                    joined = TypeId::ERROR;
+                }
+            }
         }
-        (joined, parts.iter().map(|&(value, source)| self.cast(value, source, joined, Demand::Precision)).collect())
+        (joined, parts.iter().map(|&(value, source)| self.cast(value, source, joined, demand)).collect())
     }
 }

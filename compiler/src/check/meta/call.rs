@@ -1,13 +1,15 @@
 //! Applications: of functions, constructors and the built-in forms.
 
-use crate::cc::Term;
+use lariat_vm::Builtin;
+
+use crate::cc::{Overloaded, Term};
 use crate::check::cast::Demand;
 use crate::check::explain::Use;
-use crate::check::predefined::Form;
+use crate::check::predefined::{Form, Function, Meaning};
 use crate::check::spine::{FormCall, Spine};
-use crate::check::{Checker, Typed};
+use crate::check::{Checker, Stage, Typed};
 use crate::symbols::Name;
-use crate::syntax::ExprId;
+use crate::syntax::{Expr, ExprId};
 use crate::types::{Classifier, Type, TypeId};
 
 impl Checker<'_> {
@@ -38,6 +40,20 @@ impl Checker<'_> {
         self.typed(Term::Apply(function.term, argument), result, expr)
     }
 
+    /// `(fail M : ty)` or `(exit M : ty)`, which needs no cast. `None` if `call` is neither.
+    pub(super) fn abort(&mut self, call: ExprId, ty: TypeId) -> Option<Typed> {
+        let Expr::Apply(function, argument) = self.syntax[call] else { return None };
+        let Expr::Variable(name) = self.syntax[function] else { return None };
+        let Meaning::Function(Function::Builtin(builtin)) = self.meaning(name, Stage::Meta)? else { return None };
+        let parameter = match builtin {
+            Builtin::Fail => TypeId::STRING,
+            Builtin::Exit => TypeId::INT,
+            _ => return None,
+        };
+        let argument = self.meta_as(argument, parameter, Demand::Argument(function));
+        Some(self.typed(Term::Abort { builtin, ty, argument }, ty, call))
+    }
+
     pub(super) fn construct(&mut self, name: Name, expr: ExprId, spine: &mut Spine) -> Typed {
         let span = self.span(expr);
         let Some(constructor) = self.look_up_constructor(name, span) else { return self.erroneous(expr) };
@@ -63,7 +79,8 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn form(&mut self, FormCall { form, first, last, whole }: FormCall) -> Typed {
+    pub(super) fn form(&mut self, call: FormCall) -> Typed {
+        let FormCall { form, first, last, whole } = call;
         match form {
             Form::Ref => self.new_cell(first, whole),
             Form::Array => self.new_array(first, last, whole),
@@ -84,6 +101,11 @@ impl Checker<'_> {
                 })
             }
             Form::Run => self.run(first, whole),
+            Form::Abs => self.overloaded_call(Overloaded::Abs, call),
+            Form::Min => self.overloaded_call(Overloaded::Min, call),
+            Form::Max => self.overloaded_call(Overloaded::Max, call),
+            Form::Compare => self.overloaded_call(Overloaded::Compare, call),
+            Form::Hash => self.overloaded_call(Overloaded::Hash, call),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Instantiation, and the introduction and discharge of constraints.
 
-use super::nothing_expected_within;
+use super::Expected;
 use crate::cc::Term;
 use crate::check::explain::Use;
 use crate::check::{Checker, Typed};
@@ -31,20 +31,20 @@ impl Checker<'_> {
         lower: syntax::Classifier,
         upper: syntax::Classifier,
         body: ExprId,
-        expected: TypeId,
+        expected: Expected,
         expr: ExprId,
     ) -> Typed {
         // Without its constraint, the body would only show errors that are not its own.
         let (Some(lower), Some(upper)) = (self.look_up_classifier(lower), self.look_up_classifier(upper)) else {
             return self.erroneous(expr);
         };
-        let expected = match *self.types().get(expected) {
-            Type::Constraint(_, _, body) => body,
-            _ => nothing_expected_within(expected),
+        let expected = match *self.types().get(expected.shape()) {
+            Type::Constraint(_, _, body) => expected.part(Some(body)),
+            _ => expected.part(None),
         };
         let outer = self.here.take();
         self.hierarchy.assume(lower, upper);
-        let body = self.meta_expecting(body, expected);
+        let body = self.meta_in(body, expected);
         self.hierarchy.retract();
         self.here = outer;
         let ty = self.intern(Type::Constraint(lower, upper, body.ty), self.span(expr));

@@ -2,6 +2,7 @@
 
 use lariat_vm::Operator;
 
+use super::Expected;
 use super::function::FunctionHead;
 use crate::cc::{self, TermId, Variable};
 use crate::check::cast::Demand;
@@ -13,7 +14,7 @@ use crate::types::TypeId;
 
 impl Checker<'_> {
     /// A run of `let` and `;`, and the term that ends it.
-    pub(super) fn chain(&mut self, mut expr: ExprId, expected: TypeId) -> Typed {
+    pub(super) fn chain(&mut self, mut expr: ExprId, expected: Expected) -> Typed {
         let (outside, mut chain) = (self.environment.mark(), Chain::default());
         loop {
             match self.syntax[expr] {
@@ -30,7 +31,7 @@ impl Checker<'_> {
                 _ => break,
             }
         }
-        let last = self.meta_expecting(expr, expected);
+        let last = self.meta_in(expr, expected);
         self.environment.restore(outside);
         Typed { term: chain.around(&mut self.program.tree, last.term), ty: last.ty }
     }
@@ -42,7 +43,7 @@ impl Checker<'_> {
             _ => expr,
         };
         if let Expr::Binary(Operator::Equal, left, _) = self.syntax[last]
-            && matches!(self.syntax[left], Expr::Variable(_) | Expr::Index { .. })
+            && matches!(self.syntax[left], Expr::Variable(_) | Expr::Index { .. } | Expr::Field { .. })
             && self.findings.wants_warnings()
         {
             self.findings.add(explain::dropped_comparison(self.span(last)));
@@ -58,7 +59,7 @@ impl Checker<'_> {
         };
         let head = self.function_head(&binding.parameters, binding.annotation);
         let span = binding.span.to(self.span(binding.value));
-        let value = self.while_defining(binding, |this| this.function(&head, binding.value, TypeId::UNKNOWN, span));
+        let value = self.while_defining(binding, |this| this.function(&head, binding.value, Expected::NOTHING, span));
         let (pattern, variables) = self.pattern(binding.pattern, binding.value, value.ty, Stage::Meta);
         variables.into_iter().for_each(|variable| self.bind_meta_variable(variable));
         Link::Let { pattern, scope: None, value: value.term }
@@ -87,7 +88,7 @@ impl Checker<'_> {
         let mut elaborated = Vec::new();
         for ((binding, head), variable) in bindings.iter().zip(heads).zip(variables) {
             let span = binding.span.to(self.span(binding.value));
-            let value = self.function(&head, binding.value, TypeId::UNKNOWN, span).term;
+            let value = self.function(&head, binding.value, Expected::NOTHING, span).term;
             elaborated.push(cc::Binding { variable, value });
         }
         Link::LetRec { bindings: self.program.tree.add_list(elaborated), scope: None }

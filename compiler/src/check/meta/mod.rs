@@ -1,13 +1,19 @@
-//! Meta terms. Each synthesises its type; an expected type only guides the quotes in it.
+//! Meta terms. Each synthesises its type; an expected type only guides the forms that cannot.
 
 mod branch;
 mod call;
 mod cell;
 mod classifier;
 mod definition;
+mod expected;
 mod function;
 mod operator;
+mod overloaded;
+mod pipe;
+mod record;
 
+use expected::Expected;
+pub(super) use pipe::Pipe;
 use smallvec::SmallVec;
 
 use super::cast::Demand;
@@ -26,14 +32,18 @@ use lariat_vm::stack::with_room;
 impl Checker<'_> {
     /// Elaborates a meta term of which nothing is expected.
     pub(super) fn meta(&mut self, expr: ExprId) -> Typed {
-        self.meta_expecting(expr, TypeId::UNKNOWN)
+        self.meta_in(expr, Expected::NOTHING)
     }
 
     /// Elaborates a meta term, without casting it to `expected`.
     pub(super) fn meta_expecting(&mut self, expr: ExprId, expected: TypeId) -> Typed {
+        self.meta_in(expr, Expected::of(expected))
+    }
+
+    fn meta_in(&mut self, expr: ExprId, expected: Expected) -> Typed {
         with_room(|| {
             let (head, mut spine) = Spine::of(self.syntax, expr);
-            let mut value = self.meta_head(head, &mut spine, if head == expr { expected } else { TypeId::UNKNOWN });
+            let mut value = self.meta_head(head, &mut spine, if head == expr { expected } else { Expected::NOTHING });
             while let Some(form) = spine.next() {
                 value = self.meta_around(value, form);
             }
@@ -49,6 +59,7 @@ impl Checker<'_> {
             Expr::And(first, second) => self.logical(Term::And, left, first, second, expr),
             Expr::Or(first, second) => self.logical(Term::Or, left, first, second, expr),
             Expr::Index { array, index } => self.index(left, array, index, expr),
+            Expr::Field { record, field } => self.field(left, record, field, expr),
             Expr::Instantiate(subject, classifier) => self.instantiate(left, subject, classifier, expr),
             Expr::Discharge(subject) => self.discharge(left, subject, expr),
             _ => unreachable!("a spine holds only forms that nest to the left"),
@@ -56,7 +67,7 @@ impl Checker<'_> {
     }
 
     /// The leftmost term of a spine. A built-in form or a constructor takes its operands from the spine.
-    fn meta_head(&mut self, expr: ExprId, spine: &mut Spine, expected: TypeId) -> Typed {
+    fn meta_head(&mut self, expr: ExprId, spine: &mut Spine, expected: Expected) -> Typed {
         match self.syntax[expr] {
             Expr::Literal(ref scalar) => {
                 let (literal, ty) = self.literal(scalar);
@@ -83,10 +94,10 @@ impl Checker<'_> {
                 let body = self.dropped(body);
                 self.typed(Term::While { condition, body }, TypeId::UNIT, expr)
             }
-            Expr::Pipe { .. } | Expr::Piped(_) | Expr::Record(_) | Expr::Field { .. } | Expr::With { .. } => {
-                self.not_yet(self.span(expr));
-                self.erroneous(expr)
-            }
+            Expr::Pipe { .. } => self.pipeline(expr),
+            Expr::Piped(value) => self.piped(value, expected),
+            Expr::Record(ref fields) => self.record(fields, expected, expr),
+            Expr::With { record, ref fields } => self.update(record, fields, expr),
             Expr::Negate(operand) => self.negate(operand, expr),
             Expr::Tuple(ref components) => self.tuple(components, expected, expr),
             Expr::Array(ref elements) => self.array_literal(elements, expected, expr),
@@ -96,11 +107,13 @@ impl Checker<'_> {
             Expr::Assign { cell, value } => self.assign(cell, value, expr),
             Expr::Annotate(inner, written) => {
                 let ty = self.annotation(written, Stage::Meta);
-                Typed { term: self.meta_as(inner, ty, Demand::Annotation(written)), ty }
+                self.abort(inner, ty)
+                    .unwrap_or_else(|| Typed { term: self.meta_as(inner, ty, Demand::Annotation(written)), ty })
             }
-            Expr::Quote(body, tag) => self.quote(body, tag, expected, expr),
+            Expr::Quote(body, tag) => self.quote(body, tag, expected.guidance(), expr),
             Expr::Splice(operand) => {
-                self.report(|this| explain::splice_outside_code(this.span(expr), !this.quotes.is_empty()));
+                let in_splice = !self.quotes.is_empty();
+                self.report(|this| explain::splice_outside_code(this.span(expr), in_splice));
                 self.meta_expecting(operand, TypeId::ERROR);
                 self.erroneous(expr)
             }
@@ -110,6 +123,7 @@ impl Checker<'_> {
             | Expr::And(..)
             | Expr::Or(..)
             | Expr::Index { .. }
+            | Expr::Field { .. }
             | Expr::Instantiate(..)
             | Expr::Discharge(_) => self.meta(expr),
         }
@@ -121,13 +135,16 @@ impl Checker<'_> {
                 return self.typed(Term::Variable(variable), self.program.tree[variable].ty, expr);
             }
             Some(Meaning::Function(function)) => {
-                if function == Function::Builtin(Builtin::Fail) {
+                if matches!(function, Function::Builtin(Builtin::Fail | Builtin::Exit)) {
                     self.forbid_unknown(self.span(expr), UnknownCause::Fail);
                 }
                 let ty = function.ty(&mut self.program.symbols);
                 return self.typed(function.term(), ty, expr);
             }
             Some(Meaning::Form(form)) => {
+                if let Some(operation) = form.overloaded().filter(|_| !spine.has_arguments(self.syntax, form.arity())) {
+                    return self.overloaded_value(operation, form, expr);
+                }
                 if let Some(call) = self.form_call(form, expr, spine) {
                     return self.form(call);
                 }
@@ -140,23 +157,17 @@ impl Checker<'_> {
         self.erroneous(expr)
     }
 
-    fn tuple(&mut self, components: &[ExprId], expected: TypeId, expr: ExprId) -> Typed {
+    fn tuple(&mut self, components: &[ExprId], expected: Expected, expr: ExprId) -> Typed {
         let mut values: SmallVec<[Typed; 4]> = SmallVec::new();
         for (position, &component) in components.iter().enumerate() {
-            let expected = match self.types().get(expected) {
-                Type::Tuple(parts) if parts.len() == components.len() => parts[position],
-                _ => nothing_expected_within(expected),
+            let part = match self.types().get(expected.shape()) {
+                Type::Tuple(parts) if parts.len() == components.len() => Some(parts[position]),
+                _ => None,
             };
-            values.push(self.meta_expecting(component, expected));
+            values.push(self.meta_in(component, expected.part(part)));
         }
         let ty = self.intern(Type::Tuple(values.iter().map(|value| value.ty).collect()), self.span(expr));
         let terms = self.program.tree.add_list(values.iter().map(|value| value.term));
         self.typed(Term::Tuple(terms), ty, expr)
     }
-}
-
-/// What the parts of a term expect when the whole's expected type says nothing of them. An error is passed on, so
-/// that a quote does not complain of the type that it should have been given.
-fn nothing_expected_within(expected: TypeId) -> TypeId {
-    if expected == TypeId::ERROR { expected } else { TypeId::UNKNOWN }
 }

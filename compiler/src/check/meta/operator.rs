@@ -1,8 +1,8 @@
-//! Operators, which work on base types or on the tags of ★ values.
+//! Operators, which work on base types, on the tags of ★ values, or by content.
 
 use lariat_vm::{Base, Operator};
 
-use crate::cc::{Term, TermId};
+use crate::cc::{Overloaded, Term, TermId};
 use crate::check::cast::Demand;
 use crate::check::explain::Use;
 use crate::check::{Checker, Typed};
@@ -18,7 +18,11 @@ impl Checker<'_> {
         second: ExprId,
         expr: ExprId,
     ) -> Typed {
-        let right = self.meta(second);
+        let demand = Demand::Operand(operator, first);
+        let (right, _) = match operator.is_comparison() {
+            true => self.operand_beside(left.ty, second, demand),
+            false => (self.meta(second), second),
+        };
         let result = |operands: TypeId| match operator {
             Operator::Concatenate => TypeId::STRING,
             _ if operator.is_comparison() => TypeId::BOOL,
@@ -28,12 +32,19 @@ impl Checker<'_> {
             return self.typed(Term::DynamicBinary(operator, left.term, right.term), result(TypeId::UNKNOWN), expr);
         }
         let (known, source) = if left.ty == TypeId::UNKNOWN { (right.ty, second) } else { (left.ty, first) };
+        if operator.is_comparison() && !matches!(self.types().get(known), Type::Base(_)) {
+            let operation = Overloaded::Operator(operator);
+            return match self.unite(operation, [(left, first), (right, second)], Use::Operand(operator), demand) {
+                Some((ty, operands)) => self.add_overloaded(operation, ty, &operands, expr),
+                None => Typed { ty: TypeId::BOOL, ..self.erroneous(expr) },
+            };
+        }
         let Some(base) = self.operand_base(operator, known, source, Use::Operand(operator)) else {
             return Typed { ty: result(TypeId::ERROR), ..self.erroneous(expr) };
         };
         let errors = self.findings.error_count();
         let left = self.cast(left, first, known, Demand::Operand(operator, second));
-        let right = self.cast(right, second, known, Demand::Operand(operator, first));
+        let right = self.cast(right, second, known, demand);
         // When the operands disagree, there is no telling which of them is right.
         let operands = if self.findings.error_count() == errors { known } else { TypeId::ERROR };
         self.typed(Term::Binary(operator, base, left, right), result(operands), expr)

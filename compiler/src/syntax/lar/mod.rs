@@ -13,8 +13,8 @@ use reader::{Data, Datum, DatumId};
 use super::characters::composed;
 use super::error::{Parse, SyntaxError};
 use super::{Identifier, Item, Module, Notation, Parsed, Tree};
+use crate::names::Names;
 use crate::source::SourceFile;
-use crate::symbols::Names;
 
 pub(super) fn parse(file: &SourceFile, names: &mut Names) -> Parsed {
     let mut module = Module { notation: Notation::Lar, items: Vec::new(), tree: Tree::default(), span: file.span() };

@@ -23,8 +23,8 @@ pub use token::is_variable_name;
 
 use super::error::{Parse, SyntaxError};
 use super::{Identifier, Item, MOST_ERRORS, Module, Notation, Parsed};
+use crate::names::Names;
 use crate::source::SourceFile;
-use crate::symbols::Names;
 
 pub(super) fn parse(file: &SourceFile, names: &mut Names) -> Parsed {
     let mut parser = Parser::new(file, names);
