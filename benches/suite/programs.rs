@@ -6,7 +6,7 @@ use criterion::{BenchmarkId, Criterion, Throughput};
 use lariat::Program;
 
 /// Each kernel, at a size that takes some milliseconds.
-const KERNELS: [(&str, &str); 10] = [
+const KERNELS: [(&str, &str); 12] = [
     ("fib", "28"),
     ("quicksort", "1000"),
     ("sieve", "10"),
@@ -17,6 +17,8 @@ const KERNELS: [(&str, &str); 10] = [
     ("mandelbrot", "100"),
     ("mergesort", "10"),
     ("distance", "3"),
+    ("floyd", "80"),
+    ("callbacks", "200"),
 ];
 
 fn source(name: &str) -> Option<String> {

@@ -99,6 +99,12 @@ impl Word {
         (self.0 as u8 == CONSTRUCTOR).then_some(self.0 as usize >> 8)
     }
 
+    /// For a constructor without a field, what a header's signature is for an object. It is odd, so it equals none.
+    #[inline(always)]
+    pub fn constant_signature(self) -> Option<u32> {
+        (self.0 as u8 == CONSTRUCTOR).then_some(self.0 as u32)
+    }
+
     #[inline(always)]
     pub const fn scope(scope: ScopeId) -> Word {
         Word((scope.0 as u64) << 32 | SCOPE as u64)
@@ -147,7 +153,16 @@ impl TagTest {
         value.0 as u8 & self.mask == self.tag
     }
 
+    pub fn mask(self) -> u8 {
+        self.mask
+    }
+
+    pub fn tag(self) -> u8 {
+        self.tag
+    }
+
     /// Packs a proxy's tests for values going in and coming out, and the length of its chain, as an `Int`.
+    #[inline(always)]
     pub fn pack(inward: TagTest, outward: TagTest, count: u32) -> Word {
         Word(
             u64::from_le_bytes([0, 0, 0, 0, inward.mask, inward.tag, outward.mask, outward.tag])
@@ -155,6 +170,7 @@ impl TagTest {
         )
     }
 
+    #[inline(always)]
     pub fn packed_count(packed: Word) -> u32 {
         packed.0 as u32 >> 1
     }

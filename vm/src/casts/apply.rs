@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Caster;
+use super::shortcuts::Route;
 use crate::coercion::{ClassifierRef, Conflict, Descriptor, Ground, GroundId, Shape, SlotScopes};
 use crate::heap::ObjectKind;
 use crate::scopes::ScopeId;
@@ -35,7 +36,19 @@ impl Caster<'_> {
     #[inline]
     pub fn apply(&mut self, value: Word, coercion: Descriptor, scopes: &[Word]) -> Trapped<Word> {
         self.project(value, coercion, scopes)?;
-        if self.mode.leaves_value(coercion) { Ok(value) } else { self.apply_middle(value, coercion, scopes) }
+        let result = if self.mode.leaves_value(coercion) { value } else { self.apply_middle(value, coercion, scopes)? };
+        if coercion.head().is_some() || !coercion.keeps_value() {
+            self.remember(Route::of(coercion), coercion, value, result);
+        }
+        Ok(result)
+    }
+
+    /// Lets the next cast of such a value take a shortcut.
+    #[inline]
+    pub(super) fn remember(&mut self, route: Route, coercion: Descriptor, value: Word, result: Word) {
+        if self.mode.removes_casts() && !value.is_int() {
+            self.state.shortcuts.remember(route, coercion, &self.tables.descriptors, value, result);
+        }
     }
 
     /// Runs the coercion's head `G?ℓ`.

@@ -1,5 +1,6 @@
 //! What can be told from a value's tag and a coercion's ends, with nothing to allocate or compose.
 
+use super::shortcuts::{Guard, ReturnCast, Route};
 use crate::coercion::{ClassifierRef, Descriptor, Ground, Middle};
 use crate::heap::ObjectKind;
 use crate::value::{TagTest, Word};
@@ -15,6 +16,14 @@ impl Mode {
     /// Whether a test of the ground type is all that the coercion needs.
     pub(crate) fn only_projects(self, coercion: Descriptor) -> bool {
         coercion.head().is_some() && self.leaves_value(coercion) && !self.count_casts
+    }
+
+    pub(crate) fn guard(self, coercion: Descriptor) -> Guard {
+        Guard { test: self.tag_test(coercion), route: Route::of(coercion) }
+    }
+
+    pub(crate) fn return_cast(self, coercion: Descriptor) -> ReturnCast {
+        ReturnCast { coercion, guard: self.guard(coercion) }
     }
 
     /// A test that passes only values which the coercion leaves as they are.

@@ -1,16 +1,17 @@
 //! Casts at run time: applying coercions to values, and the proxies that this makes.
 
 mod apply;
+mod cache;
 mod code;
 mod ground;
 mod proxy;
-mod rewrap;
+mod shortcuts;
 
 use hashbrown::HashMap;
 
 pub(crate) use self::apply::{constraint_of, scope_values};
 pub(crate) use self::code::TaggedCode;
-use self::rewrap::RewrapCache;
+pub(crate) use self::shortcuts::{CallShortcut, Guard, ReturnCast, Route, Shortcuts};
 use crate::coercion::{Descriptor, Plans};
 use crate::frames::CallStack;
 use crate::heap::Heap;
@@ -25,7 +26,7 @@ const FRAMES_SEARCHED: usize = 8;
 #[derive(Default)]
 pub(crate) struct Casts {
     pub plans: Plans,
-    pub rewraps: RewrapCache,
+    pub shortcuts: Shortcuts,
     pub counts: CastCounts,
 }
 

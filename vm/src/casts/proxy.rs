@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::Caster;
 use super::apply::scope_values;
+use super::shortcuts::Route;
 use crate::coercion::{Descriptor, Descriptors, Shape, ShapeId, SlotScopes};
 use crate::heap::{Object, ObjectKind};
 use crate::trap::Trapped;
@@ -77,7 +78,9 @@ impl Caster<'_> {
         let mut value = object.field(in_bounds(object, index)?);
         while let Some(proxy) = proxies.pop() {
             let (middle, scopes) = self.tables.descriptors.of_proxy(&proxy);
-            value = self.cast(value, self.tables.descriptors.inward_and_outward(middle).1, scopes)?;
+            let (element, (_, outward)) = (value, self.tables.descriptors.inward_and_outward(middle));
+            value = self.cast(element, outward, scopes)?;
+            self.remember(Route::out_of(proxy), outward, element, value);
         }
         Ok(value)
     }
@@ -87,7 +90,9 @@ impl Caster<'_> {
         let mut object = container.assume_object();
         while object.kind().is_proxy() {
             let (middle, scopes) = self.tables.descriptors.of_proxy(&object);
-            value = self.cast(value, self.tables.descriptors.inward_and_outward(middle).0, scopes)?;
+            let (written, (inward, _)) = (value, self.tables.descriptors.inward_and_outward(middle));
+            value = self.cast(written, inward, scopes)?;
+            self.remember(Route::into(object), inward, written, value);
             object = object.field(0).assume_object();
         }
         object.set_field(in_bounds(object, index)?, value);

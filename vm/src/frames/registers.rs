@@ -81,14 +81,16 @@ impl Frame {
         unsafe { ptr::copy(self.0.add(from.index()), self.0.add(to.index()), count) }
     }
 
-    /// Moves slots up. Most calls have so few that a call to `memmove` would be most of the work.
+    /// Moves slots up. Most frames have so few that a call to `memmove` would be most of the work.
     #[inline(always)]
     pub fn lift(self, first: Slot, count: usize, distance: usize) {
         match count {
+            0 => {}
             1 => self.copy(first, first.above(distance), 1),
             2 => self.copy(first, first.above(distance), 2),
             3 => self.copy(first, first.above(distance), 3),
-            _ => self.copy(first, first.above(distance), count),
+            // From the top down, so that no slot is overwritten before it is moved.
+            _ => (0..count).rev().for_each(|index| self.copy(first.above(index), first.above(index + distance), 1)),
         }
     }
 
@@ -118,7 +120,7 @@ pub(crate) struct CastFrame;
 impl CastFrame {
     /// The bits of the coercion's `Descriptor`.
     pub const COERCION: Slot = Slot(1);
-    /// The coercion's `TagTest`, packed as the outward one.
+    /// The coercion's `Guard`, packed.
     pub const TEST: Slot = Slot(2);
     /// A tuple of the coercion's scopes, or `()`.
     pub const SCOPES: Slot = Slot(3);

@@ -13,13 +13,21 @@ use crate::frames::{Address, Exit, Flow, Frame, Registers, ThreadedCode};
 use crate::machine::{Machine, Trapped};
 use crate::value::Word;
 
-/// An instruction, specialised to where its operands are. On entry to either method `ip` is already past it.
+/// An instruction, specialised to where its operands are. On entry to any method `ip` is already past it.
 pub(crate) trait Operation: Copy + 'static {
     /// The words that it takes, its handler included.
     const WORDS: usize = 1 + size_of::<Self>().div_ceil(size_of::<u64>());
 
-    /// The common case, which should call nothing. `None` means that nothing was changed, and `slow` must run.
+    /// The common case, which should call nothing. `None` means that nothing was changed, and the next way is tried.
     fn fast(&self, registers: &mut Registers, machine: &mut Machine) -> Option<Flow>;
+
+    /// Whether `shortcut` is to be tried.
+    const HAS_SHORTCUT: bool = false;
+
+    /// As `fast`, for what is common only at a boundary. It has a handler of its own, so typed code pays nothing for it.
+    fn shortcut(&self, _registers: &mut Registers, _machine: &mut Machine) -> Option<Flow> {
+        None
+    }
 
     /// Any other case. The registers are in the machine.
     fn slow(&self, _machine: &mut Machine) -> Trapped<Flow> {
@@ -134,7 +142,20 @@ fn run<O: Operation>(start: Registers, machine: &mut Machine, then: impl Fn(Regi
         Some(flow) => follow(flow, registers, machine),
         None => {
             std::hint::cold_path();
-            slow_handler::<O>(start.ip, start.frame, start.top, start.float, machine)
+            let otherwise: Handler = const { if O::HAS_SHORTCUT { shortcut_handler::<O> } else { slow_handler::<O> } };
+            otherwise(start.ip, start.frame, start.top, start.float, machine)
+        }
+    }
+}
+
+#[inline(never)]
+fn shortcut_handler<O: Operation>(ip: Address, frame: Frame, top: Word, float: f64, machine: &mut Machine) -> Exit {
+    let mut registers = Registers { ip: ip.after(O::WORDS), frame, top, float };
+    match operation::<O>(ip).shortcut(&mut registers, machine) {
+        Some(flow) => follow(flow, registers, machine),
+        None => {
+            std::hint::cold_path();
+            slow_handler::<O>(ip, frame, top, float, machine)
         }
     }
 }

@@ -5,11 +5,11 @@ use smallvec::SmallVec;
 use super::{Machine, Trapped};
 use crate::CastMode;
 use crate::bytecode::Slot;
-use crate::casts::scope_values;
+use crate::casts::{CallShortcut, scope_values};
 use crate::coercion::{Descriptor, Ground, Middle, SlotScopes};
 use crate::frames::{Address, CastFrame, Flow, Frame};
 use crate::heap::{Object, ObjectKind};
-use crate::value::{TagTest, Word};
+use crate::value::Word;
 
 /// The coercion in a `CastFrame`, and the tuple of its scopes if it has any.
 fn pending_cast(frame: Frame) -> (Descriptor, Option<Object>) {
@@ -74,32 +74,40 @@ impl Machine {
         Ok(frame.get(Slot::CALLEE).assume_object())
     }
 
-    /// The coercions of a curried function's `position`-th argument, from 1, and of what it then gives.
+    /// The coercions of a proxied function's `position`-th argument, from 1, and of what it then gives. The next such
+    /// call can take a shortcut.
     #[inline]
-    fn curried(&self, middle: Descriptor, position: usize) -> (Descriptor, Descriptor) {
-        let rest = (1..position).fold(middle, |middle, _| self.tables.descriptors.inward_and_outward(middle).1);
-        self.tables.descriptors.inward_and_outward(rest)
+    fn curried(&mut self, proxy: Object, position: usize) -> (Descriptor, Descriptor) {
+        let (table, mode) = (&self.tables.descriptors, self.mode);
+        let (middle, _) = table.of_proxy(&proxy);
+        let rest = (1..position).fold(middle, |middle, _| table.inward_and_outward(middle).1);
+        let (argument, result) = table.inward_and_outward(rest);
+        let is_new = mode.removes_casts() && self.casts.shortcuts.call(proxy, position).is_none();
+        if is_new && proxy.kind() == ObjectKind::FunctionProxy && !middle.is_open() {
+            let passes_functions = self.passes_functions(result);
+            let shortcut =
+                CallShortcut { argument: mode.guard(argument), result: mode.return_cast(result), passes_functions };
+            self.casts.shortcuts.remember_call(proxy, position, shortcut);
+        }
+        (argument, result)
+    }
+
+    fn passes_functions(&self, coercion: Descriptor) -> bool {
+        coercion.middle() != Middle::Fail
+            && self.tables.descriptors.ground(coercion).is_none_or(|ground| ground == Ground::Function)
     }
 
     /// β-cast: casts the last argument, leaves the result's cast pending, and makes the target the callee.
     fn pass_proxy(&mut self, proxy: Object, arguments: usize) -> Trapped<Object> {
         let (frame, last) = (self.registers.frame, Slot::CALLEE.above(arguments));
         frame.set(Slot::CALLEE, proxy.field(0));
-        let (inward, outward) = TagTest::unpack(proxy.field(1));
-        if arguments == 1
-            && proxy.kind() == ObjectKind::FunctionProxy
-            && inward.passes(frame.get(last))
-            && outward == TagTest::ALWAYS
-        {
-            return Ok(proxy.field(0).assume_object());
-        }
         let (middle, scopes) = self.tables.descriptors.of_proxy(&proxy);
         if proxy.kind() == ObjectKind::ForallProxy {
             let body = self.casts.plans.instantiate(&mut self.tables.descriptors, middle)?;
             let scopes: SmallVec<[Word; 4]> = scopes.iter().copied().chain([frame.get(last)]).collect();
             self.cast_on_return(body, &scopes, last.index() + 1)?;
         } else {
-            let (argument, result) = self.curried(middle, arguments);
+            let (argument, result) = self.curried(proxy, arguments);
             frame.set(last, self.caster().cast(frame.get(last), argument, scopes)?);
             self.cast_on_return(result, scopes, last.index() + 1)?;
         }
@@ -115,26 +123,14 @@ impl Machine {
             return Ok(missing > arguments);
         }
         let gathers = missing_arguments(callee.field(0).assume_object()).is_some_and(|missing| missing > arguments);
-        let (middle, scopes) = self.tables.descriptors.of_proxy(&callee);
-        let (argument, result) = self.curried(middle, arguments);
-        let passes_a_function = result.middle() != Middle::Fail
-            && self.tables.descriptors.ground(result).is_none_or(|ground| ground == Ground::Function);
-        if !(gathers && passes_a_function && self.mode.removes_casts()) {
+        let (_, scopes) = self.tables.descriptors.of_proxy(&callee);
+        let (argument, result) = self.curried(callee, arguments);
+        if !(gathers && self.passes_functions(result) && self.mode.removes_casts()) {
             return Ok(false);
         }
         let last = slot.above(arguments);
         frame.set(last, self.caster().apply(frame.get(last), argument, scopes)?);
         Ok(true)
-    }
-
-    /// Whether `cast_on_return` would change nothing, as in a loop of tail calls.
-    #[inline(always)]
-    pub(crate) fn is_pending_already(&self, coercion: Descriptor, frame: Frame) -> bool {
-        let (address, below) = frame.caller();
-        address == self.stubs.through_cast && self.mode.removes_casts() && {
-            let pending = Descriptor::from_bits(below.get(CastFrame::COERCION).bits());
-            coercion.compose_packed(pending) == Some(pending)
-        }
     }
 
     /// Makes the current frame, of `height` slots, return through a coercion. If it does so already, the two compose.
@@ -153,29 +149,24 @@ impl Machine {
             let (pending, its_scopes) = pending_cast(below);
             let merged = self.caster().compose((coercion, scopes), (pending, fields_of(&its_scopes)), &mut slots)?;
             let scopes = self.scope_tuple(&scope_values(&slots));
-            self.set_pending(below, merged, scopes);
+            let merged = self.mode.return_cast(merged);
+            merged.write(below, scopes);
+            if !coercion.is_open() && !pending.is_open() && self.mode.removes_casts() {
+                self.casts.shortcuts.remember_merge(coercion, pending, merged);
+            }
             return Ok(());
         }
         let scopes = self.scope_tuple(&scopes[..self.tables.descriptors.slots(coercion)]);
         self.reserve_stack(height + CastFrame::ABOVE.index())?;
         let frame = self.registers.frame;
         frame.lift(Slot::CALLEE, height - 1, CastFrame::ABOVE.index());
-        self.set_pending(frame, coercion, scopes);
-        self.registers.frame = frame.at(CastFrame::ABOVE);
-        self.registers.frame.set(Slot::RETURN, self.stubs.through_cast.value());
+        self.registers.frame = self.mode.return_cast(coercion).push_frame(frame, scopes, &self.stubs);
         Ok(())
     }
 
     #[inline]
     fn scope_tuple(&mut self, scopes: &[Word]) -> Word {
         if scopes.is_empty() { Word::UNIT } else { self.heap.joined(ObjectKind::Tuple, 0, &[], scopes) }
-    }
-
-    #[inline]
-    fn set_pending(&self, frame: Frame, coercion: Descriptor, scopes: Word) {
-        frame.set(CastFrame::COERCION, Word::from_bits(coercion.bits()));
-        frame.set(CastFrame::TEST, TagTest::pack(TagTest::NEVER, self.mode.tag_test(coercion), 0));
-        frame.set(CastFrame::SCOPES, scopes);
     }
 
     /// Casts the value that was returned to the current `CastFrame`.

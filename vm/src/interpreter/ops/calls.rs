@@ -2,9 +2,11 @@
 
 use std::mem::offset_of;
 
+use super::casts::ReturnsThrough;
 use crate::bytecode::Slot;
+use crate::casts::{CallShortcut, ReturnCast};
 use crate::coercion::Descriptor;
-use crate::frames::{Address, Flow, Registers};
+use crate::frames::{Address, CastFrame, Flow, Registers};
 use crate::heap::{Header, ObjectKind};
 use crate::interpreter::dispatch::{Operation, addressed};
 use crate::interpreter::source::Source;
@@ -57,6 +59,36 @@ impl Saturated {
         let closure = callee.object().filter(|object| object.header().signature() == self.0)?;
         Some(Address::from_value(closure.field(0)))
     }
+
+    /// For a callee that is a proxy for such a closure. `last` is the last argument, which is cast here.
+    #[inline(always)]
+    fn under_proxy(self, callee: Word, last: Word, machine: &mut Machine) -> Option<ProxiedCall> {
+        let (proxy, shortcuts) = (callee.object()?, &machine.casts.shortcuts);
+        let &CallShortcut { argument, result, .. } = shortcuts.call(proxy, self.arguments())?;
+        let closure = proxy.field(0);
+        let entry = self.entry(closure)?;
+        Some(ProxiedCall { closure, entry, last: shortcuts.pass(argument, last, &mut machine.heap)?, result })
+    }
+}
+
+/// A call through a proxy, with nothing left that can fail before its callee is entered.
+struct ProxiedCall {
+    closure: Word,
+    entry: Address,
+    /// The last argument, after its cast.
+    last: Word,
+    result: ReturnCast,
+}
+
+impl ProxiedCall {
+    /// The current frame must hold the arguments.
+    #[inline(always)]
+    fn enter(&self, arguments: usize, r: &mut Registers) -> Flow {
+        r.frame.set(Slot::CALLEE, self.closure);
+        r.frame.set(Slot::CALLEE.above(arguments), self.last);
+        r.ip = self.entry;
+        Flow::Enter
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -92,6 +124,21 @@ impl Operation for CallUnknown {
         Some(Flow::Enter)
     }
 
+    const HAS_SHORTCUT: bool = true;
+
+    #[inline(always)]
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        let arguments = self.saturated.arguments();
+        let call = self.saturated.under_proxy(self.callee.read(r), self.callee.above(arguments).read(r), machine)?;
+        self.base.push_frame(r);
+        if !call.result.is_inert() {
+            // The stack's slack has room for this frame, and entering the callee checks the rest.
+            r.frame.lift(Slot::FIRST_ARGUMENT, arguments - 1, CastFrame::ABOVE.index());
+            r.frame = call.result.push_frame(r.frame, Word::UNIT, &machine.stubs);
+        }
+        Some(call.enter(arguments, r))
+    }
+
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
         self.base.push_frame(&mut machine.registers);
         machine.enter(self.saturated.arguments())
@@ -116,6 +163,21 @@ impl Operation for Supply {
             r.ip = r.ip.after(Resume::WORDS);
             Flow::Skip
         })
+    }
+
+    const HAS_SHORTCUT: bool = true;
+
+    #[inline(always)]
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        let (proxy, arguments, shortcuts) =
+            (self.callee.read(r).object()?, self.arguments as usize, &machine.casts.shortcuts);
+        let call = shortcuts.call(proxy, arguments).filter(|call| call.passes_functions)?;
+        // The target of a proxy that has a shortcut is no proxy, so its detail counts the arguments that it lacks.
+        (proxy.field(0).assume_object().header().detail() > arguments).then_some(())?;
+        let last = self.callee.above(arguments);
+        r.frame.set(last, shortcuts.pass(call.argument, last.read(r), &mut machine.heap)?);
+        r.ip = r.ip.after(Resume::WORDS);
+        Some(Flow::Skip)
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
@@ -240,6 +302,23 @@ impl<P: Parts> Operation for TailCallUnknown<P> {
         r.ip = self.saturated.entry(self.parts.slot(0).read(r))?;
         self.parts.move_to(Slot::CALLEE, r);
         Some(Flow::Enter)
+    }
+
+    const HAS_SHORTCUT: bool = true;
+
+    #[inline(always)]
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        let arguments = self.parts.count() - 1;
+        let call =
+            self.saturated.under_proxy(self.parts.slot(0).read(r), self.parts.slot(arguments).read(r), machine)?;
+        match ReturnsThrough::arrange(call.result, r.frame, machine)? {
+            ReturnsThrough::Settled => self.parts.move_to(Slot::CALLEE, r),
+            ReturnsThrough::NewFrame => {
+                self.parts.move_to(CastFrame::ABOVE.above(Slot::CALLEE.index()), r);
+                r.frame = call.result.push_frame(r.frame, Word::UNIT, &machine.stubs);
+            }
+        }
+        Some(call.enter(arguments, r))
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {

@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 
 use crate::bytecode::Slot;
-use crate::casts::TaggedCode;
+use crate::casts::{Guard, ReturnCast, Route, TaggedCode};
 use crate::coercion::{ClassifierRef, Descriptor};
-use crate::frames::{CastFrame, Flow, Registers};
+use crate::frames::{CastFrame, Flow, Frame, Registers};
 use crate::heap::{Header, ObjectKind};
 use crate::interpreter::dispatch::Operation;
 use crate::interpreter::source::Source;
@@ -71,6 +71,14 @@ impl<T: GroundTest, S: Source> Operation for Check<T, S> {
         self.test.admits(self.value.read(r)).then_some(Flow::Next)
     }
 
+    const HAS_SHORTCUT: bool = true;
+
+    #[inline(always)]
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        let route = Route::of(self.coercion);
+        machine.casts.shortcuts.follow(route, self.value.read(r), &mut machine.heap).map(|_| Flow::Next)
+    }
+
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
         let value = self.value.read(&machine.registers);
         machine.caster().cast(value, self.coercion, &[]).map(|_| Flow::Next)
@@ -89,10 +97,17 @@ impl Coercion {
     fn scopes(&self, machine: &Machine) -> SmallVec<[Word; 4]> {
         machine.registers.frame.values(self.first_scope, self.scopes as usize)
     }
+
+    fn cast_in_full(&self, slot: Slot, machine: &mut Machine) -> Trapped<Flow> {
+        let (value, scopes) = (slot.read(&machine.registers), self.scopes(machine));
+        let result = machine.caster().cast(value, self.descriptor, &scopes)?;
+        machine.put(slot, result)
+    }
 }
 
 #[derive(Clone, Copy)]
 pub struct Cast {
+    pub route: Route,
     pub coercion: Coercion,
     pub slot: Slot,
 }
@@ -100,18 +115,12 @@ pub struct Cast {
 impl Operation for Cast {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
-        r.put(self.slot, machine.casts.rewraps.rewrap(self.slot.read(r), self.coercion.descriptor, &mut machine.heap)?);
+        r.put(self.slot, machine.casts.shortcuts.follow(self.route, self.slot.read(r), &mut machine.heap)?);
         Some(Flow::Next)
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
-        let (value, coercion) = (self.slot.read(&machine.registers), self.coercion.descriptor);
-        let scopes = self.coercion.scopes(machine);
-        let result = machine.caster().cast(value, coercion, &scopes)?;
-        if machine.mode.removes_casts() {
-            machine.casts.rewraps.remember(value, coercion, result);
-        }
-        machine.put(self.slot, result)
+        self.coercion.cast_in_full(self.slot, machine)
     }
 }
 
@@ -161,7 +170,7 @@ impl Operation for CastCode {
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
-        Cast { coercion: self.coercion.whole, slot: self.slot }.slow(machine)
+        self.coercion.whole.cast_in_full(self.slot, machine)
     }
 }
 
@@ -197,16 +206,48 @@ impl Operation for CastPart {
     }
 }
 
+/// How a frame that is about to make a tail call comes to return through one more cast.
+pub enum ReturnsThrough {
+    /// The cast is inert, or is now part of the one that was pending.
+    Settled,
+    /// The caller must push a `CastFrame`. The stack's slack has room for it, and the tail call checks the rest.
+    NewFrame,
+}
+
+impl ReturnsThrough {
+    /// `None`, with nothing changed, if it takes a composition that is not known. The cast must hold no scope.
+    #[inline(always)]
+    pub fn arrange(cast: ReturnCast, frame: Frame, machine: &Machine) -> Option<ReturnsThrough> {
+        if cast.is_inert() {
+            return Some(ReturnsThrough::Settled);
+        }
+        if frame.get(Slot::RETURN) != machine.stubs.through_cast.value() {
+            return Some(ReturnsThrough::NewFrame);
+        }
+        let (_, below) = frame.caller();
+        let pending = Descriptor::from_bits(below.get(CastFrame::COERCION).bits());
+        machine.casts.shortcuts.merge(cast.coercion, pending)?.write(below, Word::UNIT);
+        Some(ReturnsThrough::Settled)
+    }
+}
+
 /// The slots below the coercion's scopes are the live ones.
 #[derive(Clone, Copy)]
 pub struct CastOnReturn {
+    pub guard: Guard,
     pub coercion: Coercion,
 }
 
 impl Operation for CastOnReturn {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
-        machine.is_pending_already(self.coercion.descriptor, r.frame).then_some(Flow::Next)
+        let cast = ReturnCast { coercion: self.coercion.descriptor, guard: self.guard };
+        (!cast.coercion.is_open() && machine.mode.removes_casts()).then_some(())?;
+        if let ReturnsThrough::NewFrame = ReturnsThrough::arrange(cast, r.frame, machine)? {
+            r.frame.lift(Slot::CALLEE, self.coercion.first_scope.index() - 1, CastFrame::ABOVE.index());
+            r.frame = cast.push_frame(r.frame, Word::UNIT, &machine.stubs);
+        }
+        Some(Flow::Next)
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
@@ -223,11 +264,19 @@ pub struct ReturnThroughCast;
 impl Operation for ReturnThroughCast {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
-        let (_, test) = TagTest::unpack(r.frame.get(CastFrame::TEST));
-        test.passes(r.top).then(|| {
+        Guard::unpack(r.frame.get(CastFrame::TEST)).test.passes(r.top).then(|| {
             r.leave(r.top);
             Flow::Jump
         })
+    }
+
+    const HAS_SHORTCUT: bool = true;
+
+    #[inline(always)]
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        let route = Guard::unpack(r.frame.get(CastFrame::TEST)).route;
+        r.leave(machine.casts.shortcuts.follow(route, r.top, &mut machine.heap)?);
+        Some(Flow::Jump)
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {

@@ -79,6 +79,32 @@ fn write(container: Word, kind: ObjectKind, value: Word, field: impl Fn(Object) 
     Some(Flow::Next)
 }
 
+/// Reads under a proxy whose read cast takes more than a test of the tag.
+#[inline(always)]
+fn read_by_shortcut(container: Word, machine: &mut Machine, field: impl Fn(Object) -> Option<usize>) -> Option<Word> {
+    let (proxy, target) = proxy_and_target(container)?;
+    machine.casts.shortcuts.read(proxy, target.field(field(target)?), &mut machine.heap)
+}
+
+/// The counterpart of `read_by_shortcut`.
+#[inline(always)]
+fn write_by_shortcut(
+    container: Word,
+    value: Word,
+    machine: &mut Machine,
+    field: impl Fn(Object) -> Option<usize>,
+) -> Option<Flow> {
+    let (proxy, target) = proxy_and_target(container)?;
+    target.set_field(field(target)?, machine.casts.shortcuts.write(proxy, value, &mut machine.heap)?);
+    Some(Flow::Next)
+}
+
+#[inline(always)]
+fn proxy_and_target(container: Word) -> Option<(Object, Object)> {
+    let proxy = container.assume_object();
+    proxy.kind().is_proxy().then(|| (proxy, proxy.field(0).assume_object()))
+}
+
 /// A negative index is a huge one here.
 #[inline(always)]
 fn element(index: Word) -> impl Fn(Object) -> Option<usize> {
@@ -95,6 +121,14 @@ impl<C: Source> Operation for Deref<C> {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
         r.put(self.to, read(self.cell.read(r), ObjectKind::Ref, |_| Some(0))?);
+        Some(Flow::Next)
+    }
+
+    const HAS_SHORTCUT: bool = true;
+
+    #[inline(always)]
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        r.put(self.to, read_by_shortcut(self.cell.read(r), machine, |_| Some(0))?);
         Some(Flow::Next)
     }
 
@@ -117,6 +151,13 @@ impl<C: Source, V: Source> Operation for Assign<C, V> {
         write(self.cell.read(r), ObjectKind::Ref, self.value.read(r), |_| Some(0))
     }
 
+    const HAS_SHORTCUT: bool = true;
+
+    #[inline(always)]
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        write_by_shortcut(self.cell.read(r), self.value.read(r), machine, |_| Some(0))
+    }
+
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
         let r = machine.registers;
         machine.caster().write_through(self.cell.read(&r), 0, self.value.read(&r)).map(|()| Flow::Next)
@@ -134,6 +175,14 @@ impl<A: Source, I: Source> Operation for Index<A, I> {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
         r.put(self.to, read(self.array.read(r), ObjectKind::Array, element(self.index.read(r)))?);
+        Some(Flow::Next)
+    }
+
+    const HAS_SHORTCUT: bool = true;
+
+    #[inline(always)]
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        r.put(self.to, read_by_shortcut(self.array.read(r), machine, element(self.index.read(r)))?);
         Some(Flow::Next)
     }
 
@@ -155,6 +204,13 @@ impl<A: Source, I: Source, V: Source> Operation for SetIndex<A, I, V> {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, _: &mut Machine) -> Option<Flow> {
         write(self.array.read(r), ObjectKind::Array, self.value.read(r), element(self.index.read(r)))
+    }
+
+    const HAS_SHORTCUT: bool = true;
+
+    #[inline(always)]
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        write_by_shortcut(self.array.read(r), self.value.read(r), machine, element(self.index.read(r)))
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {

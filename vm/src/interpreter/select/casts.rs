@@ -1,6 +1,7 @@
 //! Casts, by how little each can get away with.
 
 use crate::bytecode::{Content, Slot};
+use crate::casts::Route;
 use crate::coercion::{Descriptor, Ground, Shape};
 use crate::heap::{Header, ObjectKind};
 use crate::interpreter::link::Linker;
@@ -11,7 +12,7 @@ use crate::value::TagTest;
 
 impl Linker<'_> {
     pub(super) fn cast_on_return(&mut self, coercion: Descriptor) {
-        self.emit(casts::CastOnReturn { coercion: self.coercion(coercion) });
+        self.emit(casts::CastOnReturn { guard: self.machine.mode.guard(coercion), coercion: self.coercion(coercion) });
     }
 
     pub(super) fn cast_part(&mut self, slot: Slot, innermost: Slot, coercion: Descriptor) {
@@ -53,7 +54,7 @@ impl Linker<'_> {
                     Some(Shape::Code { .. }) => {
                         self.emit(casts::CastCode { coercion: self.code_coercion(coercion), slot })
                     }
-                    _ => self.emit(casts::Cast { coercion: self.coercion(coercion), slot }),
+                    _ => self.emit(casts::Cast { route: Route::of(coercion), coercion: self.coercion(coercion), slot }),
                 }
                 self.wrote(slot, Content::Value);
             }

@@ -1,0 +1,81 @@
+//! A direct-mapped cache, whose hit is one multiplication and one comparison.
+
+const ENTRIES: usize = 128;
+/// After this many evictions the cache starts afresh with another hash, so two hot keys cannot collide for long.
+const MOST_EVICTIONS: u32 = 64;
+/// 2⁶⁴ divided by the golden ratio. It is odd, and so are its powers.
+const SCATTER: u64 = 0x9e37_79b9_7f4a_7c15;
+
+pub(super) trait Key: Copy + Eq {
+    /// A key that is never looked up.
+    const VACANT: Self;
+
+    fn bits(self) -> u64;
+}
+
+impl Key for u64 {
+    const VACANT: u64 = u64::MAX;
+
+    #[inline(always)]
+    fn bits(self) -> u64 {
+        self
+    }
+}
+
+impl Key for (u64, u64) {
+    const VACANT: (u64, u64) = (u64::MAX, u64::MAX);
+
+    #[inline(always)]
+    fn bits(self) -> u64 {
+        self.0 ^ self.1.rotate_left(29)
+    }
+}
+
+pub(super) struct Cache<K, V> {
+    multiplier: u64,
+    evictions: u32,
+    entries: [(K, V); ENTRIES],
+}
+
+impl<K: Key, V: Copy> Cache<K, V> {
+    /// `filler` is never given out.
+    pub fn new(filler: V) -> Self {
+        Cache { multiplier: SCATTER, evictions: 0, entries: [(K::VACANT, filler); ENTRIES] }
+    }
+
+    #[inline(always)]
+    fn index(&self, key: K) -> usize {
+        (key.bits().wrapping_mul(self.multiplier) >> (u64::BITS - ENTRIES.ilog2())) as usize
+    }
+
+    #[inline(always)]
+    pub fn get(&self, key: K) -> Option<&V> {
+        let (found, value) = &self.entries[self.index(key)];
+        (*found == key).then_some(value)
+    }
+
+    pub fn insert(&mut self, key: K, value: V) {
+        let evicted = self.entries[self.index(key)].0;
+        self.evictions += u32::from(evicted != key && evicted != K::VACANT);
+        if self.evictions == MOST_EVICTIONS {
+            self.entries.iter_mut().for_each(|entry| entry.0 = K::VACANT);
+            (self.multiplier, self.evictions) = (self.multiplier.wrapping_mul(SCATTER), 0);
+        }
+        self.entries[self.index(key)] = (key, value);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_that_collide_are_soon_parted() {
+        let mut cache = Cache::<u64, u64>::new(0);
+        let keys: Vec<u64> = (0..).filter(|&key| cache.index(key) == 0).take(4).collect();
+        for &key in keys.iter().cycle().take(20 * MOST_EVICTIONS as usize) {
+            cache.insert(key, key + 1);
+        }
+        assert!(keys.iter().all(|&key| cache.get(key) == Some(&(key + 1))));
+    }
+}
