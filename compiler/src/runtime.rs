@@ -63,10 +63,13 @@ impl Runtime {
     pub fn run_entry(&mut self, program: &Program, entry: &Entry, host: &mut dyn Host) -> Result<(), Failure> {
         let too_large = |limit: Limit| Failure { cause: Cause::Limit(limit), stack: Vec::new(), omitted_frames: 0 };
         let unit = self.backend.compile(program, entry, self.machine.tables_mut()).map_err(too_large)?;
-        self.machine.run(&unit, host, &self.backend.stager(program)).inspect_err(|_| {
-            let globals = entry.exports.iter().filter_map(|&variable| self.backend.global(variable));
-            globals.for_each(|global| self.machine.forget_global(global));
-        })
+        self.machine.run(&unit, host, &self.backend.stager(program)).inspect_err(|_| self.forget(&entry.exports))
+    }
+
+    /// Lets go of exports that no later entry will mention. A function that uses one has its own hold on the value.
+    pub fn forget(&mut self, exports: &[Variable]) {
+        let globals = exports.iter().filter_map(|&variable| self.backend.global(variable));
+        globals.for_each(|global| self.machine.forget_global(global));
     }
 
     pub fn export(&self, variable: Variable) -> Option<ValueRef<'_>> {

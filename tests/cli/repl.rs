@@ -132,3 +132,23 @@ fn a_file_has_the_same_types_whether_it_is_loaded_or_imported() {
         assert!(done.stdout.ends_with("- : Int = 4\n") && done.stderr.is_empty(), "{steps}: {done:#?}");
     }
 }
+
+#[test]
+fn a_hidden_definition_is_freed_once_no_function_needs_it() {
+    let project = Project::new(&[("big.lrt", "let a = array 150000 1\nlet f (i : Int) = a.(i)")]);
+    for redefinition in
+        ["let a = array 150000 1\n", "let a = array 150000 1\nlet f (i : Int) = a.(i)\n", ":load big.lrt\n"]
+    {
+        let done = project.lariat("repl --max-heap 8M").input(redefinition.repeat(12) + "a.(0)").finish();
+        assert!(done.stdout.ends_with("- : Int = 1\n") && done.stderr.is_empty(), "{redefinition}: {}", done.stderr);
+    }
+}
+
+#[test]
+fn a_hidden_definition_lasts_for_its_functions_and_its_importers() {
+    let input = "let cell = ref 20\nlet next () = cell := !cell + 1; !cell\nlet code () = ``~(lift !cell) * 2''\n\
+                 let cell = 0\nlength (array 2000000 0)\nnext ()\nrun (code ())\n\
+                 import \"square.lrt\"\nlet square = 0\nimport \"square.lrt\" as S\nS.square 3";
+    let done = session("", input);
+    assert!(done.stdout.ends_with("- : Int = 21\n- : Int = 42\nsquare : Int = 0\n- : Int = 9\n"), "{done:#?}");
+}

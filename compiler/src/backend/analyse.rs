@@ -118,7 +118,7 @@ impl<'a> Analyser<'a> {
     fn share(&mut self, variable: Variable, globals: &HashMap<Variable, GlobalId>) {
         if variable.index() < self.usage.start.variables {
             self.usage.earlier.entry(variable).or_insert_with(|| {
-                self.usage.locals.push(LocalInfo::default());
+                self.usage.locals.push(LocalInfo { owner: Some(LambdaId::MAIN), once: true, ..LocalInfo::default() });
                 Local::new(self.usage.locals.len() - 1)
             });
         }

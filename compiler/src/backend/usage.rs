@@ -44,7 +44,7 @@ pub enum Role {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LocalInfo {
-    /// The function that binds it, or `None` if an earlier entry does.
+    /// The function that binds it. The main function stands in for earlier entries.
     pub owner: Option<LambdaId>,
     pub role: Role,
     /// How many terms mention it. A part of a matched value that is used once is read there, and takes no slot.

@@ -6,9 +6,10 @@ use lariat_vm::stack::with_room;
 
 use super::environment::NamedType;
 use super::explain::{self, UnknownCause};
+use super::recorder::Usage;
 use super::{Checker, Stage};
 use crate::symbols::{Name, VariantId};
-use crate::syntax::{self, Tag, TypeExpr, TypeExprId};
+use crate::syntax::{self, Identifier, Tag, TypeExpr, TypeExprId};
 use crate::types::{Classifier, Shows, Type, TypeId};
 
 /// What making a program's annotations less precise has to know about one file.
@@ -36,8 +37,8 @@ pub(super) struct TypeReader<'c, 'a> {
     pub checker: &'c mut Checker<'a>,
     /// How many `∀`s are around the current part.
     quantifiers: u32,
-    /// For each name, how many `∀`s are outside the innermost that binds it.
-    levels: HashMap<Name, u32>,
+    /// For each name, the innermost `∀` that binds it, and how many are outside that one.
+    levels: HashMap<Name, (Identifier, u32)>,
     /// The names met inside code types. What a declared type shows is not known until its group ends.
     named_in_code: Vec<(TypeId, Span)>,
 }
@@ -64,6 +65,7 @@ impl Checker<'_> {
     }
 
     fn named_type(&mut self, name: Name, span: Span) -> TypeId {
+        self.note_name(Identifier { name, span }, Usage::Type);
         let ty = match self.environment.types.get(name) {
             Some(NamedType::Declared(variant)) => self.intern(Type::Variant(variant), span),
             Some(NamedType::Alias(ty)) => ty,
@@ -130,7 +132,7 @@ impl<'c, 'a> TypeReader<'c, 'a> {
             TypeExpr::Ref(content) => Type::Ref(self.read(content, grammar)),
             TypeExpr::Array(element) => Type::Array(self.read(element, grammar)),
             TypeExpr::Code(code, tag) => self.code(code, tag, span)?,
-            TypeExpr::Forall(binder, body) => Type::Forall(binder.name, self.quantified(binder.name, body)),
+            TypeExpr::Forall(binder, body) => Type::Forall(binder.name, self.quantified(binder, body)),
             TypeExpr::Constraint(lower, upper, body) => {
                 let (lower, upper, body) = (self.classifier(lower), self.classifier(upper), self.meta(body));
                 Type::Constraint(lower?, upper?, body)
@@ -160,22 +162,24 @@ impl<'c, 'a> TypeReader<'c, 'a> {
         Some(Type::Code(code, None))
     }
 
-    fn quantified(&mut self, binder: Name, body: TypeExprId) -> TypeId {
-        let hidden = self.levels.insert(binder, self.quantifiers);
+    fn quantified(&mut self, binder: Identifier, body: TypeExprId) -> TypeId {
+        self.checker.note_classifier(binder.span, binder);
+        let hidden = self.levels.insert(binder.name, (binder, self.quantifiers));
         self.quantifiers += 1;
         let body = self.meta(body);
         self.quantifiers -= 1;
         match hidden {
-            Some(level) => self.levels.insert(binder, level),
-            None => self.levels.remove(&binder),
+            Some(level) => self.levels.insert(binder.name, level),
+            None => self.levels.remove(&binder.name),
         };
         body
     }
 
     fn classifier(&mut self, classifier: syntax::Classifier) -> Option<Classifier> {
         if let syntax::Classifier::Named(identifier) = classifier
-            && let Some(level) = self.levels.get(&identifier.name)
+            && let Some(&(binder, level)) = self.levels.get(&identifier.name)
         {
+            self.checker.note_classifier(identifier.span, binder);
             return Some(Classifier::Bound(self.quantifiers - 1 - level));
         }
         self.checker.look_up_classifier(classifier)

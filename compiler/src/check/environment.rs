@@ -67,7 +67,7 @@ impl<T: Copy, Key: Clone + Eq + Hash> Namespace<T, Key> {
 }
 
 /// What a type's name stands for.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum NamedType {
     Declared(VariantId),
     Alias(TypeId),
@@ -169,6 +169,16 @@ impl Environment {
         self.records.truncate(mark.records);
     }
 
+    /// Whether a variable has been hidden since `mark`.
+    pub fn hides_since(&self, mark: Mark) -> bool {
+        self.values.trail[mark.values..].iter().any(|(_, hidden)| hidden.is_some())
+    }
+
+    /// Every variable that a later source could mention through these names. A session frees the values of the rest.
+    pub fn reachable_variables(&self) -> impl Iterator<Item = Variable> {
+        self.values.visible.values().map(|value| value.variable())
+    }
+
     /// Takes the latest classifier out of scope, if it was bound after `mark`.
     pub(super) fn unbind_classifier(&mut self, mark: Mark) -> Option<(Name, NamedClassifier)> {
         self.classifiers.unbind(mark.classifiers)
@@ -223,6 +233,11 @@ impl Exports {
 
     pub fn variables(&self) -> impl Iterator<Item = Variable> {
         self.values.iter().map(|&(_, value)| value.variable())
+    }
+
+    /// Like `Environment::reachable_variables`, for a later import.
+    pub fn reachable_variables(&self) -> impl Iterator<Item = Variable> {
+        self.values.iter().copied().collect::<HashMap<_, _>>().into_values().map(StagedVariable::variable)
     }
 
     pub fn types(&self) -> impl Iterator<Item = (Name, NamedType)> {

@@ -5,6 +5,7 @@ use lariat_vm::Span;
 
 use super::environment::{NamedClassifier, StagedVariable};
 use super::predefined::Meaning;
+use super::recorder::Usage;
 use super::{Checker, Stage};
 use crate::cc::Variable;
 use crate::symbols::{Constructor, ConstructorId, Name};
@@ -25,6 +26,7 @@ impl Checker<'_> {
         if let Some(namesake) = self.unopened_scopes.get_mut(&name) {
             namesake.get_or_insert(span);
         }
+        self.note_name(Identifier { name, span }, Usage::Variable(stage));
         let meaning = self.meaning(name, stage);
         if meaning.is_none() {
             self.report(|this| this.unknown_variable(name, span, stage));
@@ -33,6 +35,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn look_up_constructor(&mut self, name: Name, span: Span) -> Option<ConstructorId> {
+        self.note_name(Identifier { name, span }, Usage::Constructor);
         let constructor = self.environment.constructors.get(name);
         if constructor.is_none() {
             self.report(|this| this.unknown_constructor(name, span));
@@ -48,6 +51,7 @@ impl Checker<'_> {
 
     pub(super) fn look_up_classifier(&mut self, classifier: syntax::Classifier) -> Option<Classifier> {
         let syntax::Classifier::Named(Identifier { name, span }) = classifier else { return Some(Classifier::Empty) };
+        self.note_name(Identifier { name, span }, Usage::Classifier);
         let Some(named) = self.environment.classifiers.get_mut(name) else {
             self.report(|this| this.unknown_classifier(name, span));
             return None;
@@ -63,6 +67,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn bind_classifier(&mut self, Identifier { name, span }: Identifier, id: ClassifierId) {
+        self.note_classifier(span, Identifier { name, span });
         self.environment.classifiers.bind(name, NamedClassifier { id, span, used: false, namesake: None });
     }
 

@@ -16,6 +16,7 @@ mod lookup;
 mod meta;
 mod pattern;
 mod predefined;
+mod recorder;
 mod records;
 mod spine;
 
@@ -30,7 +31,8 @@ use explain::Explainer;
 pub(crate) use findings::Findings;
 use hashbrown::HashMap;
 use lariat_vm::{Scalar, Span};
-pub(crate) use predefined::Predefined;
+pub(crate) use predefined::{Predefined, Summary};
+pub(crate) use recorder::{CURSOR_MARK, Choices, Recorder, Referent, Slot};
 
 use crate::cc::{self, Literal, Program, Term, TermId, Variable, VariableInfo};
 use crate::diagnostic::Diagnostic;
@@ -78,6 +80,8 @@ pub(crate) struct Context<'a> {
     pub static_only: bool,
     pub findings: &'a mut Findings,
     pub annotations: &'a mut Annotations,
+    /// Only an editor has one.
+    pub recorder: Option<&'a mut Recorder>,
 }
 
 /// Checks one top-level item.
@@ -91,6 +95,7 @@ pub(crate) struct Checker<'a> {
     static_only: bool,
     findings: &'a mut Findings,
     annotations: &'a mut Annotations,
+    recorder: Option<&'a mut Recorder>,
     hierarchy: Hierarchy,
     /// What *here* will be when the current term runs. Unknown in a function, which may be called from any splice.
     here: Option<Classifier>,
@@ -119,6 +124,7 @@ impl<'a> Checker<'a> {
             static_only: context.static_only,
             findings: context.findings,
             annotations: context.annotations,
+            recorder: context.recorder,
             hierarchy: Hierarchy::default(),
             here: Some(Classifier::Empty),
             demand: Demand::Precision,

@@ -5,7 +5,8 @@ use lariat_vm::{Builtin, HostFunction};
 
 use crate::cc::Overloaded;
 pub(super) use crate::foreign::Foreign as Function;
-use crate::symbols::{Name, Names};
+use crate::symbols::{Name, Names, Symbols};
+use crate::types::TypeId;
 
 /// A built-in name that has a typing rule of its own, and so must be fully applied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +58,23 @@ impl Form {
         }
     }
 
+    fn documentation(self) -> &'static str {
+        match self {
+            Form::Ref => "`ref x` makes a cell that holds `x`. Read it with `!`, and assign it with `:=`.",
+            Form::Array => "`array n x` makes an array of `n` elements, each of them `x`.",
+            Form::Length => "`length a` is the number of elements in the array `a`.",
+            Form::Show => "`show x` is any value as a `String`.",
+            Form::Print => "`print x` writes any value, and then a newline.",
+            Form::Lift => "`lift x` is closed code that builds a copy of the value `x`.",
+            Form::Run => "`run c` compiles and runs the closed code `c`, and gives its value.",
+            Form::Abs => "`abs x` is the magnitude of an `Int` or a `Float`.",
+            Form::Min => "`min x y` is the lesser of two values, by `<`.",
+            Form::Max => "`max x y` is the greater of two values, by `<`.",
+            Form::Compare => "`compare x y` is -1, 0 or 1, as `x` comes before, with or after `y`.",
+            Form::Hash => "`hash x` is a non-negative `Int`, the same for equal values.",
+        }
+    }
+
     pub fn arity(self) -> usize {
         if matches!(self, Form::Array | Form::Min | Form::Max | Form::Compare) { 2 } else { 1 }
     }
@@ -82,6 +100,14 @@ pub(super) enum Meaning {
     Function(Function),
 }
 
+/// What an editor says of a predefined name.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Summary {
+    /// A form has none.
+    pub ty: Option<TypeId>,
+    pub documentation: Option<&'static str>,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Predefined(HashMap<Name, Meaning>);
 
@@ -97,6 +123,17 @@ impl Predefined {
 
     pub fn add_host_function(&mut self, name: Name, function: HostFunction) {
         self.0.insert(name, Meaning::Function(Function::Host(function)));
+    }
+
+    pub fn summaries(&self, symbols: &mut Symbols) -> HashMap<Name, Summary> {
+        let mut summary = |meaning: Meaning| match meaning {
+            Meaning::Form(form) => Summary { ty: None, documentation: Some(form.documentation()) },
+            Meaning::Function(function @ Function::Builtin(builtin)) => {
+                Summary { ty: Some(function.ty(symbols)), documentation: Some(builtin.documentation()) }
+            }
+            Meaning::Function(Function::Host(_)) | Meaning::Value(_) => Summary { ty: None, documentation: None },
+        };
+        self.0.iter().map(|(&name, &meaning)| (name, summary(meaning))).collect()
     }
 
     pub(super) fn get(&self, name: Name) -> Option<Meaning> {

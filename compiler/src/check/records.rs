@@ -5,6 +5,7 @@ use lariat_vm::Span;
 use super::Checker;
 use super::environment::FieldSet;
 use super::explain::Use;
+use super::recorder::Usage;
 use crate::symbols::{RecordField, VariantId};
 use crate::syntax::{ExprId, Field, Identifier};
 use crate::types::TypeId;
@@ -47,6 +48,7 @@ pub(super) fn field(checker: &mut Checker<'_>, ty: TypeId, source: ExprId, name:
 
 /// `None` after a report.
 pub(super) fn field_of(checker: &mut Checker<'_>, record: VariantId, name: Identifier) -> Option<RecordField> {
+    checker.note_name(name, Usage::Field(Some(record)));
     let field = checker.program.symbols.field(record, name.name);
     if field.is_none() {
         checker.report(|explainer| explainer.unknown_field(record, name));
@@ -55,5 +57,6 @@ pub(super) fn field_of(checker: &mut Checker<'_>, record: VariantId, name: Ident
 }
 
 pub(super) fn require_distinct<T>(checker: &mut Checker<'_>, fields: &[Field<T>]) {
+    fields.iter().for_each(|field| checker.note_name(field.name, Usage::Field(None)));
     checker.require_distinct(&fields.iter().map(|field| field.name).collect::<Vec<_>>(), "these braces");
 }

@@ -7,8 +7,11 @@ use super::Checker;
 use super::predefined::Form;
 use crate::syntax::{Expr, ExprId, Tree};
 
-/// The forms around a leftmost term, outermost first.
-pub(super) struct Spine(SmallVec<[ExprId; 8]>);
+pub(super) struct Spine {
+    /// The forms around `taken`, outermost first.
+    forms: SmallVec<[ExprId; 8]>,
+    taken: ExprId,
+}
 
 /// A built-in form with its operands.
 #[derive(Clone, Copy)]
@@ -36,22 +39,27 @@ impl Spine {
             forms.push(expr);
             expr = left;
         }
-        (expr, Spine(forms))
+        (expr, Spine { forms, taken: expr })
     }
 
     /// Takes the innermost form.
     pub fn next(&mut self) -> Option<ExprId> {
-        self.0.pop()
+        self.forms.pop().inspect(|&form| self.taken = form)
+    }
+
+    /// The latest form taken, or else the leftmost term.
+    pub fn taken(&self) -> ExprId {
+        self.taken
     }
 
     /// Whether the innermost `count` forms are applications.
     pub fn has_arguments(&self, syntax: &Tree, count: usize) -> bool {
-        self.0.iter().rev().take(count).filter(|&&form| matches!(syntax[form], Expr::Apply(..))).count() == count
+        self.forms.iter().rev().take(count).filter(|&&form| matches!(syntax[form], Expr::Apply(..))).count() == count
     }
 
     /// Takes the innermost form if it is an application, and gives it with its argument.
     pub fn next_application(&mut self, syntax: &Tree) -> Option<(ExprId, ExprId)> {
-        let Expr::Apply(_, argument) = syntax[*self.0.last()?] else { return None };
+        let Expr::Apply(_, argument) = syntax[*self.forms.last()?] else { return None };
         Some((self.next()?, argument))
     }
 }

@@ -11,6 +11,7 @@ use lariat_vm::stack::with_room;
 use super::declaration::declaration_text;
 use super::loosen::Loosener;
 use super::modules::{Edition, EditionId};
+use super::survey::{Survey, SurveyedFile};
 use super::{Checked, Front, Loader, Origin, Source};
 use crate::cc::{Entry, Variable};
 use crate::check::{Annotations, Chain, Checker, Context, Environment, Exports, Findings, Typed};
@@ -27,6 +28,7 @@ struct Abandoned;
 pub(super) struct Compilation<'a, 'l> {
     front: &'a mut Front,
     loader: Option<&'l mut dyn Loader>,
+    survey: Option<&'a mut Survey>,
     findings: Findings,
     /// The top-level items of all the files.
     chain: Chain,
@@ -47,11 +49,17 @@ struct File {
 }
 
 impl<'a, 'l> Compilation<'a, 'l> {
-    pub fn run(front: &'a mut Front, source: Source<'_>, loader: Option<&'l mut dyn Loader>) -> Checked {
+    pub fn run(
+        front: &'a mut Front,
+        source: Source<'_>,
+        loader: Option<&'l mut dyn Loader>,
+        survey: Option<&'a mut Survey>,
+    ) -> Checked {
         let mut environment = mem::take(&mut front.environment);
         let mut compilation = Compilation {
             front,
             loader,
+            survey,
             findings: Findings::default(),
             chain: Chain::default(),
             variables: Vec::new(),
@@ -74,13 +82,17 @@ impl<'a, 'l> Compilation<'a, 'l> {
 
     fn main(&mut self, source: Source<'_>, environment: &mut Environment) -> Result<Checked, Abandoned> {
         let origin = Origin { key: source.key.map(Path::to_owned).unwrap_or_default(), name: source.name.to_owned() };
-        let module = self.parse(source.name, source.bytes, source.notation)?;
+        let module = self.parse(&origin, source.bytes, source.notation, None)?;
         let File { result, exports } = self.check(origin, source.bytes, &module, environment)?;
+        let end = Span { start: module.span.end, ..module.span };
+        if let Some(survey) = &mut self.survey {
+            survey.main = Some(module);
+        }
         if self.findings.error_count() > 0 {
             return Err(Abandoned);
         }
         let tree = &mut self.front.program.tree;
-        let last = result.unwrap_or_else(|| Typed::unit(tree, Span { start: module.span.end, ..module.span }));
+        let last = result.unwrap_or_else(|| Typed::unit(tree, end));
         let root = mem::take(&mut self.chain).around(tree, last.term);
         Ok(Checked {
             entry: Some(Entry { root, ty: last.ty, exports: mem::take(&mut self.variables) }),
@@ -97,7 +109,17 @@ impl<'a, 'l> Compilation<'a, 'l> {
         Abandoned
     }
 
-    fn parse(&mut self, name: &str, bytes: &[u8], notation: Notation) -> Result<Module, Abandoned> {
+    fn parse(
+        &mut self,
+        origin: &Origin,
+        bytes: &[u8],
+        notation: Notation,
+        imported_at: Option<Span>,
+    ) -> Result<Module, Abandoned> {
+        if let Some(survey) = &mut self.survey {
+            survey.files.push(SurveyedFile { origin: origin.clone(), imported_at });
+        }
+        let name = &origin.name;
         let text = decode(bytes).map_err(|error| self.undecodable(name, bytes, error))?;
         let file = match self.front.sources.add(name, &text) {
             Ok(file) => &self.front.sources[file],
@@ -112,7 +134,10 @@ impl<'a, 'l> Compilation<'a, 'l> {
             return Ok(parsed.module);
         }
         parsed.diagnostics.into_iter().for_each(|diagnostic| self.findings.add(diagnostic));
-        Err(Abandoned)
+        let survey = self.survey.as_mut().ok_or(Abandoned)?;
+        let salvaged = syntax::salvage(file, notation, &mut self.front.program.symbols.names);
+        survey.damaged.extend(salvaged.damaged);
+        Ok(salvaged.module)
     }
 
     fn undecodable(&mut self, name: &str, bytes: &[u8], error: DecodeError) -> Abandoned {
@@ -149,7 +174,10 @@ impl<'a, 'l> Compilation<'a, 'l> {
         let mut annotations = Annotations::default();
         for (position, item) in module.items.iter().enumerate() {
             if let Item::Import { path, span, qualifier } = item {
-                let key = with_room(|| self.import(path, *span))?;
+                let Ok(key) = with_room(|| self.import(path, *span)) else {
+                    self.survey.as_mut().ok_or(Abandoned)?.damaged.push(Span { start: span.end, ..module.span });
+                    continue;
+                };
                 let Front { modules, program, .. } = self.front;
                 environment.import(&modules.exports()[&key], qualifier.map(|it| it.name), &mut program.symbols.names);
                 let edition = modules.edition(&key).map(|edition| edition.id);
@@ -166,6 +194,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
                 static_only: options.static_only,
                 findings: &mut self.findings,
                 annotations: &mut annotations,
+                recorder: self.survey.as_mut().map(|survey| &mut survey.recorder),
             });
             match item {
                 Item::Expr(expr) if is_main && position + 1 == module.items.len() => {
@@ -180,6 +209,9 @@ impl<'a, 'l> Compilation<'a, 'l> {
                 }
                 Item::Types(declarations) => checker.declare_types(declarations),
                 Item::Import { .. } => {}
+            }
+            if let (Item::Types(declarations), Some(survey)) = (item, &mut self.survey) {
+                survey.recorder.note_declarations(declarations, environment);
             }
             if options.interactive || !is_main {
                 environment.export_since(before, &mut exports);
@@ -221,13 +253,16 @@ impl<'a, 'l> Compilation<'a, 'l> {
             Ok(origin) => origin,
             Err(cause) => return Err(self.abandon(unreadable(cause))),
         };
+        if let Some(survey) = &mut self.survey {
+            survey.imports.push((span, origin.key.clone()));
+        }
         if let Some(&start) = self.positions_in_open.get(&origin.key) {
             return Err(self.abandon(cycle(&self.open[start..], span)));
         }
         let key = origin.key.clone();
         if !self.front.modules.is_up_to_date(&key, &mut |origin| loader.read(origin).ok()) {
             let bytes = loader.read(&origin).map_err(|cause| self.abandon(unreadable(cause)))?;
-            let module = self.parse(&origin.name, &bytes, Notation::of_path(Path::new(&origin.name)))?;
+            let module = self.parse(&origin, &bytes, Notation::of_path(Path::new(&origin.name)), Some(span))?;
             self.check(origin, &bytes, &module, &mut Environment::default())?;
         }
         Ok(key)

@@ -5,9 +5,11 @@ mod declaration;
 mod loader;
 mod loosen;
 mod modules;
+mod survey;
 
 use std::path::Path;
 
+use hashbrown::HashSet;
 use lariat_vm::{Base, HostFunction};
 pub use loader::{Loader, Origin};
 pub use loosen::Loosening;
@@ -21,6 +23,7 @@ use crate::syntax::Notation;
 use crate::types::{TypeId, type_text};
 use compilation::Compilation;
 use modules::Modules;
+pub(crate) use survey::Survey;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -111,11 +114,27 @@ impl Front {
     pub fn add_source(&mut self, source: Source<'_>, loader: Option<&mut dyn Loader>) -> Checked {
         self.before_latest = self.environment.mark();
         self.modules.begin_source();
-        let checked = Compilation::run(self, source, loader);
+        let checked = Compilation::run(self, source, loader, None);
         if checked.entry.is_none() || !self.options.interactive {
             self.roll_back();
         }
         checked
+    }
+
+    /// Checks a source for an editor, which wants to know all that can be told even of a wrong program.
+    pub(crate) fn survey(&mut self, source: Source<'_>, loader: &mut dyn Loader) -> (Vec<Diagnostic>, Survey) {
+        let mut survey = Survey { builtins: self.predefined.summaries(&mut self.program.symbols), ..Survey::default() };
+        (Compilation::run(self, source, Some(loader), Some(&mut survey)).diagnostics, survey)
+    }
+
+    /// Removes from a session's variables those that no later source can mention. Call it before adding each source.
+    pub fn take_unreachable(&self, variables: &mut Vec<Variable>) -> Vec<Variable> {
+        if !self.environment.hides_since(self.before_latest) && !self.modules.have_changed() {
+            return Vec::new();
+        }
+        let importable = self.modules.exports().values().flat_map(|exports| exports.reachable_variables());
+        let reachable: HashSet<Variable> = self.environment.reachable_variables().chain(importable).collect();
+        variables.extract_if(.., |variable| !reachable.contains(variable)).collect()
     }
 
     /// Forgets what the latest source defined and imported, because it was not run to its end.

@@ -45,6 +45,11 @@ impl Modules {
         self.editions.get(key)
     }
 
+    /// Whether the latest source added or replaced any file.
+    pub fn have_changed(&self) -> bool {
+        !self.replaced.is_empty()
+    }
+
     pub fn begin_source(&mut self) {
         self.confirmed.clear();
         self.replaced.clear();

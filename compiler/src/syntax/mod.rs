@@ -74,6 +74,20 @@ pub fn parse(file: &SourceFile, notation: Notation, names: &mut Names) -> Parsed
     }
 }
 
+/// What an editor can use of a file that has syntax errors.
+pub struct Salvaged {
+    pub module: Module,
+    /// The parts that had to be guessed at.
+    pub damaged: Vec<Span>,
+}
+
+pub fn salvage(file: &SourceFile, notation: Notation, names: &mut Names) -> Salvaged {
+    match notation {
+        Notation::Lrt => lrt::salvage(file, names),
+        Notation::Lar => lar::salvage(file, names),
+    }
+}
+
 /// Whether `text` is the start of a program, but not yet a whole one.
 pub fn is_incomplete(text: &str, notation: Notation) -> bool {
     let mut sources = SourceMap::default();

@@ -31,6 +31,8 @@ pub(super) struct Session {
     settings: Settings,
     lines: Lines,
     inputs: usize,
+    /// The top-level variables whose values the machine holds.
+    defined: Vec<Variable>,
     /// The entry whose value the machine still holds as its result.
     latest: Option<Entry>,
     warnings: Vec<Diagnostic>,
@@ -40,7 +42,7 @@ impl Session {
     pub fn new(static_only: bool, settings: Settings, lines: Lines) -> Self {
         let front = Front::new(Options { static_only, interactive: true, ..Options::default() });
         let runtime = Runtime::interactive(settings);
-        Session { front, runtime, settings, lines, inputs: 0, latest: None, warnings: Vec::new() }
+        Session { front, runtime, settings, lines, inputs: 0, defined: Vec::new(), latest: None, warnings: Vec::new() }
     }
 
     pub fn evaluate(&mut self, text: &str, interrupter: &Interrupter) -> Result<Answers, Error> {
@@ -96,6 +98,7 @@ impl Session {
     }
 
     fn check(&mut self, source: Source<'_>) -> Result<(Entry, Checked), Error> {
+        self.runtime.forget(&self.front.take_unreachable(&mut self.defined));
         let mut checked = self.front.add_source(source, Some(&mut FileSystem));
         let diagnostics = Diagnostic::all_from_compiler(self.front.sources(), mem::take(&mut checked.diagnostics));
         let Some(entry) = checked.entry.take() else { return Err(Error::rejection(diagnostics)) };
@@ -108,6 +111,7 @@ impl Session {
         self.latest = None;
         self.supervise(entry, interrupter, |runtime, program, host| runtime.run_entry(program, entry, host))
             .inspect_err(|_| self.front.roll_back())?;
+        self.defined.extend(&entry.exports);
         self.latest = Some(entry.clone());
         Ok(())
     }

@@ -32,6 +32,20 @@ pub fn bind_home(emitter: &mut Emitter<'_>, local: Local, home: Home) {
     export(emitter, local);
 }
 
+/// Copies into statics the variables of earlier entries that this one's functions use. Only an entry's start reads a
+/// global for them, so a session can drop one that is hidden, and its value lasts as long as the functions that need it.
+pub fn adopt_earlier_variables(emitter: &mut Emitter<'_>) {
+    let usage = emitter.usage;
+    let mut adopted: Vec<Local> =
+        usage.earlier.values().copied().filter(|&local| usage.info(local).is_static()).collect();
+    adopted.sort();
+    for local in adopted {
+        emitter.emit(Instruction::Global { variable: usage.info(local).global.expect("an earlier entry exported it") });
+        let (variable, [value]) = (emitter.unit.static_of(local), emitter.operands.take());
+        emitter.emit(Instruction::SetStatic { variable, value });
+    }
+}
+
 pub fn export(emitter: &mut Emitter<'_>, local: Local) {
     if let Some(variable) = emitter.usage.info(local).global {
         load(emitter, local, Want::OPERAND);
@@ -55,7 +69,7 @@ pub fn load(emitter: &mut Emitter<'_>, local: Local, want: Want) {
         elsewhere => {
             let fetch = match elsewhere {
                 Some(Home::Field(object, index)) => Instruction::Field { object: Operand::Local(object), index },
-                _ if info.owner.is_some() => Instruction::Static { variable: emitter.unit.static_of(local) },
+                _ if info.is_static() => Instruction::Static { variable: emitter.unit.static_of(local) },
                 _ => Instruction::Global { variable: info.global.expect("a free variable is an earlier export") },
             };
             emitter.emit(fetch);

@@ -48,6 +48,7 @@ fn start_lambda(emitter: &mut Emitter<'_>, id: LambdaId) {
         emitter.variables.set_home(name, Home::At(Storage::Local(Slot::CALLEE)));
     }
     if id == LambdaId::MAIN {
+        bindings::adopt_earlier_variables(emitter);
         // The main function makes no tail call, so that it is in every call stack.
         emitter.evaluate(lambda.body, Want::Value);
         emitter.then(|emitter| emitter.deliver(emitter.top(), Want::Return(None)));

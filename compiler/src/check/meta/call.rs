@@ -6,10 +6,11 @@ use crate::cc::{Overloaded, Term};
 use crate::check::cast::Demand;
 use crate::check::explain::Use;
 use crate::check::predefined::{Form, Function, Meaning};
+use crate::check::recorder::Usage;
 use crate::check::spine::{FormCall, Spine};
 use crate::check::{Checker, Stage, Typed};
 use crate::symbols::Name;
-use crate::syntax::{Expr, ExprId};
+use crate::syntax::{Expr, ExprId, Identifier};
 use crate::types::{Classifier, Type, TypeId};
 
 impl Checker<'_> {
@@ -50,6 +51,7 @@ impl Checker<'_> {
             Builtin::Exit => TypeId::INT,
             _ => return None,
         };
+        self.note_name(Identifier { name, span: self.span(function) }, Usage::Variable(Stage::Meta));
         let argument = self.meta_as(argument, parameter, Demand::Argument(function));
         Some(self.typed(Term::Abort { builtin, ty, argument }, ty, call))
     }

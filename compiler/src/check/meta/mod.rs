@@ -44,8 +44,10 @@ impl Checker<'_> {
         with_room(|| {
             let (head, mut spine) = Spine::of(self.syntax, expr);
             let mut value = self.meta_head(head, &mut spine, if head == expr { expected } else { Expected::NOTHING });
+            self.note_type(spine.taken(), value.ty);
             while let Some(form) = spine.next() {
                 value = self.meta_around(value, form);
+                self.note_type(form, value.ty);
             }
             value
         })

@@ -4,6 +4,7 @@ use super::Expected;
 use crate::cc::{FieldValue, List, Term};
 use crate::check::cast::Demand;
 use crate::check::explain::Use;
+use crate::check::recorder::Usage;
 use crate::check::{Checker, Typed, records};
 use crate::syntax::{ExprId, Field, Identifier};
 use crate::types::{Type, TypeId};
@@ -18,7 +19,10 @@ impl Checker<'_> {
 
     pub(super) fn field(&mut self, record: Typed, source: ExprId, name: Identifier, expr: ExprId) -> Typed {
         let ty = match record.ty {
-            TypeId::UNKNOWN => TypeId::UNKNOWN,
+            TypeId::UNKNOWN => {
+                self.note_name(name, Usage::Field(None));
+                TypeId::UNKNOWN
+            }
             known => records::field(self, known, source, name).map_or(TypeId::ERROR, |field| field.ty),
         };
         self.typed(Term::Field { ty: record.ty, record: record.term, name: name.name }, ty, expr)

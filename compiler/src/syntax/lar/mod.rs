@@ -12,7 +12,7 @@ use reader::{Data, Datum, DatumId};
 
 use super::characters::composed;
 use super::error::{Parse, SyntaxError};
-use super::{Identifier, Item, Module, Notation, Parsed, Tree};
+use super::{Identifier, Item, Module, Notation, Parsed, Salvaged, Tree};
 use crate::names::Names;
 use crate::source::SourceFile;
 
@@ -33,6 +33,15 @@ pub(super) fn parse(file: &SourceFile, names: &mut Names) -> Parsed {
     let mut diagnostics: Vec<_> = errors.into_iter().map(SyntaxError::into_diagnostic).collect();
     diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span.start);
     Parsed { module, diagnostics, warnings: Vec::new(), incomplete }
+}
+
+/// The file is one item, so all of it is in doubt.
+pub(super) fn salvage(file: &SourceFile, names: &mut Names) -> Salvaged {
+    let (mut tree, mut errors) = (Tree::default(), Vec::new());
+    let (data, root) = reader::read_unfinished(file);
+    let mut parser = Parser { data: &data, names, tree: &mut tree, errors: &mut errors };
+    let items = Vec::from_iter(root.map(|root| Item::Expr(parser.term(root))));
+    Salvaged { module: Module { notation: Notation::Lar, items, tree, span: file.span() }, damaged: vec![file.span()] }
 }
 
 struct Parser<'a> {

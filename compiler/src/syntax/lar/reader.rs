@@ -10,6 +10,9 @@ use crate::source::SourceFile;
 use crate::syntax::error::{Parse, SyntaxError, excerpt, integer_out_of_range};
 use crate::syntax::nesting::{MAX_NESTING, too_deep};
 
+/// A closing bracket that would close more lists than this is taken for a stray one.
+const MOST_LEFT_OPEN: usize = 16;
+
 id_type! {
     pub(super) struct DatumId;
 }
@@ -81,7 +84,39 @@ pub(super) fn read(file: &SourceFile) -> Parse<(Data<'_>, DatumId)> {
     }
 }
 
+/// Like `read`, but it skips what it cannot read, and finishes each list that is left open.
+pub(super) fn read_unfinished(file: &SourceFile) -> (Data<'_>, Option<DatumId>) {
+    let (mut reader, base) = (Reader::default(), file.span().start);
+    for (kind, range) in Lexeme::lexer(file.text()).spanned() {
+        let span = Span { start: base + range.start as u32, end: base + range.end as u32 };
+        let (kind, text) = (kind.unwrap_or(Lexeme::Word), &file.text()[range]);
+        let is_closed = |(open, _): &(Open, Span)| matches!(open, Open::List { closer, .. } if *closer == text);
+        if kind == Lexeme::Close {
+            let Some(depth) = reader.open.iter().rev().take(MOST_LEFT_OPEN).position(is_closed) else { continue };
+            (0..depth).for_each(|_| reader.finish_innermost(span.start));
+        }
+        let _ = reader.take(kind, text, span);
+    }
+    while !reader.open.is_empty() {
+        reader.finish_innermost(file.span().end);
+    }
+    (reader.data, reader.root)
+}
+
 impl<'a> Reader<'a> {
+    /// A form that is too short gets empty names for its last parts.
+    fn finish_innermost(&mut self, end: u32) {
+        let Some((Open::List { mut parts, .. }, opener)) = self.open.pop() else { return };
+        let end = Span { start: end, end };
+        let fewest = match parts.first().map(|&head| &self.data[head]) {
+            Some(Datum::Symbol("if")) => 4,
+            Some(Datum::Symbol("let*" | "λ" | "Λ")) => 3,
+            _ => 2,
+        };
+        parts.resize_with(parts.len().max(fewest), || self.data.add(Datum::Symbol(""), end));
+        let _ = self.complete(Datum::List(parts.into()), opener.to(end));
+    }
+
     fn take(&mut self, kind: Lexeme, text: &'a str, span: Span) -> Parse<()> {
         let datum = match kind {
             Lexeme::Space => return Ok(()),

@@ -10,12 +10,20 @@ use crate::syntax::{Expr, ExprId, MOST_ERRORS, Parameter, ParameterKind};
 
 impl Parser<'_> {
     pub fn term(&mut self, datum: DatumId) -> ExprId {
-        with_room(|| self.checked_term(datum)).unwrap_or_else(|error| {
-            if self.errors.len() < MOST_ERRORS {
-                self.errors.push(error);
-            }
-            self.tree.add(Expr::Literal(Scalar::Unit), self.span(datum))
-        })
+        with_room(|| self.checked_term(datum)).unwrap_or_else(|error| self.stand_in(datum, error))
+    }
+
+    /// An unknown variable in place of a malformed term, so that an editor can still check the rest. `(f)` is what
+    /// is there while `f` is being typed, so it keeps its name.
+    fn stand_in(&mut self, datum: DatumId, error: SyntaxError) -> ExprId {
+        if self.errors.len() < MOST_ERRORS {
+            self.errors.push(error);
+        }
+        let (text, span) = match self.list(datum) {
+            Some(&[only]) => (self.symbol(only), self.span(only)),
+            _ => ("", self.span(datum)),
+        };
+        self.tree.add(Expr::Variable(self.names.intern(text)), span)
     }
 
     /// A part of a form that takes the blame for casts on it.

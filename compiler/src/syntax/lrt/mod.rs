@@ -13,11 +13,13 @@ mod operators;
 mod parser;
 mod pattern;
 mod record;
+mod salvage;
 mod token;
 mod types;
 
 use layout::Layout;
 use parser::Parser;
+pub(super) use salvage::salvage;
 use token::TokenKind;
 pub use token::is_variable_name;
 
