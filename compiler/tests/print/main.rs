@@ -74,6 +74,41 @@ fn a_name_is_suffixed_only_if_it_would_hide_one_that_is_used() {
 }
 
 #[test]
+fn an_arm_binds_in_its_guard_and_its_body_alone() {
+    assert_prints(&[
+        ("match x with x__2 if x -> x__2", "match x with | x_1 if x -> x_1"),
+        ("match x with x__2 -> x__2 | _ -> x", "match x with | x -> x | _ -> x"),
+    ]);
+}
+
+#[test]
+fn variables_with_no_name_are_numbered_past_the_names_in_use() {
+    let mut builder = Builder::default();
+    let variables = [None, Some("t1"), None, None].map(|name| builder.variable(name));
+    let uses: Vec<_> = variables[..3].iter().map(|&variable| builder.add(Term::Variable(variable))).collect();
+    let (all, one) = (builder.tree.add_list(uses), builder.add(Term::Literal(Literal::Int(1))));
+    let body = builder.add(Term::Tuple(all));
+    let root = variables.iter().rfold(body, |body, &variable| builder.bind(variable, one, body));
+    assert_eq!(builder.print(root), "let t2 = 1 in let t1 = 1 in let t3 = 1 in let _ = 1 in (t2, t1, t3)");
+}
+
+#[test]
+fn records_and_arms_break_a_part_to_a_line() {
+    assert_unchanged(&[
+        "{ p with x = f p.x (g p).y, y = (a; b) }.x",
+        "\
+match shape with
+| 0 | 1 if is_rather_small shape ->
+  {
+    first_of_the_fields = first_of_the_values * first_of_the_values,
+    second_of_the_fields = second_of_the_values
+  }
+| other -> (match other with | 2 -> print other; print other)
+| _ -> shape",
+    ]);
+}
+
+#[test]
 fn any_name_becomes_an_identifier() {
     let names =
         [("zero?", "zero_"), ("a-b", "a_b"), ("then", "then_"), ("X", "_X"), ("λx", "_λx"), ("1+", "_1_"), ("_", "v")];

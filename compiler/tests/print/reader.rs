@@ -1,10 +1,10 @@
 //! Reads a program as a term, resolving names but checking no types.
 
-use lariat_compiler::cc::{Binding, Literal, Term, TermId, Variable};
+use lariat_compiler::cc::{self, Arm, Binding, FieldValue, List, Literal, Term, TermId, Variable};
 use lariat_compiler::source::SourceMap;
 use lariat_compiler::symbols::{Name, Names};
 use lariat_compiler::syntax::{self, Definition, Expr, ExprId, Item, Notation, Parameter, ParameterKind, Pattern};
-use lariat_vm::{Base, Builtin, Scalar};
+use lariat_vm::{Base, Builtin, Scalar, Span};
 
 use crate::builder::Builder;
 
@@ -110,7 +110,44 @@ impl Reader<'_> {
         }
     }
 
+    /// Only numbers, `_`, and variables outside alternatives.
+    fn pattern(&mut self, pattern: syntax::PatternId) -> cc::PatternId {
+        let pattern = match self.syntax[pattern] {
+            Pattern::Wildcard => cc::Pattern::Wildcard,
+            Pattern::Variable(name) => cc::Pattern::Variable(self.bind(Some(name))),
+            Pattern::Literal(Scalar::Int(number)) => cc::Pattern::Literal(Literal::Int(number)),
+            ref other => panic!("not supported: {other:?}"),
+        };
+        self.out.tree.add_pattern(pattern, Span::default())
+    }
+
+    fn arm(&mut self, arm: &syntax::Arm) -> Arm {
+        let depth = self.bound.len();
+        let rows: Vec<_> = arm.alternatives.iter().map(|&row| self.pattern(row)).collect();
+        let pattern = if let [only] = rows[..] {
+            only
+        } else {
+            let rows = self.out.tree.add_list(rows);
+            self.out.tree.add_pattern(cc::Pattern::Alternatives(rows), Span::default())
+        };
+        let (guard, body) = (arm.guard.map(|guard| self.expr(guard)), self.expr(arm.body));
+        self.bound.truncate(depth);
+        Arm { pattern, scope: None, guard, body }
+    }
+
+    fn field_name(&mut self, name: syntax::Identifier) -> Name {
+        self.out.symbols.names.intern(self.names.text(name.name))
+    }
+
+    fn fields(&mut self, fields: &[syntax::Field<ExprId>]) -> List<FieldValue> {
+        let field =
+            |it: &syntax::Field<ExprId>| FieldValue { name: self.field_name(it.name), value: self.expr(it.value) };
+        let fields: Vec<_> = fields.iter().map(field).collect();
+        self.out.tree.add_list(fields)
+    }
+
     fn expr(&mut self, expr: ExprId) -> TermId {
+        let ty = self.out.base(Base::Int);
         let term = match self.syntax[expr].clone() {
             Expr::Literal(Scalar::Int(number)) => Term::Literal(Literal::Int(number)),
             Expr::Literal(Scalar::Float(number)) => Term::Literal(Literal::Float(number)),
@@ -138,6 +175,17 @@ impl Reader<'_> {
                 let (variable, body) = (self.bind(variable.map(|name| name.name)), self.expr(body));
                 self.bound.pop();
                 Term::For { variable, scope: None, from, to, body }
+            }
+            Expr::Match { subject, arms } => {
+                let (subject, arms) = (self.expr(subject), arms.iter().map(|arm| self.arm(arm)).collect::<Vec<_>>());
+                Term::Match { subject, arms: self.out.tree.add_list(arms) }
+            }
+            Expr::Record(fields) => Term::Record { ty, fields: self.fields(&fields) },
+            Expr::With { record, fields } => {
+                Term::Update { ty, record: self.expr(record), fields: self.fields(&fields) }
+            }
+            Expr::Field { record, field } => {
+                Term::Field { ty, record: self.expr(record), name: self.field_name(field) }
             }
             Expr::While { condition, body } => Term::While { condition: self.expr(condition), body: self.expr(body) },
             Expr::And(left, right) => Term::And(self.expr(left), self.expr(right)),

@@ -21,6 +21,12 @@ const FORMS: &[&str] = &[
     "if # then #",
     "if # then # else #",
     "if # then # else #",
+    "match # with $ -> #",
+    "match # with 0 | -1 if # -> # | _ -> #",
+    "match # with $ if # -> # | 1 -> # | $ -> #",
+    "{ a = #, b = # }",
+    "{ # with a = # }",
+    "#.a",
     "for $ = # to # do # done",
     "while # do # done",
     "# #",
@@ -79,6 +85,10 @@ fn canonical(tree: &Tree, root: TermId) -> Vec<String> {
             }
             Term::Let { pattern, .. } => number(tree.pattern_variables(pattern)[0]),
             Term::LetRec { bindings, .. } => number(tree[bindings][0].variable),
+            Term::Match { .. } => {
+                let bound = tree.binders(term).into_iter().flat_map(|binder| binder.variables);
+                bound.map(&mut number).sum::<usize>() * 10 + children.len()
+            }
             Term::Binary(operator, ..) => operator as usize,
             Term::Sequence(..) => {
                 while let Some(at) = children.iter().position(|&child| matches!(tree[child], Term::Sequence(..))) {
@@ -99,6 +109,16 @@ fn a_branch_at_the_deepest_indentation_takes_no_further_statement() {
     let long = "a_long_name".repeat(5);
     for depth in 10..20 {
         let (original, root) = read(&format!("{}!(if {long} then {long}; x)", "if x then ".repeat(depth)));
+        let (copy, copy_root) = read(&original.print(root));
+        assert_eq!(canonical(&copy.tree, copy_root), canonical(&original.tree, root));
+    }
+}
+
+#[test]
+fn an_arm_at_the_deepest_indentation_keeps_its_statements() {
+    let long = "a_long_name".repeat(5);
+    for depth in 10..20 {
+        let (original, root) = read(&format!("{}{long}; {long}; x", "match x with _ -> ".repeat(depth)));
         let (copy, copy_root) = read(&original.print(root));
         assert_eq!(canonical(&copy.tree, copy_root), canonical(&original.tree, root));
     }

@@ -1,10 +1,10 @@
 //! Huge terms print on a small native stack, in text that is linear in their size.
 
-use lariat_compiler::cc::{Literal, Term, TermId};
+use lariat_compiler::cc::{Arm, Literal, Pattern, Term, TermId};
 use lariat_compiler::source::SourceMap;
 use lariat_compiler::symbols::Names;
 use lariat_compiler::syntax::{Notation, parse};
-use lariat_vm::{Base, Operator};
+use lariat_vm::{Base, Operator, Span};
 
 use crate::builder::Builder;
 
@@ -21,7 +21,7 @@ fn nest(wrap: impl Fn(TermId, TermId) -> Term) -> String {
 fn print_on_small_stack(builder: Builder, root: TermId) -> String {
     let thread = std::thread::Builder::new().stack_size(128 << 10);
     let text = thread.spawn(move || builder.print(root)).unwrap().join().unwrap();
-    assert!(text.len() < 128 * SIZE);
+    assert!(text.len() < 160 * SIZE);
     text
 }
 
@@ -53,6 +53,18 @@ fn statements_lean_either_way() {
 fn indentation_is_capped() {
     let text = nest(|inner, one| Term::If { condition: one, then: inner, otherwise: one });
     assert_eq!(text.lines().map(|line| line.len() - line.trim_start().len()).max(), Some(32));
+}
+
+#[test]
+fn matches_nest_in_their_arms() {
+    let mut builder = Builder::default();
+    let one = builder.add(Term::Literal(Literal::Int(1)));
+    let pattern = builder.tree.add_pattern(Pattern::Wildcard, Span::default());
+    let root = (0..SIZE).fold(one, |body, _| {
+        let arms = builder.tree.add_list([Arm { pattern, scope: None, guard: Some(one), body }]);
+        builder.add(Term::Match { subject: one, arms })
+    });
+    assert_eq!(print_on_small_stack(builder, root).matches("| _ if 1 ->").count(), SIZE);
 }
 
 #[test]
