@@ -3,9 +3,16 @@
 use lariat_compiler::types::ClassifierId;
 use lariat_vm::id_type;
 
+use crate::types::Extent;
+
 id_type! {
     /// A binder in a term. A binder's id is less than those of the binders that were written inside it.
     pub struct BinderId;
+}
+
+impl BinderId {
+    /// For a binder that no source wrote, and so no lexical variable refers to.
+    pub const UNWRITTEN: BinderId = BinderId::new(u32::MAX as usize - 1);
 }
 
 id_type! {
@@ -55,6 +62,11 @@ pub trait HasClassifiers: Clone {
 
     /// Replaces the classifier variables. `self` lies under `depth` `∀`s.
     fn replace(&self, depth: u32, with: Replacement<'_>) -> Self;
+
+    /// Only types have one.
+    fn extent(&self) -> Extent {
+        Extent::LEAF
+    }
 
     /// `self[α := e]`, where `self` was the body of `∀ α`.
     fn instantiate(&self, e: Classifier) -> Self {

@@ -3,8 +3,10 @@
 //! The stack stands for the congruence rules *ξ-meta*, *ξ-quote*, *ξ-code*, *ξ-code-λ̄* and *ξ-splice*. Keeping it
 //! between steps saves a search from the root for each redex.
 
+use std::rc::Rc;
+
 use crate::classifier::Classifier;
-use crate::term::{Form, Stage, Term};
+use crate::term::{Form, LateQuote, Stage, Term};
 
 /// `V … □ M …`: a term whose part after `values` is being evaluated.
 #[derive(Debug)]
@@ -26,7 +28,7 @@ impl Frame {
 /// How many leading parts of a term are evaluated before any rule applies to it.
 fn strict_parts(term: &Term) -> usize {
     match (term.stage, &term.form) {
-        (Stage::Code, form) if form.binder().is_some_and(|binder| binder.opened().is_some()) => term.parts.len(),
+        (Stage::Code, form) if form.binder().is_some_and(|binder| !binder.is_pending()) => term.parts.len(),
         (Stage::Meta, Form::Sequence | Form::If | Form::And | Form::Or | Form::Match) => 1,
         (Stage::Meta, Form::While | Form::Member(_)) => 0,
         _ => term.unbound_parts(),
@@ -63,6 +65,24 @@ impl Context {
         self.frames.last().map_or(Classifier::Empty, |frame| frame.enclosing)
     }
 
+    /// The frame of the quote whose code the hole is in.
+    fn quote_frame(&self) -> Option<usize> {
+        self.frames.iter().rposition(|frame| frame.term.stage == Stage::Meta)
+    }
+
+    /// The quote whose code the hole is in, if it has late types.
+    pub fn late_quote(&self) -> Option<&Rc<LateQuote>> {
+        if let Form::LateQuote(_, quote) = &self.frames[self.quote_frame()?].term.form { Some(quote) } else { None }
+    }
+
+    pub fn set_late_quote(&mut self, quote: Rc<LateQuote>) {
+        if let Some(term) = self.quote_frame().map(|frame| &mut self.frames[frame].term)
+            && let Form::LateQuote(classifier, _) = term.form
+        {
+            *term = term.rewrite(Form::LateQuote(classifier, quote), term.parts.clone());
+        }
+    }
+
     /// The whole term, with `focus` in the hole.
     pub fn plug(&self, focus: &Term) -> Term {
         self.frames.iter().rev().fold(focus.clone(), |inner, frame| frame.plug(inner))
@@ -91,7 +111,9 @@ impl Context {
         values.extend_from_slice(&term.parts[values.len()..hole]);
         let opened = term.form.binder().and_then(|binder| binder.opened());
         let enclosing = match (&term.form, opened) {
-            (Form::Quote(classifier), _) => *classifier,
+            (Form::Quote(classifier) | Form::LateQuote(classifier, _), _) => *classifier,
+            (Form::OpenBlock(scope), _) => Classifier::Global(*scope),
+            (Form::Defining(variable), _) => Classifier::Global(variable.scope),
             (Form::Run, _) => Classifier::Empty,
             (_, Some(scope)) if hole >= term.unbound_parts() => Classifier::Global(scope),
             _ => self.enclosing(),

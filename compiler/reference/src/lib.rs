@@ -15,13 +15,19 @@
 //! | reification (§7) | `reify` |
 //! | sizes and heights (Figures 31 to 36) | `measure` |
 //!
+//! Of Lariat's own additions, `late` has the late types of a quote, `code` the free variables and the type of finished
+//! code, and `declared` the variants and records. Their rules are in `rules`, a file for each subject.
+//!
 //! As in the paper, the heap and the scopes only grow.
 
 mod classifier;
+mod code;
 pub mod coercion;
 mod context;
+mod declared;
 mod heap;
 mod import;
+mod late;
 mod measure;
 mod notation;
 mod pattern;

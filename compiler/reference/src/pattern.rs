@@ -1,20 +1,31 @@
-//! Patterns, and matching values against them.
+//! Patterns.
 
-use lariat_compiler::symbols::ConstructorId;
+use std::rc::Rc;
+
+use lariat_compiler::symbols::{ConstructorId, Name};
+use lariat_vm::Span;
 
 use crate::coercion::Projection;
-use crate::term::{Constant, Form, Term};
-use crate::types::Ground;
+use crate::term::Constant;
+use crate::types::{Ground, Type};
 
-/// A pattern's tests in the order that they run, which is prefix order.
-#[derive(Debug)]
-pub struct Pattern(pub Vec<Test>);
+/// The tests of each alternative in the order that they run, which is prefix order.
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    pub alternatives: Vec<Vec<Test>>,
+}
 
 #[derive(Clone, Debug)]
 pub enum Test {
     Wildcard,
-    /// Binds the binder's next variable.
-    Variable,
+    /// Binds this one of the binder's variables.
+    Variable(u32),
+    /// The same, after a cast to the variable's type.
+    Widen {
+        index: u32,
+        from: Type,
+        label: Span,
+    },
     Constant(Constant),
     /// Followed by this many patterns.
     Tuple(usize),
@@ -23,37 +34,30 @@ pub enum Test {
         constructor: ConstructorId,
         has_field: bool,
     },
+    /// Followed by a pattern for each name. The type may be ★.
+    Record {
+        ty: Type,
+        names: Rc<[Name]>,
+        label: Span,
+    },
     /// Followed by the pattern for the projected value.
     Project(Projection<Ground>),
 }
 
-pub enum Matched {
-    /// With the value of each variable.
-    Yes(Vec<Term>),
-    No,
-    /// This projection failed on this value.
-    Blamed(Projection<Ground>, Term),
+/// A pattern for every test that has a type.
+macro_rules! typed_test {
+    ($ty:pat) => {
+        Test::Widen { from: $ty, .. } | Test::Record { ty: $ty, .. }
+    };
 }
 
 impl Pattern {
-    pub fn test(&self, subject: &Term) -> Matched {
-        let (mut pending, mut bound) = (vec![subject], Vec::new());
-        for test in &self.0 {
-            let Some(value) = pending.pop() else { return Matched::No };
-            match (test, &value.form) {
-                (Test::Wildcard, _) => {}
-                (Test::Variable, _) => bound.push(value.clone()),
-                (Test::Constant(expected), Form::Constant(found)) if expected == found => {}
-                (Test::Tuple(_), Form::Tuple) => pending.extend(value.parts.iter().rev()),
-                (Test::Constructor { constructor, has_field }, Form::Construct(found)) if constructor == found => {
-                    pending.extend(value.parts.first().filter(|_| *has_field));
-                }
-                // Constants, tuples and variants have no proxies, so the injection is all of the coercion.
-                (Test::Project(projection), _) if value.tag() == Some(projection.to) => pending.push(value.uncoerced()),
-                (Test::Project(projection), _) => return Matched::Blamed(*projection, value.clone()),
-                _ => return Matched::No,
-            }
-        }
-        Matched::Yes(bound)
+    pub fn types(&self) -> impl Iterator<Item = &Type> {
+        self.alternatives.iter().flatten().filter_map(|test| if let typed_test!(ty) = test { Some(ty) } else { None })
+    }
+
+    pub fn types_mut(&mut self) -> impl Iterator<Item = &mut Type> {
+        let tests = self.alternatives.iter_mut().flatten();
+        tests.filter_map(|test| if let typed_test!(ty) = test { Some(ty) } else { None })
     }
 }

@@ -1,13 +1,14 @@
 //! The run-time context Γ, and the judgment `Θ ⊢ e₁ <: e₂` (Figure 9).
 
 use std::ops::Index;
-use std::rc::Rc;
 
+use lariat_compiler::cc::BlockKind;
 use lariat_compiler::types::ClassifierId;
 use lariat_vm::{Binder, ScopeOrigin};
 
 use crate::classifier::{Classifier, ScopeId};
-use crate::term::Declaration;
+use crate::code::Global;
+use crate::term::{Declaration, Term};
 use crate::types::Ground;
 
 /// What *code-λ* adds to Γ: `β, e <: β, (y : T)^β`.
@@ -16,29 +17,71 @@ pub struct Scope {
     pub parent: Classifier,
     /// The classifier of the binder that opened it.
     pub source: ClassifierId,
-    pub variables: Rc<[Declaration]>,
+    pub variables: Vec<Declaration>,
+    /// If it is the scope of a `with_let` or `with_letrec` that has not returned.
+    pub block: Option<Block>,
+}
+
+#[derive(Debug)]
+pub struct Block {
+    pub kind: BlockKind,
+    /// For each variable. A function has none while it is being defined.
+    pub code: Vec<Option<Term>>,
 }
 
 /// The global entries of Γ. They form a tree under ε.
 #[derive(Debug, Default)]
-pub struct Scopes(Vec<Scope>);
+pub struct Scopes {
+    scopes: Vec<Scope>,
+    /// How many variables they have in all.
+    variables: usize,
+}
 
 impl Scopes {
-    pub fn open(&mut self, parent: Classifier, source: ClassifierId, variables: Rc<[Declaration]>) -> ScopeId {
-        self.0.push(Scope { parent, source, variables });
-        ScopeId::new(self.0.len() - 1)
+    pub fn open(&mut self, parent: Classifier, source: ClassifierId, variables: Vec<Declaration>) -> ScopeId {
+        self.variables += variables.len();
+        self.scopes.push(Scope { parent, source, variables, block: None });
+        ScopeId::new(self.scopes.len() - 1)
+    }
+
+    pub fn open_block(&mut self, parent: Classifier, source: ClassifierId, kind: BlockKind) -> ScopeId {
+        let scope = self.open(parent, source, Vec::new());
+        self.scopes[scope.index()].block = Some(Block { kind, code: Vec::new() });
+        scope
+    }
+
+    pub fn add_to_block(&mut self, scope: ScopeId, variable: Declaration) -> Global {
+        let Scope { variables, block, .. } = &mut self.scopes[scope.index()];
+        block.iter_mut().for_each(|block| block.code.push(None));
+        variables.push(variable);
+        self.variables += 1;
+        Global { scope, index: variables.len() as u32 - 1 }
+    }
+
+    pub fn set_code(&mut self, variable: Global, code: Term) {
+        if let Some(block) = &mut self.scopes[variable.scope.index()].block {
+            block.code[variable.index as usize] = Some(code);
+        }
+    }
+
+    pub fn close_block(&mut self, scope: ScopeId) -> Option<Block> {
+        self.scopes[scope.index()].block.take()
+    }
+
+    pub fn variable(&self, variable: Global) -> &Declaration {
+        &self[variable.scope].variables[variable.index as usize]
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (ScopeId, &Scope)> {
-        self.0.iter().enumerate().map(|(index, scope)| (ScopeId::new(index), scope))
+        self.scopes.iter().enumerate().map(|(index, scope)| (ScopeId::new(index), scope))
     }
 
     pub fn get(&self, scope: ScopeId) -> Option<&Scope> {
-        self.0.get(scope.index())
+        self.scopes.get(scope.index())
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(self.0.as_slice())
+        size_of_val(self.scopes.as_slice()) + self.variables * size_of::<Declaration>()
     }
 
     pub fn origin(&self, classifier: Classifier) -> ScopeOrigin {
@@ -54,7 +97,7 @@ impl Index<ScopeId> for Scopes {
     type Output = Scope;
 
     fn index(&self, scope: ScopeId) -> &Scope {
-        &self.0[scope.index()]
+        &self.scopes[scope.index()]
     }
 }
 

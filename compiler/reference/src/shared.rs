@@ -14,6 +14,11 @@ impl<T> Shared<T> {
         Shared(Some(Rc::new(value)))
     }
 
+    /// Tells it from every other that is alive.
+    pub fn address(&self) -> usize {
+        std::ptr::from_ref::<T>(self).addr()
+    }
+
     pub fn is(&self, other: &Self) -> bool {
         std::ptr::eq::<T>(&**self, &**other)
     }

@@ -3,10 +3,13 @@
 use std::fmt::Write;
 
 use hashbrown::HashSet;
+use lariat_compiler::cc::Reified;
 use lariat_compiler::print::print_code;
 use lariat_vm::{Cause, Limit, text};
 
+use crate::declared::Declared;
 use crate::heap::Address;
+use crate::rules::named_declaration;
 use crate::stepper::{Stepper, Stop};
 use crate::term::{Constant, Form, Provenance, Term};
 use crate::types::Ground;
@@ -22,7 +25,7 @@ enum Pending<'a> {
     Value(&'a Term),
     /// The items after the first.
     Rest(&'a [Term]),
-    Text(&'static str),
+    Text(&'a str),
     LeaveArray(Address),
 }
 
@@ -38,7 +41,7 @@ impl Stepper<'_> {
             return Ok(text.to_string());
         }
         let mut out = String::new();
-        let write_code = |code: &Term| self.code_text(code, place);
+        let write_code = |code: &Term| self.code_text(&self.reify_code(code, place)?, place);
         match self.write_value(&mut out, value, MAX_TEXT_BYTES, &write_code) {
             Ok(()) => Ok(out),
             Err(Cut::Full) => Err(text_too_long(place)),
@@ -48,9 +51,9 @@ impl Stepper<'_> {
 
     /// The start of a value's text, on one line, for an error message.
     pub(crate) fn excerpt(&self, value: &Term) -> String {
-        let write_code = |code: &Term| match code.unfolded_size {
-            ..=EXCERPT_CODE_NODES => self.code_text(code, code.place),
-            _ => Ok("…".to_owned()),
+        let write_code = |code: &Term| match self.reify_within(code, EXCERPT_CODE_NODES, code.place) {
+            Ok(reified) => self.code_text(&reified, code.place),
+            Err(_) => Ok("…".to_owned()),
         };
         let mut out = String::new();
         if self.write_value(&mut out, value, EXCERPT_BYTES, &write_code).is_err() {
@@ -60,9 +63,8 @@ impl Stepper<'_> {
         out.lines().map(str::trim_start).collect::<Vec<_>>().join(" ")
     }
 
-    fn code_text(&self, code: &Term, place: Provenance) -> Result<String, Stop> {
-        let reified = self.reify_code(code, place)?.reified;
-        print_code(&self.program.symbols, &reified, MAX_TEXT_BYTES).map_err(|_| text_too_long(place))
+    fn code_text(&self, reified: &Reified, place: Provenance) -> Result<String, Stop> {
+        print_code(&self.program.symbols, reified, MAX_TEXT_BYTES).map_err(|_| text_too_long(place))
     }
 
     fn write_value(
@@ -90,6 +92,18 @@ impl Stepper<'_> {
                         out.push('(');
                         pending.push(Pending::Text(")"));
                         push_items(&mut pending, components);
+                    }
+                    _ if let Some(declaration) = named_declaration(value) => {
+                        out.push_str(symbols.names.text(symbols.variants[declaration.index()].name));
+                    }
+                    (Form::Record(..), _) => {
+                        pending.push(Pending::Text(" }"));
+                        let fields = Declared(symbols).field_values(value.uncoerced());
+                        for (position, (name, field)) in fields.into_iter().enumerate().rev() {
+                            let lead = if position == 0 { "{ " } else { ", " };
+                            pending.push(Pending::Value(field));
+                            pending.extend([" = ", symbols.names.text(name), lead].map(Pending::Text));
+                        }
                     }
                     (Form::Construct(constructor), field) => {
                         out.push_str(symbols.names.text(symbols.constructors[constructor.index()].name));
@@ -148,7 +162,7 @@ pub fn is_negative(constant: &Constant) -> bool {
 
 fn needs_parentheses(field: &Term) -> bool {
     match field.uncoerced().view() {
-        (Form::Construct(_), [_]) => true,
+        (Form::Construct(_), [_]) => named_declaration(field).is_none(),
         (Form::Constant(constant), _) => is_negative(constant),
         _ => false,
     }

@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use lariat_compiler::cc::{Entry, Program, Reified};
 use lariat_vm::builtin::Room;
-use lariat_vm::{Cause, Failure, Fault, Host, Limit, Settings, StackFrame};
+use lariat_vm::{Cause, Counted, Failure, Fault, Host, Limit, Settings, StackFrame};
 
 use crate::classifier::{Classifier, ScopeId};
+use crate::code::Global;
 use crate::coercion::Semantics;
 use crate::context::Context;
 use crate::heap::{Address, Heap};
@@ -16,6 +17,11 @@ use crate::import::Importer;
 use crate::scopes::{Scopes, Subtyping};
 use crate::term::{Constant, Form, Provenance, Term, live_bytes};
 use crate::types::{Ground, Type};
+
+/// Roughly what a coercion takes for each node of its types.
+const COERCION_NODE_BYTES: usize = 512;
+/// Past this, a larger heap would not help.
+const MOST_COERCION_NODES: usize = 100_000_000;
 
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -31,6 +37,18 @@ pub struct Options {
 impl Options {
     pub fn new(semantics: Semantics) -> Self {
         Options { semantics, settings: Settings::default(), interrupt: Arc::default(), unchecked: false }
+    }
+
+    /// Fails unless the limits leave room for coercions with this many nodes.
+    pub(crate) fn allow_coercion_nodes(&self, nodes: usize, place: Provenance) -> Result<(), Stop> {
+        let limit = if nodes > MOST_COERCION_NODES {
+            Limit::Capacity { what: Counted::UnsharedCoercionNodes, most: MOST_COERCION_NODES }
+        } else if nodes.saturating_mul(COERCION_NODE_BYTES) > self.settings.max_heap {
+            Limit::Heap(self.settings.max_heap)
+        } else {
+            return Ok(());
+        };
+        Err(Stop::at(place, Cause::Limit(limit)))
     }
 }
 
@@ -54,6 +72,10 @@ pub enum Change {
     Allocated(Address),
     Wrote(Address, usize),
     Opened(ScopeId),
+    /// A variable of a block got its code.
+    Defined(Global),
+    /// A part of the nearest quote brought its type.
+    Arrived,
 }
 
 /// Why there is no next step, though the term is not a value.
@@ -104,8 +126,9 @@ impl Answer {
 
     /// Whether it shows as `<fun>`.
     pub fn is_function(&self) -> bool {
+        use Form::*;
         let form = &self.0.uncoerced().form;
-        matches!(form, Form::Lambda(_) | Form::Primitive(_) | Form::ClassifierLambda(_) | Form::Assume(..))
+        matches!(form, Lambda(_) | Primitive(_) | Bind(_) | Define(_) | ClassifierLambda(_) | Assume(..))
     }
 }
 
@@ -117,6 +140,8 @@ pub struct Stepper<'p> {
     pub(crate) heap: Heap,
     pub(crate) context: Context,
     pub(crate) focus: Term,
+    /// How many times `genlet` has been called.
+    pub(crate) genlets: usize,
     /// The type that the term must keep.
     pub(crate) ty: Type,
     /// A false `lower <: upper` that `Options::unchecked` let pass.
@@ -136,7 +161,7 @@ impl<'p> Stepper<'p> {
             other => other,
         };
         let (scopes, heap, context, waived) = Default::default();
-        Ok(Stepper { program, options, scopes, heap, context, focus, ty, waived, foreign_bytes })
+        Ok(Stepper { program, options, scopes, heap, context, focus, genlets: 0, ty, waived, foreign_bytes })
     }
 
     /// Steps until the term is a value.
@@ -147,9 +172,7 @@ impl<'p> Stepper<'p> {
 
     /// Takes one step, unless the term is a value.
     pub fn step(&mut self, host: &mut dyn Host) -> Result<Option<Step>, Stop> {
-        if self.options.interrupt.load(Ordering::Relaxed) {
-            return Err(Stop::at(self.focus.place, Cause::Interrupted));
-        }
+        self.heed_interrupt()?;
         self.reserve(0, &self.focus)?;
         let step = loop {
             if let Some(stop) = Stop::if_blame(&self.focus) {
@@ -184,7 +207,7 @@ impl<'p> Stepper<'p> {
     /// The code in a value, with lexical binders, or `None` if the value is not code.
     pub fn reify(&self, value: &Answer) -> Result<Option<Reified>, Failure> {
         let Some(code) = value.0.observe() else { return Ok(None) };
-        Ok(Some(self.reify_code(code, value.0.place)?.reified))
+        Ok(Some(self.reify_code(code, value.0.place)?))
     }
 
     /// Makes `run value` the term, where `value` is the program's result and is code.
@@ -207,6 +230,11 @@ impl<'p> Stepper<'p> {
         let result = checks(&mut theta);
         self.waived.set(theta.waived());
         result
+    }
+
+    pub(crate) fn heed_interrupt(&self) -> Result<(), Stop> {
+        let is_set = self.options.interrupt.load(Ordering::Relaxed);
+        if is_set { Err(Stop::at(self.focus.place, Cause::Interrupted)) } else { Ok(()) }
     }
 
     /// What the heap limit leaves.

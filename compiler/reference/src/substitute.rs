@@ -7,7 +7,7 @@ use std::rc::Rc;
 use lariat_vm::stack::with_room;
 
 use crate::classifier::{BinderId, Classifier, HasClassifiers, Mentions};
-use crate::term::{Binder, Declaration, Form, Term};
+use crate::term::{Binder, Form, Term};
 
 /// Replaces all that one binder binds, in a part of a closed term with that binder.
 pub struct Substitution<'a> {
@@ -37,20 +37,18 @@ impl<'a> Substitution<'a> {
     }
 
     fn in_annotations(&self, form: &Form) -> Form {
-        let (binder, mut form) = (self.binder, form.clone());
-        let Some(e) = self.classifier.filter(|_| form.mentions() == Mentions::Lexical(binder)) else { return form };
+        let binder = self.binder;
+        let Some(e) = self.classifier.filter(|_| form.mentions() == Mentions::Lexical(binder)) else {
+            return form.clone();
+        };
+        let mut form = form.map_types(|ty| ty.substitute(binder, e));
         match &mut form {
-            Form::Array(element) | Form::NewArray(element) | Form::Ref(element) => {
-                element.ty = element.ty.substitute(binder, e);
-            }
             Form::Cast(coercion) => *coercion = Rc::new(coercion.substitute(binder, e)),
-            Form::Instantiate(classifier) | Form::Quote(classifier) => *classifier = classifier.substitute(binder, e),
+            Form::Instantiate(classifier) | Form::Quote(classifier) | Form::LateQuote(classifier, _) => {
+                *classifier = classifier.substitute(binder, e);
+            }
             Form::Assume(lower, upper) => (*lower, *upper) = (lower.substitute(binder, e), upper.substitute(binder, e)),
             _ => {}
-        }
-        if let Some(inner) = form.binder_mut() {
-            let declare = |old: &Declaration| Declaration { source: old.source, ty: old.ty.substitute(binder, e) };
-            inner.variables = inner.variables.iter().map(declare).collect();
         }
         form
     }

@@ -7,15 +7,17 @@ use std::cell::Cell;
 use std::ops::Deref;
 use std::rc::Rc;
 
-use lariat_compiler::cc::VariableInfo;
-pub use lariat_compiler::foreign::Foreign as Primitive;
-use lariat_compiler::symbols::{ConstructorId, Name};
-use lariat_compiler::types::TypeId;
-use lariat_vm::{Base, Blame, Operator, Span};
+use lariat_compiler::cc::{self, BlockKind, Order, Overloaded};
+use lariat_compiler::foreign::Foreign;
+use lariat_compiler::symbols::{ConstructorId, Name, VariantId};
+use lariat_compiler::types::ClassifierId;
+use lariat_vm::{Base, Blame, Builtin, Operator, Span, id_type};
 
 use crate::classifier::{BinderId, Classifier, HasClassifiers, Mentions, ScopeId};
+use crate::code::{Facts, Global};
 use crate::coercion::Coercion;
 use crate::heap::Address;
+use crate::late::LateTypes;
 use crate::pattern::Pattern;
 use crate::types::{Ground, Type};
 
@@ -31,6 +33,17 @@ pub struct Provenance {
     pub span: Span,
     /// Whether the term is generated code that is now being run.
     pub generated: bool,
+}
+
+impl Provenance {
+    pub fn at(self, span: Span) -> Provenance {
+        Provenance { span, ..self }
+    }
+}
+
+id_type! {
+    /// A call of `genlet`. Later calls have greater serials.
+    pub struct Serial;
 }
 
 /// A constant `k`.
@@ -58,15 +71,15 @@ impl Constant {
 /// A variable at its binder.
 #[derive(Clone, Debug)]
 pub struct Declaration {
-    pub source: VariableInfo,
+    pub name: Option<Name>,
+    pub span: Span,
     pub ty: Type,
 }
 
-/// The type of what a cell or an array holds.
-#[derive(Clone, Debug)]
-pub struct Element {
-    pub source: TypeId,
-    pub ty: Type,
+impl Declaration {
+    pub fn nameless(ty: Type, span: Span) -> Declaration {
+        Declaration { name: None, span, ty }
+    }
 }
 
 /// What a binding form binds.
@@ -76,6 +89,8 @@ pub struct Binder {
     pub variables: Rc<[Declaration]>,
     /// A code binder's is `Lexical` in the paper's λ, and `Global` in its λ̄.
     pub classifier: Option<Classifier>,
+    /// The position of its first variable among those of its scope. Only the `let`s of a `with_let` share a scope.
+    pub first: u32,
     /// For `Let` and `Arm`.
     pub pattern: Option<Rc<Pattern>>,
 }
@@ -88,6 +103,29 @@ impl Binder {
             _ => None,
         }
     }
+
+    /// Whether a code binder has yet to open its scope. An arm that binds nothing has none to open.
+    pub fn is_pending(&self) -> bool {
+        matches!(self.classifier, Some(Classifier::Lexical(..)))
+    }
+
+    /// The variables of a code binder that has been evaluated.
+    pub fn globals(&self) -> impl Iterator<Item = Global> {
+        let indexes = self.first..self.first + self.variables.len() as u32;
+        self.opened().into_iter().flat_map(move |scope| indexes.clone().map(move |index| Global { scope, index }))
+    }
+
+    fn types(&self) -> impl Iterator<Item = &Type> {
+        self.variables.iter().map(|variable| &variable.ty).chain(self.pattern.iter().flat_map(|it| it.types()))
+    }
+}
+
+/// What a quote with late types knows beside its code.
+#[derive(Clone, Debug)]
+pub struct LateQuote {
+    /// The type of its code.
+    pub ty: Type,
+    pub late: LateTypes,
 }
 
 /// The forms of `cc::Term`, which says what they mean, and those that arise at run time. Comments list the parts
@@ -103,7 +141,7 @@ pub enum Form {
         name: Option<Name>,
     },
     /// Its parts are the arguments that it has so far.
-    Primitive(Primitive),
+    Primitive(Foreign),
     Lambda(Rc<Binder>),
     Apply,
     Let(Rc<Binder>),
@@ -118,22 +156,46 @@ pub enum Form {
     Binary(Operator, Base),
     Negate(Base),
     Tuple,
-    Array(Element),
-    NewArray(Element),
+    Array(Type),
+    NewArray(Type),
     Length,
     Index,
     SetIndex,
-    Ref(Element),
+    Ref(Type),
     Deref,
     Assign,
     Show,
     Print,
+    Overloaded(Overloaded, Type),
+    Abort(Builtin, Type),
+    Construct(ConstructorId),
+    /// The subject, then each `Arm`.
+    Match,
+    /// The guard if there is one, then the body.
+    Arm(Rc<Binder>),
+    /// With the name of each part.
+    Record(VariantId, Rc<[Name]>),
+    Field(Type, Name),
+    /// The record, then the new values, each with its name and its label.
+    Update(Type, Rc<[(Name, Span)]>),
     Blame(Rc<Blame>),
 
     // Code only.
     Splice,
-    /// One of the variables of a scope in Γ.
-    Global(ScopeId, u32),
+    /// With its label.
+    LateSplice(Type, Span),
+    /// With its label. Once its type has arrived it is `()`.
+    TypeSplice(Type, Span),
+    /// A `TypeSplice` and the code that it belongs to, in this order.
+    Annotated(Order),
+    Global(Global),
+    /// The variable that `genlet` gave for its part.
+    Inserted(Serial),
+    /// A function that serves both stages. Its part is the definition.
+    Hoisted {
+        group: cc::Variable,
+        member: u32,
+    },
 
     // Meta only.
     Cast(Rc<Coercion>),
@@ -144,23 +206,37 @@ pub enum Form {
     Member(u32),
     DynamicBinary(Operator),
     DynamicNegate,
-    Construct(ConstructorId),
-    /// The subject, then each `Arm`.
-    Match,
-    Arm(Rc<Binder>),
     ClassifierLambda(Rc<Binder>),
     Instantiate(Classifier),
     Assume(Classifier, Classifier),
     Discharge,
     DynamicDischarge,
     Quote(Classifier),
+    LateQuote(Classifier, Rc<LateQuote>),
+    /// Casts the quote of a variable, whose type was late, to code of this type.
+    VariableCode(Type),
+    ExactTag,
     Here(Rc<Binder>),
     /// Each part of a ★ quote, under an `InScope`, then the body.
     Innermost(Rc<Binder>),
     /// Checks that the tag of some code encloses *here*.
     InScope,
-    Lift(Base),
+    Lift {
+        ty: Type,
+        arrays: bool,
+    },
     DynamicLift,
+    Genlet,
+    TypeOf,
+    Block(BlockKind, ClassifierId),
+    /// A block whose body is being evaluated.
+    OpenBlock(ScopeId),
+    /// The `bind` of a block.
+    Bind(ScopeId),
+    /// The `define` of a block. Its part is its first argument, once it has that.
+    Define(ScopeId),
+    /// Evaluates the code of this function of a block.
+    Defining(Global),
     Run,
     CloseResult,
     /// `□`, for printing a context.
@@ -182,7 +258,91 @@ macro_rules! binding_form {
     };
 }
 
+/// A pattern for every form that has one type of its own.
+macro_rules! annotated_form {
+    ($ty:pat) => {
+        Form::Array($ty)
+            | Form::NewArray($ty)
+            | Form::Ref($ty)
+            | Form::Overloaded(_, $ty)
+            | Form::Abort(_, $ty)
+            | Form::Field($ty, _)
+            | Form::Update($ty, _)
+            | Form::LateSplice($ty, _)
+            | Form::TypeSplice($ty, _)
+            | Form::VariableCode($ty)
+            | Form::Lift { ty: $ty, .. }
+    };
+}
+
+/// A pattern for every form that code cannot have.
+macro_rules! meta_form {
+    () => {
+        Form::Cast(_)
+            | Form::Address(_)
+            | Form::Group(_)
+            | Form::Member(_)
+            | Form::DynamicBinary(_)
+            | Form::DynamicNegate
+            | Form::ClassifierLambda(_)
+            | Form::Instantiate(_)
+            | Form::Assume(..)
+            | Form::Discharge
+            | Form::DynamicDischarge
+            | Form::Quote(_)
+            | Form::LateQuote(..)
+            | Form::VariableCode(_)
+            | Form::ExactTag
+            | Form::Here(_)
+            | Form::Innermost(_)
+            | Form::InScope
+            | Form::Lift { .. }
+            | Form::DynamicLift
+            | Form::Genlet
+            | Form::TypeOf
+            | Form::Block(..)
+            | Form::OpenBlock(_)
+            | Form::Bind(_)
+            | Form::Define(_)
+            | Form::Defining(_)
+            | Form::Run
+            | Form::CloseResult
+            | Form::Hole
+    };
+}
+pub(crate) use meta_form;
+
 impl Form {
+    /// The stage of its parts, if it is at `stage`.
+    pub fn stage_inside(&self, stage: Stage) -> Stage {
+        match self {
+            Form::Quote(_) | Form::LateQuote(..) => Stage::Code,
+            Form::Splice | Form::LateSplice(..) | Form::TypeSplice(..) => Stage::Meta,
+            _ => stage,
+        }
+    }
+
+    /// The types that it is annotated with.
+    fn types(&self) -> impl Iterator<Item = &Type> {
+        let own = if let annotated_form!(ty) = self { Some(ty) } else { None };
+        own.into_iter().chain(self.binder().into_iter().flat_map(Binder::types))
+    }
+
+    /// The same form with each of its `types` changed.
+    pub fn map_types(&self, change: impl Fn(&Type) -> Type) -> Form {
+        let mut form = self.clone();
+        if let annotated_form!(ty) = &mut form {
+            *ty = change(ty);
+        }
+        if let Some(binder) = form.binder_mut() {
+            binder.variables = binder.variables.iter().map(|old| Declaration { ty: change(&old.ty), ..*old }).collect();
+            if let Some(pattern) = binder.pattern.as_mut().filter(|pattern| pattern.types().next().is_some()) {
+                Rc::make_mut(pattern).types_mut().for_each(|ty| *ty = change(ty));
+            }
+        }
+        form
+    }
+
     pub fn binder(&self) -> Option<&Binder> {
         match self {
             binding_form!(binder) => Some(binder),
@@ -202,15 +362,20 @@ impl Form {
     pub fn mentions(&self) -> Mentions {
         match self {
             Form::Variable { binder, .. } => Mentions::Lexical(*binder),
-            Form::Array(element) | Form::NewArray(element) | Form::Ref(element) => element.ty.mentions(),
             Form::Cast(coercion) => coercion.mentions(),
-            Form::Instantiate(classifier) | Form::Quote(classifier) => classifier.mentions(),
+            Form::Instantiate(classifier) | Form::Quote(classifier) | Form::LateQuote(classifier, _) => {
+                classifier.mentions()
+            }
             Form::Assume(lower, upper) => Mentions::all([lower, upper]),
-            binding_form!(binder) => Mentions::all(binder.variables.iter().map(|variable| &variable.ty)),
+            annotated_form!(ty) => ty.mentions(),
+            binding_form!(binder) => Mentions::all(binder.types()),
             _ => Mentions::Nothing,
         }
     }
 }
+
+/// Roughly what the allocator takes beside the bytes that it is asked for.
+const ALLOCATION_OVERHEAD: usize = 64;
 
 thread_local! {
     /// The bytes in this thread's terms. Terms are counted as they are made and dropped, as nothing owns them all.
@@ -219,6 +384,24 @@ thread_local! {
 
 pub fn live_bytes() -> usize {
     LIVE_BYTES.get()
+}
+
+/// Some of the `live_bytes`, until it is dropped.
+#[derive(Debug)]
+pub struct Charge(usize);
+
+impl Charge {
+    /// For one allocation of this size.
+    pub fn new(bytes: usize) -> Charge {
+        LIVE_BYTES.set(LIVE_BYTES.get() + bytes + ALLOCATION_OVERHEAD);
+        Charge(bytes + ALLOCATION_OVERHEAD)
+    }
+}
+
+impl Drop for Charge {
+    fn drop(&mut self) {
+        LIVE_BYTES.set(LIVE_BYTES.get() - self.0);
+    }
 }
 
 #[derive(Debug)]
@@ -230,14 +413,16 @@ pub struct Node {
     /// The outermost binder that has a free variable or classifier in it.
     pub outermost_free: Option<BinderId>,
     pub is_value: bool,
-    /// The number of nodes with shared parts unfolded, saturating.
+    /// Whether it is code with a late type of the nearest quote in it.
+    pub holds_late: bool,
+    /// The number of nodes with shared parts unfolded, saturating. What `reify` writes elsewhere does not count.
     pub unfolded_size: usize,
-    bytes: usize,
+    pub facts: Facts,
+    _charge: Charge,
 }
 
 impl Drop for Node {
     fn drop(&mut self) {
-        LIVE_BYTES.set(LIVE_BYTES.get() - self.bytes);
         let mut pending = std::mem::take(&mut self.parts);
         while let Some(part) = pending.pop() {
             if let Some(mut node) = Rc::into_inner(part.0) {
@@ -266,11 +451,24 @@ impl Term {
         };
         let outermost = parts.iter().filter_map(|part| part.outermost_free).chain(own).min();
         let outermost_free = outermost.filter(|&free| form.binder().is_none_or(|binder| binder.id != free));
-        let unfolded_size = parts.iter().fold(1, |size: usize, part| size.saturating_add(part.unfolded_size));
+        let in_place = if matches!(form, Form::Inserted(_) | Form::Hoisted { .. }) { &[] } else { &parts[..] };
+        let unfolded_size = in_place.iter().fold(1, |size: usize, part| size.saturating_add(part.unfolded_size));
         let is_value = is_value(&form, &parts, stage);
-        let bytes = footprint(&form, &parts);
-        LIVE_BYTES.set(LIVE_BYTES.get() + bytes);
-        Term(Rc::new(Node { form, parts, stage, place, outermost_free, is_value, unfolded_size, bytes }))
+        let holds_late = stage == Stage::Code
+            && (parts.iter().any(|part| part.holds_late) || form.types().any(|ty| !ty.extent().is_decided));
+        let (facts, _charge) = (Facts::default(), Charge::new(footprint(&form, &parts)));
+        Term(Rc::new(Node {
+            form,
+            parts,
+            stage,
+            place,
+            outermost_free,
+            is_value,
+            holds_late,
+            unfolded_size,
+            facts,
+            _charge,
+        }))
     }
 
     /// A term that stands in this one's place.
@@ -324,6 +522,23 @@ impl Term {
         }
     }
 
+    /// `other`, under this term's cast if it has one.
+    pub fn recast(&self, other: Term) -> Term {
+        if self.coercion().is_some() { self.with_parts(vec![other]) } else { other }
+    }
+
+    /// One field of an uncoerced record.
+    pub fn field(&self, name: Name) -> Option<&Term> {
+        let Form::Record(_, names) = &self.form else { return None };
+        names.iter().position(|&other| other == name).map(|position| &self.parts[position])
+    }
+
+    /// The type of one of the variables of a definition, once that is code.
+    pub fn defined_type(&self, member: u32) -> Type {
+        let variable = self.form.binder().and_then(|binder| binder.variables.get(member as usize));
+        variable.map_or(Type::Any, |variable| variable.ty.clone())
+    }
+
     /// The ground type that a value of type ★ was injected from.
     pub fn tag(&self) -> Option<Ground> {
         self.coercion()?.tag()
@@ -351,22 +566,22 @@ fn is_value(form: &Form, parts: &[Term], stage: Stage) -> bool {
     let has_value_parts = || parts.iter().all(|part| part.is_value);
     match (stage, form) {
         (Stage::Code, Form::Splice | Form::Variable { .. } | Form::Blame(_) | Form::Hole) => false,
-        (Stage::Code, _) => form.binder().is_none_or(|binder| binder.opened().is_some()) && has_value_parts(),
-        (_, Form::Constant(_) | Form::Primitive(_) | Form::Address(_)) => true,
+        (Stage::Code, Form::LateSplice(..) | Form::TypeSplice(..) | Form::Annotated(_)) => false,
+        (Stage::Code, _) => !form.binder().is_some_and(Binder::is_pending) && has_value_parts(),
+        (_, Form::Constant(_) | Form::Primitive(_) | Form::Address(_) | Form::Bind(_) | Form::Define(_)) => true,
         (_, Form::Lambda(_) | Form::ClassifierLambda(_) | Form::Assume(..)) => true,
-        (_, Form::Tuple | Form::Construct(_) | Form::Quote(_)) => has_value_parts(),
+        (_, Form::Tuple | Form::Construct(_) | Form::Record(..) | Form::Quote(_)) => has_value_parts(),
         (_, Form::Cast(coercion)) => has_value_parts() && parts[0].coercion().is_none() && coercion.is_inert(),
         _ => false,
     }
 }
 
-/// Roughly what one node takes from the allocator.
+/// Roughly the bytes of one node.
 fn footprint(form: &Form, parts: &[Term]) -> usize {
-    const OVERHEAD: usize = 64;
     let payload = match form {
         Form::Constant(Constant::String(text)) => text.len(),
-        Form::Cast(_) => size_of::<Coercion>() + OVERHEAD,
+        Form::Cast(_) => size_of::<Coercion>() + ALLOCATION_OVERHEAD,
         _ => 0,
     };
-    size_of::<Node>() + size_of_val(parts) + payload + OVERHEAD
+    size_of::<Node>() + size_of_val(parts) + payload
 }

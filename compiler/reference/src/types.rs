@@ -1,10 +1,13 @@
 //! Gradual types (Figure 10) and ground types (Figures 12 and 13).
 
-use lariat_compiler::symbols::{Name, VariantId};
+use lariat_compiler::cc::Overloaded;
+use lariat_compiler::foreign::Foreign;
+use lariat_compiler::symbols::{Name, Symbols, VariantId};
 use lariat_vm::stack::with_room;
 use lariat_vm::{Base, DataType};
 
 use crate::classifier::{Classifier, HasClassifiers, Mentions, Replacement};
+use crate::late::LateId;
 use crate::shared::Shared;
 
 /// The name of a `∀`'s classifier. It is only for printing, so all hints are equal.
@@ -72,6 +75,11 @@ impl Ground {
         input.into_iter().chain(outputs.map(|part| (part, Variance::Covariant)))
     }
 
+    /// Whether the types of code may use it.
+    pub fn is_code_former(self) -> bool {
+        !matches!(self, Ground::Code | Ground::Forall(_) | Ground::Constraint(..))
+    }
+
     pub fn to_type(self) -> Type {
         Type::formed(self, vec![Type::Unknown; self.arity()])
     }
@@ -93,6 +101,32 @@ impl HasClassifiers for Ground {
     }
 }
 
+/// What is known of a type without walking it. Types share their parts, so a walk can take exponential time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Extent {
+    /// With shared parts unfolded. The counts saturate.
+    pub nodes: u32,
+    pub depth: u32,
+    /// The most nodes in a coercion on the type. The paper's `Ref c d` holds two coercions for one part.
+    pub coercion_nodes: usize,
+    /// Whether it holds no `Type::Late` and no `Type::Any`.
+    pub is_decided: bool,
+}
+
+impl Extent {
+    pub const LEAF: Extent = Extent { nodes: 1, depth: 1, coercion_nodes: 1, is_decided: true };
+
+    fn of(ground: Ground, parts: &[impl HasClassifiers]) -> Extent {
+        let copies = if matches!(ground, Ground::Ref | Ground::Array) { 2 } else { 1 };
+        parts.iter().map(HasClassifiers::extent).fold(Extent::LEAF, |whole, part| Extent {
+            nodes: whole.nodes.saturating_add(part.nodes),
+            depth: whole.depth.max(part.depth.saturating_add(1)),
+            coercion_nodes: whole.coercion_nodes.saturating_add(part.coercion_nodes.saturating_mul(copies)),
+            is_decided: whole.is_decided && part.is_decided,
+        })
+    }
+}
+
 /// A type former applied to parts. Types and both kinds of coercion are built from it.
 #[derive(Debug, PartialEq)]
 pub struct Structure<Part, OnClassifier> {
@@ -102,12 +136,13 @@ pub struct Structure<Part, OnClassifier> {
     /// For code only: a type's classifier unless it is ★, or the coercion on the classifier.
     pub classifier: Option<OnClassifier>,
     mentions: Mentions,
+    extent: Extent,
 }
 
 impl<P: HasClassifiers, E: HasClassifiers> Structure<P, E> {
     pub fn new(ground: Ground, parts: Vec<P>, classifier: Option<E>) -> Shared<Self> {
         let mentions = ground.mentions().min(parts.mentions()).min(classifier.mentions());
-        Shared::new(Structure { ground, parts, classifier, mentions })
+        Shared::new(Structure { extent: Extent::of(ground, &parts), ground, parts, classifier, mentions })
     }
 }
 
@@ -132,7 +167,9 @@ pub enum Type {
     /// ★.
     Unknown,
     Formed(Shared<Structure<Type, Classifier>>),
-    /// Only the type checker makes this. It stands for the type that `blame ℓ` and `⊥` leave open.
+    /// Only in the code of a quote that is being evaluated.
+    Late(LateId),
+    /// No term has this. It stands for a type that `blame ℓ`, `⊥` or an empty array leaves open.
     Any,
 }
 
@@ -143,6 +180,11 @@ impl Type {
 
     pub fn base(base: Base) -> Type {
         Ground::Base(base).to_type()
+    }
+
+    pub fn of_primitive(primitive: Foreign, symbols: &Symbols) -> Type {
+        let (parameters, result) = primitive.signature(symbols);
+        parameters.into_iter().rfold(Type::of_data(result), |result, ty| Type::function(Type::of_data(ty), result))
     }
 
     /// The result of a function that does not return is ★.
@@ -169,15 +211,63 @@ impl Type {
     pub fn ground(&self) -> Option<Ground> {
         match self {
             Type::Formed(formed) => Some(formed.ground),
-            Type::Unknown | Type::Any => None,
+            Type::Unknown | Type::Late(_) | Type::Any => None,
         }
+    }
+
+    pub fn variant(&self) -> Option<VariantId> {
+        if let Some(Ground::Variant(variant)) = self.ground() { Some(variant) } else { None }
+    }
+
+    /// What an operation gives on operands of this type.
+    pub fn result_of(&self, operation: Overloaded) -> Type {
+        match operation {
+            Overloaded::Operator(operator) if operator.is_comparison() => Type::base(Base::Bool),
+            Overloaded::Compare | Overloaded::Hash => Type::base(Base::Int),
+            Overloaded::Operator(_) | Overloaded::Negate | Overloaded::Abs | Overloaded::Min | Overloaded::Max => {
+                self.clone()
+            }
+        }
+    }
+
+    /// The type that both are, filling each `Type::Any` from the other.
+    pub fn merge(&self, other: &Type) -> Option<Type> {
+        match (self, other) {
+            (Type::Any, known) | (known, Type::Any) => Some(known.clone()),
+            (Type::Formed(a), Type::Formed(b)) if a.is(b) => Some(self.clone()),
+            (Type::Formed(a), Type::Formed(b)) if (a.ground, a.classifier) == (b.ground, b.classifier) => {
+                let parts = with_room(|| a.parts.iter().zip(&b.parts).map(|(a, b)| a.merge(b)).collect::<Option<_>>())?;
+                Some(Type::Formed(Structure::new(a.ground, parts, a.classifier)))
+            }
+            (Type::Formed(_), _) => None,
+            (Type::Unknown | Type::Late(_), _) => (self == other).then(|| self.clone()),
+        }
+    }
+
+    pub fn replace_late(&self, with: &dyn Fn(LateId) -> Type) -> Type {
+        match self {
+            Type::Late(late) => with(*late),
+            Type::Formed(formed) if !formed.extent.is_decided => self.map_parts(|part| part.replace_late(with)),
+            _ => self.clone(),
+        }
+    }
+
+    /// The same with `Type::Any` for each ★.
+    pub fn undecided_where_unknown(&self) -> Type {
+        if *self == Type::Unknown { Type::Any } else { self.map_parts(Type::undecided_where_unknown) }
+    }
+
+    fn map_parts(&self, change: impl Fn(&Type) -> Type) -> Type {
+        let Type::Formed(formed) = self else { return self.clone() };
+        let parts = with_room(|| formed.parts.iter().map(change).collect());
+        Type::Formed(Structure::new(formed.ground, parts, formed.classifier))
     }
 
     /// One part of the type. Each part of ★ is ★.
     pub fn part(&self, index: usize) -> &Type {
         match self {
             Type::Formed(formed) => &formed.parts[index],
-            Type::Unknown | Type::Any => self,
+            Type::Unknown | Type::Late(_) | Type::Any => self,
         }
     }
 
@@ -185,23 +275,31 @@ impl Type {
     pub fn classifier(&self) -> Option<Classifier> {
         match self {
             Type::Formed(formed) => formed.classifier,
-            Type::Unknown | Type::Any => None,
+            Type::Unknown | Type::Late(_) | Type::Any => None,
         }
     }
 }
 
 impl HasClassifiers for Type {
+    fn extent(&self) -> Extent {
+        match self {
+            Type::Formed(formed) => formed.extent,
+            Type::Unknown => Extent::LEAF,
+            Type::Late(_) | Type::Any => Extent { is_decided: false, ..Extent::LEAF },
+        }
+    }
+
     fn mentions(&self) -> Mentions {
         match self {
             Type::Formed(formed) => formed.mentions(),
-            Type::Unknown | Type::Any => Mentions::Nothing,
+            Type::Unknown | Type::Late(_) | Type::Any => Mentions::Nothing,
         }
     }
 
     fn replace(&self, depth: u32, with: Replacement<'_>) -> Self {
         match self {
             Type::Formed(formed) => Type::Formed(formed.replace(depth, with)),
-            Type::Unknown | Type::Any => self.clone(),
+            Type::Unknown | Type::Late(_) | Type::Any => self.clone(),
         }
     }
 }

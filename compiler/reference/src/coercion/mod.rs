@@ -16,7 +16,7 @@ pub use sequence::{Sequence, Single};
 
 use crate::classifier::{Classifier, HasClassifiers, Mentions, Replacement};
 use crate::term::Stage;
-use crate::types::{Ground, Type};
+use crate::types::{Ground, Structure, Type};
 
 /// Which of the paper's two semantics to follow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,6 +87,27 @@ impl Coercion {
         match semantics {
             Semantics::Sequences => Coercion::Sequence(Sequence::coerce(from, to, label)),
             Semantics::Hyper => Coercion::Hyper(Hyper::coerce(from, to, label)),
+        }
+    }
+
+    /// The most nodes that `coerce(from, to, ℓ)` has. Types share their parts, but coercions do not.
+    pub fn most_nodes(from: &Type, to: &Type) -> usize {
+        from.extent().coercion_nodes.max(to.extent().coercion_nodes)
+    }
+
+    /// ``` ``self''tag! ```, where `self` is on the type of some code.
+    pub fn with_classifier_tag(self, tag: Classifier, label: Span) -> Coercion {
+        match self {
+            Coercion::Sequence(on_type) => {
+                let on_classifier = ClassifierSequence::coerce(Some(tag), None, label);
+                let code = Structure::new(Ground::Code, vec![on_type], Some(on_classifier));
+                Coercion::Sequence(Sequence(vec![Single::Under(code)]))
+            }
+            Coercion::Hyper(on_type) => {
+                let code =
+                    Structure::new(Ground::Code, vec![on_type], Some(ClassifierHyper::coerce(Some(tag), None, label)));
+                Coercion::Hyper(Hyper { middle: Middle::Under(code), ..Hyper::IDENTITY })
+            }
         }
     }
 

@@ -5,6 +5,7 @@
 
 mod coercions;
 mod line;
+mod patterns;
 mod terms;
 
 use lariat_compiler::source::SourceMap;
@@ -14,7 +15,9 @@ use lariat_vm::stack::with_room;
 pub use line::{Line, Style};
 
 use crate::classifier::{Classifier, ScopeId};
+use crate::code::Global;
 use crate::heap::Address;
+use crate::late::LateId;
 use crate::stepper::Stepper;
 use crate::term::{Form, Node, Term};
 use crate::types::{Ground, NameHint, Type};
@@ -111,7 +114,7 @@ impl<'a> Notation<'a> {
         self.write_constraint(scope.parent, Classifier::Global(id));
         for (index, variable) in (0..).zip(scope.variables.iter()) {
             self.text(", (");
-            self.write_global(id, index);
+            self.write_global(Global { scope: id, index });
             self.text(" : ");
             self.write_type(&variable.ty, Level::Open);
             self.text(")");
@@ -120,15 +123,38 @@ impl<'a> Notation<'a> {
         self.line
     }
 
+    /// `y = V°`, for a variable of a block.
+    pub fn block_entry(mut self, variable: Global) -> Line {
+        self.write_global(variable);
+        self.text(" = ");
+        let block = self.stepper.scopes[variable.scope].block.as_ref();
+        match block.and_then(|block| block.code[variable.index as usize].as_ref()) {
+            Some(code) => self.term(code),
+            None => self.line,
+        }
+    }
+
+    /// `τ = T` for each late type of the nearest quote that has been decided.
+    pub fn late_types(mut self) -> Line {
+        let quote = self.stepper.context.late_quote();
+        let decided: Vec<(LateId, &Type)> = quote.iter().flat_map(|quote| quote.late.all_decided()).collect();
+        self.separated(&decided, ", ", |out, &(late, ty)| {
+            out.write_type(&Type::Late(late), Level::Open);
+            out.text(" = ");
+            out.write_type(ty, Level::Open);
+        });
+        self.line
+    }
+
     pub fn constraint(mut self, lower: Classifier, upper: Classifier) -> Line {
         self.write_constraint(lower, upper);
         self.line
     }
 
-    pub fn globals(mut self, variables: &[(ScopeId, u32)]) -> Line {
-        for (position, &(scope, index)) in variables.iter().enumerate() {
+    pub fn globals(mut self, variables: &[Global]) -> Line {
+        for (position, &variable) in variables.iter().enumerate() {
             self.text(if position == 0 { "" } else { ", " });
-            self.write_global(scope, index);
+            self.write_global(variable);
         }
         self.line
     }
@@ -170,10 +196,12 @@ impl<'a> Notation<'a> {
         self.write_subscript(address.index());
     }
 
-    fn write_global(&mut self, scope: ScopeId, index: u32) {
-        let name = self.stepper.scopes[scope].variables[index as usize].source.name;
-        self.text(name.map_or("_", |name| self.name(name)));
-        self.write_subscript(scope.index());
+    fn write_global(&mut self, variable: Global) {
+        match self.stepper.scopes.variable(variable).name {
+            Some(name) => self.text(self.name(name)),
+            None => self.text(&format!("t#{}", variable.index + 1)),
+        }
+        self.write_subscript(variable.scope.index());
     }
 
     fn write_classifier(&mut self, classifier: Classifier) {
@@ -214,6 +242,7 @@ impl<'a> Notation<'a> {
     fn write_type(&mut self, ty: &Type, needed: Level) {
         match ty {
             Type::Unknown => self.text("★"),
+            Type::Late(late) => self.text(&format!("τ#{}", late.index() + 1)),
             Type::Any => self.text("_"),
             Type::Formed(formed) => {
                 self.write_former(formed.ground, &formed.parts, needed, Self::write_type);

@@ -1,15 +1,15 @@
-//! Terms and patterns.
+//! Terms.
 
-use std::slice::Iter;
-
+use lariat_compiler::cc::{BlockKind, Order, Overloaded};
 use lariat_compiler::symbols::{ConstructorId, Name};
 
 use super::Level::{self, Application, Atom, Open, Operator, Postfix, Statement};
 use super::{FRAME_BUDGET, Notation, Style};
-use crate::classifier::BinderId;
-use crate::pattern::Test;
+use crate::classifier::{BinderId, Classifier};
+use crate::code::Global;
 use crate::show::{is_negative, push_constant};
 use crate::term::{Binder, Constant, Form, Term};
+use crate::types::Type;
 
 /// How many characters of a string are written.
 const STRING_BUDGET: usize = 200;
@@ -18,16 +18,20 @@ fn level(term: &Term) -> Level {
     use Form::*;
     match &term.form {
         Lambda(_) | Let(_) | LetRec(_) | Sequence | Match | Arm(_) | ClassifierLambda(_) | Assume(..) => Open,
-        Group(_) | Here(_) | Innermost(_) => Open,
+        Group(_) | Here(_) | Innermost(_) | OpenBlock(_) | Defining(_) => Open,
+        Overloaded(self::Overloaded::Operator(_) | self::Overloaded::Negate, _) => Operator,
         If | For(_) | While | Assign | SetIndex => Statement,
         And | Or | Binary(..) | DynamicBinary(_) | Negate(_) | DynamicNegate => Operator,
         Constant(constant) if is_negative(constant) => Operator,
-        Primitive(_) | Construct(_) if term.parts.is_empty() => Atom,
+        Primitive(_) | Construct(_) | Define(_) if term.parts.is_empty() => Atom,
         Primitive(_) | Construct(_) | Apply | NewArray(_) | Length | Ref(_) | Show | Print | Blame(_) => Application,
-        Discharge | DynamicDischarge | InScope | Lift(_) | DynamicLift | Run | CloseResult => Application,
+        Discharge | DynamicDischarge | InScope | Lift { .. } | DynamicLift | Run | CloseResult => Application,
+        Overloaded(..) | ExactTag | VariableCode(_) | Genlet | TypeOf | Block(..) | Define(_) => Application,
         // In parentheses under a cast, so that it is plain what the cast is on.
         Deref | Splice => Application,
-        Cast(_) | Instantiate(_) | Index => Postfix,
+        Cast(_) | Instantiate(_) | Index | Field(..) => Postfix,
+        Abort(..) | Record(..) | Update(..) | LateSplice(..) | TypeSplice(..) | Annotated(_) | Inserted(_) => Atom,
+        Hoisted { .. } | LateQuote(..) | Bind(_) => Atom,
         Constant(_) | Variable { .. } | Global(..) | Member(_) | Address(_) | Tuple | Array(_) | Quote(_) | Hole => {
             Atom
         }
@@ -79,7 +83,7 @@ impl Notation<'_> {
         match term.view() {
             (Form::Constant(constant), _) => self.write_constant(constant),
             (Form::Variable { binder, index, name }, _) => self.write_variable(*binder, *index, *name),
-            (Form::Global(scope, index), _) => self.write_global(*scope, *index),
+            (Form::Global(variable), _) => self.write_global(*variable),
             (Form::Address(address), _) => self.write_address(*address),
             (Form::Member(index), [group]) if let Some(binder) = group.form.binder() => self.write_name(binder, *index),
             (Form::Primitive(primitive), arguments) => {
@@ -128,6 +132,17 @@ impl Notation<'_> {
             (Form::Assign, [cell, value]) => self.fill("% := %", &[(cell, Operator), (value, Operator)]),
             (Form::Show, [value]) => self.fill("show %", &[(value, Postfix)]),
             (Form::Print, [value]) => self.fill("print %", &[(value, Postfix)]),
+            (Form::Overloaded(operation, _), operands) => self.write_overloaded(*operation, operands),
+            (Form::Abort(builtin, ty), [argument]) => self.write_typed(&format!("{} %", builtin.name()), argument, ty),
+            (Form::Record(_, names), values) => self.write_fields("{ ", names.iter().copied(), values),
+            (Form::Field(ty, name), [record]) => {
+                self.fill(if *ty == Type::Unknown { "%.★" } else { "%." }, &[(record, Postfix)]);
+                self.text(self.name(*name));
+            }
+            (Form::Update(ty, names), [record, values @ ..]) => {
+                self.fill(if *ty == Type::Unknown { "{ % with★" } else { "{ % with" }, &[(record, Postfix)]);
+                self.write_fields(" ", names.iter().map(|&(name, _)| name), values);
+            }
 
             // In a context, only the casts that wait for the hole are spelled out.
             (Form::Cast(_), [inner]) if !self.spine.is_empty() && !self.spine.contains(&term.identity()) => {
@@ -152,19 +167,89 @@ impl Notation<'_> {
                 self.fill("% •★", &[(subject, Application)]);
                 self.write_label(term.place.span, Style::Superscript);
             }
-            (Form::Quote(classifier), [code]) => {
+            (Form::Quote(classifier) | Form::LateQuote(classifier, _), [code]) => {
                 self.fill("“%”", &[(code, Open)]);
                 self.write_classifier(*classifier);
             }
             (Form::Splice, [value]) => self.fill("~%", &[(value, Atom)]),
+            (Form::LateSplice(ty, _), [value]) => self.write_typed("~%", value, ty),
+            (Form::TypeSplice(ty, _), [value]) => {
+                self.fill("(~% = ", &[(value, Atom)]);
+                self.write_type(ty, Open);
+                self.text(")");
+            }
+            (Form::Annotated(Order::Before), [ty, code]) => self.fill("(given %. %)", &[(ty, Atom), (code, Open)]),
+            (Form::Annotated(Order::After), [code, ty]) => self.fill("(% given %)", &[(code, Open), (ty, Atom)]),
+            (Form::VariableCode(ty), [quote]) => self.write_typed("%", quote, &Type::code(ty.clone(), None)),
+            (Form::ExactTag, [quote]) => self.fill("exact %", &[(quote, Postfix)]),
+            (Form::TypeOf, [code]) => self.fill("typeof %", &[(code, Postfix)]),
+            (Form::Genlet, [code]) => self.fill("genlet %", &[(code, Postfix)]),
+            (Form::Inserted(serial), [code]) => self.fill(&format!("⟨#{} = %⟩", serial.index() + 1), &[(code, Open)]),
+            (Form::Hoisted { member, .. }, [definition]) => match definition.form.binder() {
+                Some(binder) => self.write_name(binder, *member),
+                None => self.fill("⟨top %⟩", &[(definition, Open)]),
+            },
+            (Form::Block(BlockKind::Let, _), [body]) => self.fill("with_let %", &[(body, Postfix)]),
+            (Form::Block(BlockKind::LetRec, _), [body]) => self.fill("with_letrec %", &[(body, Postfix)]),
+            (Form::OpenBlock(scope), [body]) => {
+                self.fill("block ", &[]);
+                self.write_classifier(Classifier::Global(*scope));
+                self.fill(". %", &[(body, Open)]);
+            }
+            (Form::Bind(scope) | Form::Define(scope), arguments) => {
+                self.text(if matches!(term.form, Form::Bind(_)) { "bind" } else { "define" });
+                self.write_subscript(scope.index());
+                arguments.iter().for_each(|argument| self.fill(" %", &[(argument, Postfix)]));
+            }
+            (Form::Defining(variable), [body]) => {
+                self.fill("defining ", &[]);
+                self.write_global(*variable);
+                self.fill(". %", &[(body, Open)]);
+            }
             (Form::InScope, [code]) => self.fill("in-scope %", &[(code, Postfix)]),
-            (Form::Lift(_), [value]) => self.fill("lift %", &[(value, Postfix)]),
+            (Form::Lift { .. }, [value]) => self.fill("lift %", &[(value, Postfix)]),
             (Form::DynamicLift, [value]) => self.fill("lift★ %", &[(value, Postfix)]),
             (Form::Run, [code]) => self.fill("run %", &[(code, Postfix)]),
             (Form::CloseResult, [value]) => self.fill("close %", &[(value, Postfix)]),
             (form, _) if let Some(binder) = form.binder() => self.write_binding_form(term, binder),
             _ => self.text("□"),
         }
+    }
+
+    /// `(template : ty)`.
+    fn write_typed(&mut self, template: &str, part: &Term, ty: &Type) {
+        self.fill(&format!("({template} : "), &[(part, Atom)]);
+        self.write_type(ty, Open);
+        self.text(")");
+    }
+
+    fn write_overloaded(&mut self, operation: Overloaded, operands: &[Term]) {
+        let word = match operation {
+            Overloaded::Operator(operator) => {
+                return self.write_list(operands, &format!(" {} ", operator.symbol()), Application);
+            }
+            Overloaded::Negate => "-",
+            Overloaded::Abs => "abs",
+            Overloaded::Min => "min",
+            Overloaded::Max => "max",
+            Overloaded::Compare => "compare",
+            Overloaded::Hash => "hash",
+        };
+        self.fill(word, &[]);
+        operands.iter().for_each(|operand| self.fill(" %", &[(operand, Postfix)]));
+    }
+
+    /// `x = M, y = N }`, after `lead`.
+    fn write_fields(&mut self, lead: &str, names: impl Iterator<Item = Name>, values: &[Term]) {
+        for (position, (name, value)) in names.zip(values).enumerate() {
+            if self.budget > 0 || self.spine.contains(&value.identity()) || position == 0 {
+                self.text(&format!("{}{}", if position == 0 { lead } else { ", " }, self.name(name)));
+                self.fill(" = %", &[(value, Statement)]);
+            } else if position == values.len() - 1 {
+                self.text(", …");
+            }
+        }
+        self.text(" }");
     }
 
     fn write_binding_form(&mut self, term: &Term, binder: &Binder) {
@@ -205,8 +290,10 @@ impl Notation<'_> {
                 self.write_bindings(binder, parts, " of ");
                 self.fill(" in ", &[]);
             }
-            (Form::Arm(_), _) => {
+            (Form::Arm(_), guard) => {
                 self.write_pattern(binder);
+                self.write_scope(binder);
+                guard.iter().for_each(|guard| self.fill(" if %", &[(guard, Statement)]));
                 return self.fill(" → %", &[(body, Statement)]);
             }
             (form, _) => {
@@ -243,10 +330,10 @@ impl Notation<'_> {
         }
     }
 
-    fn write_name(&mut self, binder: &Binder, index: u32) {
+    pub(super) fn write_name(&mut self, binder: &Binder, index: u32) {
         match binder.opened() {
-            Some(scope) => self.write_global(scope, index),
-            None => self.write_variable(binder.id, index, binder.variables[index as usize].source.name),
+            Some(scope) => self.write_global(Global { scope, index: binder.first + index }),
+            None => self.write_variable(binder.id, index, binder.variables[index as usize].name),
         }
     }
 
@@ -258,11 +345,11 @@ impl Notation<'_> {
         }
     }
 
-    fn write_constructor(&mut self, constructor: ConstructorId) {
+    pub(super) fn write_constructor(&mut self, constructor: ConstructorId) {
         self.text(self.name(self.stepper.program.symbols.constructors[constructor.index()].name));
     }
 
-    fn write_constant(&mut self, constant: &Constant) {
+    pub(super) fn write_constant(&mut self, constant: &Constant) {
         let mut text = String::new();
         match constant {
             Constant::String(long) if let Some((end, _)) = long.char_indices().nth(STRING_BUDGET) => {
@@ -272,47 +359,5 @@ impl Notation<'_> {
             _ => push_constant(&mut text, constant),
         }
         self.text(&text);
-    }
-
-    fn write_pattern(&mut self, binder: &Binder) {
-        if let Some(pattern) = &binder.pattern {
-            self.write_tests(binder, &mut pattern.0.iter(), &mut 0, Open);
-        }
-    }
-
-    /// Writes the pattern that `tests` starts with. `bound` counts the variables so far.
-    fn write_tests(&mut self, binder: &Binder, tests: &mut Iter<'_, Test>, bound: &mut u32, needed: Level) {
-        let Some(test) = tests.next() else { return };
-        let level = if matches!(test, Test::Constructor { has_field: true, .. }) { Application } else { Atom };
-        self.node(level, needed, |out| match test {
-            Test::Wildcard => out.text("_"),
-            Test::Variable => {
-                out.write_name(binder, *bound);
-                *bound += 1;
-            }
-            Test::Constant(constant) => out.write_constant(constant),
-            Test::Tuple(width) => {
-                for position in 0..(*width).min(out.budget + 1) {
-                    out.text(if position == 0 { "(" } else { ", " });
-                    out.write_tests(binder, tests, bound, Open);
-                }
-                out.text(")");
-            }
-            Test::Constructor { constructor, has_field } => {
-                out.write_constructor(*constructor);
-                if *has_field {
-                    out.text(" ");
-                    out.write_tests(binder, tests, bound, Atom);
-                }
-            }
-            Test::Project(projection) => {
-                out.text("⟨");
-                out.write_type(&projection.to.to_type(), Atom);
-                out.text("?");
-                out.write_label(projection.label, Style::Superscript);
-                out.text("⟩");
-                out.write_tests(binder, tests, bound, Atom);
-            }
-        });
     }
 }

@@ -2,12 +2,11 @@
 
 use std::borrow::Cow;
 
-use lariat_compiler::types::TypeId;
 use lariat_vm::builtin::{Engine, Room, Text};
 use lariat_vm::{Base, Builtin, Cause, DataType, Host};
 
 use crate::heap::Heap;
-use crate::term::{Constant, Element, Form, Term};
+use crate::term::{Constant, Form, Term};
 use crate::types::{Ground, Type};
 
 const WELL_TYPED: &str = "the arguments have the parameters' types";
@@ -50,8 +49,7 @@ pub(super) fn read_through_proxy(argument: &Term, heap: &Heap) -> Option<Term> {
     let index = |index: usize| argument.constant(Constant::Int(index as i64));
     let reads =
         (0..heap[array].values.len()).map(|at| argument.rewrite(Form::Index, vec![argument.clone(), index(at)]));
-    let element = Element { source: TypeId::base(Base::String), ty: Type::base(Base::String) };
-    Some(argument.rewrite(Form::Array(element), reads.collect()))
+    Some(argument.rewrite(Form::Array(Type::base(Base::String)), reads.collect()))
 }
 
 impl<'a> Engine<'a> for Call<'a> {

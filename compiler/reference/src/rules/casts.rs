@@ -1,13 +1,16 @@
 //! Casts on values, and the uses of values that carry one.
 
-use lariat_vm::Mismatch;
+use std::rc::Rc;
 
-use super::{Reduction, blame};
+use lariat_vm::Mismatch;
+use lariat_vm::stack::with_room;
+
+use super::{Halt, Reduction, blame};
 use crate::classifier::HasClassifiers;
 use crate::coercion::{Coercion, Collision};
-use crate::stepper::{Step, Stepper};
-use crate::term::{Form, Stage, Term};
-use crate::types::Ground;
+use crate::stepper::{Step, Stepper, Stop};
+use crate::term::{Form, Provenance, Stage, Term};
+use crate::types::{Ground, Type};
 
 const CONSTRAINT: &str = "_ <: _ => ?";
 
@@ -54,6 +57,34 @@ impl Stepper<'_> {
             _ => return Err(self.stuck(redex)),
         };
         Ok(Step::new(rule, redex, contractum))
+    }
+
+    /// `term⟨coerce(from, to, ℓ)⟩`, for a rule that makes a cast. The label is the span of `place`.
+    pub(super) fn cast(&self, term: Term, from: &Type, to: &Type, place: Provenance) -> Result<Term, Stop> {
+        self.options.allow_coercion_nodes(Coercion::most_nodes(from, to), place)?;
+        let coercion = Coercion::coerce(self.options.semantics, from, to, place.span);
+        Ok(Term::new(Form::Cast(Rc::new(coercion)), vec![term], Stage::Meta, place))
+    }
+
+    /// Casts a value within one step, for a rule that goes on to look at the result.
+    pub(super) fn convert(&self, value: &Term, from: &Type, to: &Type, place: Provenance) -> Result<Term, Halt> {
+        self.settle(&self.cast(value.clone(), from, to, place)?)
+    }
+
+    /// Reduces a term made of values, tuples and casts to a value.
+    pub(super) fn settle(&self, term: &Term) -> Result<Term, Halt> {
+        let mut term = term.clone();
+        while !term.is_value {
+            if matches!(term.form, Form::Blame(_)) {
+                return Err(Halt::Blamed(term));
+            }
+            let parts = with_room(|| term.parts.iter().map(|part| self.settle(part)).collect::<Result<_, _>>())?;
+            term = term.with_parts(parts);
+            if !term.is_value {
+                term = self.reduce_cast(&term)?.contractum;
+            }
+        }
+        Ok(term)
     }
 
     /// A use of `U⟨c⟩` becomes the same use of `U`, with the parts of `c` on what goes in and what comes out.

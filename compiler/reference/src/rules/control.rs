@@ -1,12 +1,9 @@
-//! Functions, bindings, branches and loops.
+//! Functions, recursion, branches and loops.
 
-use lariat_vm::Fault;
-
-use super::{Reduction, blame_at, fault};
-use crate::pattern::Matched;
-use crate::stepper::{Rule, Step, Stepper};
+use super::Reduction;
+use crate::stepper::{Step, Stepper};
 use crate::substitute::Substitution;
-use crate::term::{Binder, Constant, Form, Provenance, Term};
+use crate::term::{Constant, Form, Term};
 
 impl Stepper<'_> {
     pub(super) fn reduce_control(&self, redex: &Term) -> Reduction {
@@ -20,11 +17,6 @@ impl Stepper<'_> {
             }
             (Form::Discharge, [value]) if let (Form::Assume(..), [body]) = value.view() => ("β-sub", body.clone()),
 
-            (Form::Let(binder), [value, body]) => return self.choose_arm("let", redex, value, [(&**binder, body)]),
-            (Form::Match, [subject, arms @ ..]) => {
-                let arms = arms.iter().filter_map(|arm| arm.form.binder().zip(arm.parts.first()));
-                return self.choose_arm("match", redex, subject, arms);
-            }
             (Form::LetRec(binder), [functions @ .., body]) => {
                 let group = redex.rewrite(Form::Group(binder.clone()), functions.to_vec());
                 ("let-rec", Substitution::new(binder, &members(&group)).apply(body))
@@ -57,30 +49,6 @@ impl Stepper<'_> {
             _ => return Err(self.stuck(redex)),
         };
         Ok(Step::new(rule, redex, contractum))
-    }
-
-    /// Steps to the body of the first arm that matches.
-    fn choose_arm<'a>(
-        &self,
-        rule: Rule,
-        redex: &Term,
-        subject: &Term,
-        arms: impl IntoIterator<Item = (&'a Binder, &'a Term)>,
-    ) -> Reduction {
-        for (binder, body) in arms {
-            match binder.pattern.as_ref().ok_or_else(|| self.stuck(redex))?.test(subject) {
-                Matched::Yes(values) => {
-                    return Ok(Step::new(rule, redex, Substitution::new(binder, &values).apply(body)));
-                }
-                Matched::Blamed(projection, value) => {
-                    let mismatch = self.wrong_tag(self.ground_text(projection.to), &value);
-                    let place = Provenance { span: projection.label, ..redex.place };
-                    return Ok(Step::new("pattern-blame", redex, blame_at(place, projection.label, mismatch)));
-                }
-                Matched::No => {}
-            }
-        }
-        Err(fault(redex, Fault::NoMatch(self.excerpt(subject))))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use lariat_compiler::foreign::Foreign;
 use lariat_vm::{Cause, Fault, Host, HostFunction, INT_MAX, INT_MIN, Mismatch, Operator, Scalar};
 
 use super::builtins::{Call, read_through_proxy};
@@ -9,7 +10,7 @@ use super::{Reduction, blame, fault};
 use crate::coercion::Coercion;
 use crate::stepper::{Step, Stepper, Stop};
 use crate::term::Constant::{self, Bool, Float, Int, Unit};
-use crate::term::{Form, Primitive, Term};
+use crate::term::{Form, Term};
 use crate::types::{Ground, Type};
 
 impl Stepper<'_> {
@@ -63,14 +64,14 @@ impl Stepper<'_> {
             return Ok(Step::new("δ-partial", redex, function.with_parts(arguments)));
         }
         let result = match primitive {
-            Primitive::Builtin(_) if let Some(elements) = read_through_proxy(&redex.parts[1], &self.heap) => {
+            Foreign::Builtin(_) if let Some(elements) = read_through_proxy(&redex.parts[1], &self.heap) => {
                 return Ok(Step::new("δ-proxy", redex, redex.with_parts(vec![function.clone(), elements])));
             }
-            Primitive::Builtin(builtin) => {
+            Foreign::Builtin(builtin) => {
                 let call = Call { redex, arguments: &arguments, room: self.room(), heap: &mut self.heap, host };
                 call.run(builtin).ok_or_else(|| self.stuck(redex))?
             }
-            Primitive::Host(function) => {
+            Foreign::Host(function) => {
                 let constants: Vec<Constant> = arguments.iter().filter_map(Term::as_constant).cloned().collect();
                 call_host(function, &constants, host).map(|result| redex.constant(result)).map_err(Cause::Fault)
             }

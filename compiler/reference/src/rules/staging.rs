@@ -1,15 +1,16 @@
-//! Code (Figure 18), and Lariat's ★ quotes, `lift` and `run`.
+//! Code (Figure 18), and Lariat's ★ quotes and `run`.
 
 use lariat_vm::Base;
 
 use super::casts::cast_unless_identity;
 use super::{Reduction, blame};
 use crate::classifier::{Classifier, HasClassifiers};
+use crate::code::Global;
 use crate::coercion::{Coercion, Collision};
 use crate::import::Importer;
 use crate::stepper::{Change, Rule, Step, Stepper, Stop};
 use crate::substitute::Substitution;
-use crate::term::{Binder, Form, Stage, Term};
+use crate::term::{Binder, Form, Term};
 use crate::types::{Ground, Type};
 
 impl Stepper<'_> {
@@ -22,6 +23,7 @@ impl Stepper<'_> {
             (Form::Lambda(binder), _) => self.open_scope("code-λ", redex, binder),
             (Form::Let(binder), _) => self.open_scope("code-let", redex, binder),
             (Form::LetRec(binder), _) => self.open_scope("code-let-rec", redex, binder),
+            (Form::Arm(binder), _) => self.open_scope("code-arm", redex, binder),
             (Form::For(binder), _) => self.open_scope("code-for", redex, binder),
             _ => Err(self.stuck(redex)),
         }
@@ -30,11 +32,18 @@ impl Stepper<'_> {
     /// `λ(x : T)^α. N ⟶ λ̄(y : T)^β. N[α := β][x := y]`, where β is new and its parent is the enclosing classifier.
     fn open_scope(&mut self, rule: Rule, redex: &Term, binder: &Binder) -> Reduction {
         let Some(Classifier::Lexical(_, source)) = binder.classifier else { return Err(self.stuck(redex)) };
-        let scope = self.scopes.open(self.context.enclosing(), source, binder.variables.clone());
-        let global = |index: u32| redex.rewrite(Form::Global(scope, index), Vec::new());
+        let mut form = match self.context.late_quote().filter(|_| redex.holds_late) {
+            Some(quote) => redex.form.map_types(|ty| quote.late.apply(ty)),
+            None => redex.form.clone(),
+        };
+        let declarations = form.binder().map_or_else(Vec::new, |binder| binder.variables.to_vec());
+        if redex.holds_late {
+            declarations.iter().try_for_each(|variable| self.check_type_size(&variable.ty, redex.place))?;
+        }
+        let scope = self.scopes.open(self.context.enclosing(), source, declarations);
+        let global = |index: u32| redex.rewrite(Form::Global(Global { scope, index }), Vec::new());
         let variables: Vec<Term> = (0..binder.variables.len() as u32).map(global).collect();
         let renaming = Substitution::new(binder, &variables).with_classifier(Classifier::Global(scope));
-        let mut form = redex.form.clone();
         if let Some(binder) = form.binder_mut() {
             binder.classifier = Some(Classifier::Global(scope));
         }
@@ -46,20 +55,25 @@ impl Stepper<'_> {
         let (here, label) = (self.context.enclosing(), redex.place.span);
         let (rule, contractum) = match redex.view() {
             (Form::Here(alpha), [body]) => ("here", Substitution::new(alpha, &[]).with_classifier(here).apply(body)),
+            // exact (“V°”ₑ⟨“c°”id⟩) ⟶ “V°”ₜ⟨“c°”t!⟩, where t is the innermost scope of a variable that is free in V°.
+            (Form::ExactTag, [value]) if let Some(code) = value.observe() => {
+                let (tag, quote) = (code.free_variables().tag(), value.uncoerced());
+                let identity = || Coercion::coerce(self.options.semantics, &Type::Unknown, &Type::Unknown, label);
+                let on_type = value.coercion().and_then(|coercion| coercion.part(0)).unwrap_or_else(identity);
+                let retagged = quote.rewrite(Form::Quote(tag), vec![code.clone()]);
+                ("exact-tag", redex.cast(retagged, on_type.with_classifier_tag(tag, label)))
+            }
             (Form::InScope, [code]) => match self.check_tag(redex, code, here)? {
                 None => ("in-scope", code.clone()),
                 Some(blame) => ("in-scope-fail", blame),
             },
             (Form::Innermost(binder), [parts @ .., body]) => ("innermost", self.at_innermost(binder, parts, body)),
 
-            (Form::Lift(_), [constant]) => {
-                let code = Term::new(constant.form.clone(), Vec::new(), Stage::Code, redex.place);
-                ("lift", redex.rewrite(Form::Quote(Classifier::Empty), vec![code]))
-            }
             (Form::DynamicLift, [value]) if let Some(Ground::Base(base)) = value.tag() => {
                 let closed = |ty: Type| Type::code(ty, Some(Classifier::Empty));
                 let (from, to) = (closed(Type::base(base)), closed(Type::Unknown));
-                let lift = redex.rewrite(Form::Lift(base), vec![value.uncoerced().clone()]);
+                let lift =
+                    redex.rewrite(Form::Lift { ty: Type::base(base), arrays: true }, vec![value.uncoerced().clone()]);
                 ("lift-★", redex.cast(lift, Coercion::coerce(self.options.semantics, &from, &to, label)))
             }
             (Form::DynamicLift, [value]) => {
@@ -96,21 +110,22 @@ impl Stepper<'_> {
         let project = parts.iter().zip(binder.variables.iter()).map(|(part, variable)| {
             let to = variable.ty.substitute(binder.id, innermost);
             let from = Type::code(to.part(0).clone(), None);
-            body.cast(part.clone(), Coercion::coerce(self.options.semantics, &from, &to, variable.source.span))
+            body.cast(part.clone(), Coercion::coerce(self.options.semantics, &from, &to, variable.span))
         });
         Substitution::new(binder, &project.collect::<Vec<_>>()).with_classifier(innermost).apply(body)
     }
 
     /// ``` run (``V°''ε⟨``c°''cᵉ⟩) ⟶ reify(V°)⟨c°⟩ ```.
     fn run_quote(&self, redex: &Term, value: &Term) -> Reduction {
-        let code = self.reify_code(value.observe().ok_or_else(|| self.stuck(redex))?, redex.place)?;
-        if let Some(&(scope, _)) = code.free.first() {
+        let code = value.observe().ok_or_else(|| self.stuck(redex))?;
+        if let Some(Global { scope, .. }) = code.free_variables().innermost() {
             // Only a waived check lets open code come this far.
             let collision = Collision::Scope { from: Classifier::Global(scope), to: Classifier::Empty };
             return Ok(Step::new("run-open", redex, blame(redex, redex.place.span, self.mismatch(collision, value))));
         }
-        let importer = Importer::new(&self.program.symbols, &code.reified.tree, &self.options);
-        let term = importer.generated().program(code.reified.root)?;
+        let reified = self.reify_code(code, redex.place)?;
+        let importer = Importer::new(reified.symbols(&self.program.symbols), &reified.tree, &self.options);
+        let term = importer.generated().program(reified.root)?;
         let contractum = match value.coercion().and_then(|coercion| coercion.part(0)) {
             Some(on_type) => cast_unless_identity(redex, term, on_type),
             None => term,

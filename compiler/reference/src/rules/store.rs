@@ -2,10 +2,10 @@
 
 use lariat_vm::Fault;
 
-use super::{Reduction, fault};
+use super::{Halt, Reduction, fault};
 use crate::heap::Address;
 use crate::stepper::{Change, Rule, Step, Stepper, Stop};
-use crate::term::{Constant, Element, Form, Term};
+use crate::term::{Constant, Form, Term};
 use crate::types::{Ground, Type};
 
 impl Stepper<'_> {
@@ -41,8 +41,17 @@ impl Stepper<'_> {
         })
     }
 
-    fn allocate(&mut self, rule: Rule, redex: &Term, ground: Ground, element: &Element, values: Vec<Term>) -> Step {
-        let address = self.heap.allocate(Type::formed(ground, vec![element.ty.clone()]), values);
+    /// One element of `array`, which is `address` perhaps under a cast, read through that cast at once.
+    pub(super) fn read(&self, array: &Term, address: Address, index: usize) -> Result<Term, Halt> {
+        let element = self.heap[address].values[index].clone();
+        match array.coercion().and_then(|coercion| coercion.part(1)) {
+            Some(on_read) => self.settle(&array.cast(element, on_read)),
+            None => Ok(element),
+        }
+    }
+
+    fn allocate(&mut self, rule: Rule, redex: &Term, ground: Ground, element: &Type, values: Vec<Term>) -> Step {
+        let address = self.heap.allocate(Type::formed(ground, vec![element.clone()]), values);
         let contractum = redex.rewrite(Form::Address(address), Vec::new());
         Step::new(rule, redex, contractum).with_change(Change::Allocated(address))
     }

@@ -136,6 +136,8 @@ impl Tracer<'_> {
                 self.layout.row("heap", &self.notation().heap_entry(address, Some(index)))?;
             }
             Some(Change::Opened(scope)) => self.layout.row("scope", &self.notation().scope_entry(scope))?,
+            Some(Change::Defined(variable)) => self.layout.row("block", &self.notation().block_entry(variable))?,
+            Some(Change::Arrived) => self.layout.row("types", &self.notation().late_types())?,
             None => {}
         }
         if let Some((lower, upper)) = self.stepper.waived.take() {
@@ -158,10 +160,11 @@ impl Tracer<'_> {
             Err(failure) => return self.write_failure(failure),
         };
         self.write_lines(if value.is_code() { "code" } else { "value" }, &text)?;
-        let reified = value.0.observe().and_then(|code| self.stepper.reify_code(code, code.place).ok());
-        if let Some(open) = reified.filter(|code| !code.free.is_empty()) {
+        let mut free: Vec<_> = value.0.observe().iter().flat_map(|code| code.free_variables().iter()).collect();
+        free.reverse();
+        if !free.is_empty() {
             let verdict = Line::plain("no binder in this code binds ");
-            self.layout.row("ill-scoped", &verdict.append(self.notation().globals(&open.free)))?;
+            self.layout.row("ill-scoped", &verdict.append(self.notation().globals(&free)))?;
         }
         Ok(TraceEnd::Finished)
     }

@@ -45,7 +45,7 @@ impl Checker<'_> {
                 Single::Under(structure) => return with_room(|| self.under(structure, &known, direction, stage)),
                 Single::Fail(_) => return Ok(Type::Any),
             };
-            require(stage == Stage::Meta || is_code_former(ground), "a code coercion must be on code types")?;
+            require(stage == Stage::Meta || ground.is_code_former(), "a code coercion must be on code types")?;
             let (near, far) = direction.order(source, target);
             same(&near, &known).map(|_| far)
         })
@@ -60,7 +60,7 @@ impl Checker<'_> {
         stage: Stage,
     ) -> Checked<Type> {
         let Structure { ground, parts, classifier, .. } = structure;
-        require(stage == Stage::Meta || is_code_former(*ground), "a code coercion must be on code types")?;
+        require(stage == Stage::Meta || ground.is_code_former(), "a code coercion must be on code types")?;
         require(*known == Type::Any || known.ground() == Some(*ground), "a coercion must fit its type's former")?;
         require(parts.len() == ground.positions().count(), "a coercion must have each of its parts")?;
         let mut far = vec![Type::Any; ground.arity()];
@@ -110,8 +110,4 @@ impl Checker<'_> {
             Ok(End::Is(far))
         })
     }
-}
-
-pub(super) fn is_code_former(ground: Ground) -> bool {
-    matches!(ground, Ground::Base(_) | Ground::Function | Ground::Tuple(_) | Ground::Ref | Ground::Array)
 }

@@ -1,26 +1,29 @@
 //! The type system of the cast calculus (Figures 15 to 17), and of reified code (§7).
 
 mod coercions;
+mod patterns;
+mod staging;
 mod terms;
 
 use std::fmt;
 use std::rc::Rc;
 
 use hashbrown::HashMap;
-use lariat_compiler::cc::{Program, Reified, Tree};
-use lariat_compiler::symbols::{Constructor, ConstructorId, Symbols};
+use lariat_compiler::cc::{Program, Reified};
+use lariat_compiler::symbols::Symbols;
 use lariat_compiler::types::TypeId;
-use lariat_vm::stack::with_room;
 
 use crate::classifier::{BinderId, Classifier, HasClassifiers, Mentions};
 use crate::coercion::Semantics;
+use crate::declared::Declared;
 use crate::heap::Heap;
 use crate::import::Importer;
+use crate::late::LateTypes;
 use crate::notation::Notation;
 use crate::scopes::{Scopes, Subtyping};
 use crate::stepper::{Options, Stepper, Stop};
 use crate::term::{Declaration, Node, Stage, Term};
-use crate::types::{Ground, Structure, Type};
+use crate::types::Type;
 
 /// Remembered terms stay alive, so past this many they are forgotten.
 const MOST_KNOWN_TERMS: usize = 100_000;
@@ -57,19 +60,25 @@ fn require(holds: bool, premise: &'static str) -> Checked<()> {
 
 /// The type that both are, filling each `Type::Any` from the other.
 fn same(expected: &Type, found: &Type) -> Checked<Type> {
-    fn merge(left: &Type, right: &Type) -> Option<Type> {
-        match (left, right) {
-            (Type::Any, other) | (other, Type::Any) | (Type::Unknown, other @ Type::Unknown) => Some(other.clone()),
-            (Type::Formed(a), Type::Formed(b)) if a.is(b) => Some(left.clone()),
-            (Type::Formed(a), Type::Formed(b)) if (a.ground, a.classifier) == (b.ground, b.classifier) => {
-                let parts =
-                    with_room(|| a.parts.iter().zip(&b.parts).map(|(a, b)| merge(a, b)).collect::<Option<_>>())?;
-                Some(Type::Formed(Structure::new(a.ground, parts, a.classifier)))
-            }
-            _ => None,
-        }
+    expected.merge(found).ok_or_else(|| violation("these types must be equal", &[expected, found]))
+}
+
+/// Which judgment is being made.
+#[derive(Clone, Copy)]
+struct Judgment {
+    stage: Stage,
+    /// For code, the enclosing classifier `e`.
+    enclosing: Classifier,
+    /// Whether the term is part of finished code whose free variables are known to be in scope.
+    is_in_scope: bool,
+}
+
+const META: Judgment = Judgment { stage: Stage::Meta, enclosing: Classifier::Empty, is_in_scope: false };
+
+impl Judgment {
+    fn code(enclosing: Classifier) -> Judgment {
+        Judgment { stage: Stage::Code, enclosing, is_in_scope: false }
     }
-    merge(expected, found).ok_or_else(|| violation("these types must be equal", &[expected, found]))
 }
 
 /// What a lexical binder adds to Γ.
@@ -97,6 +106,8 @@ struct Checker<'a> {
     heap: &'a Heap,
     theta: Subtyping<'a>,
     lexical: HashMap<BinderId, Entry>,
+    /// The θ of the nearest quote.
+    late: LateTypes,
     known: &'a mut HashMap<*const Node, Known>,
     /// Whether meta terms must keep to the forms and types of code.
     is_reified: bool,
@@ -130,11 +141,12 @@ impl ConfigurationChecker {
 pub fn check_reified(program: &Program, code: &Reified, expected: Option<TypeId>) -> Result<(), TypeError> {
     let describe = |stop: Stop| TypeError(format!("{stop:?}"));
     let options = Options::new(Semantics::Sequences);
-    let mut importer = Importer::new(&program.symbols, &code.tree, &options);
+    let symbols = code.symbols(&program.symbols);
+    let mut importer = Importer::new(symbols, &code.tree, &options);
     let term = importer.program(code.root).map_err(describe)?;
     let expected = expected.map_or(Ok(Type::Any), |ty| importer.ty(ty)).map_err(describe)?;
     let (scopes, heap, mut known) = Default::default();
-    let mut checker = Checker { is_reified: true, ..Checker::new(&program.symbols, &scopes, &heap, &mut known) };
+    let mut checker = Checker { is_reified: true, ..Checker::new(symbols, &scopes, &heap, &mut known) };
     checker.configuration(&term, &expected).map_err(|violation| match violation.term {
         Some(term) => TypeError(format!("{}, in the code from {:?}", violation.premise, term.place.span)),
         None => TypeError(violation.premise.to_owned()),
@@ -149,7 +161,7 @@ impl<'a> Checker<'a> {
         known: &'a mut HashMap<*const Node, Known>,
     ) -> Self {
         let (theta, lexical) = (Subtyping::new(scopes), HashMap::new());
-        Checker { symbols, scopes, heap, theta, lexical, known, is_reified: false }
+        Checker { symbols, scopes, heap, theta, lexical, late: LateTypes::default(), known, is_reified: false }
     }
 
     /// *⊢meta-config*.
@@ -158,6 +170,7 @@ impl<'a> Checker<'a> {
         for (id, scope) in self.scopes.iter() {
             let is_earlier = matches!(scope.parent, Classifier::Global(parent) if parent < id);
             require(is_earlier || scope.parent == Classifier::Empty, "a scope's parent must be in Γ before it")?;
+            self.block(id, scope)?;
         }
         for allocation in self.heap.allocations() {
             require(allocation.ty.mentions() >= Mentions::Bound, "the free classifiers in Σ must be global")?;
@@ -169,13 +182,8 @@ impl<'a> Checker<'a> {
         same(expected, &self.meta(term)?).map(drop)
     }
 
-    /// The types of a constructor's values and of its field.
-    fn constructor(&self, id: ConstructorId, has_field: bool) -> Checked<(Type, Option<Type>)> {
-        let Constructor { variant, field, .. } = self.symbols.constructors[id.index()];
-        require(field.is_some() == has_field, "a constructor must have a field just if it declares one")?;
-        let (tree, options) = (Tree::default(), Options::new(Semantics::Sequences));
-        let field = field.map(|field| Importer::new(self.symbols, &tree, &options).ty(field)).transpose();
-        Ok((Ground::Variant(variant).to_type(), field.map_err(|_| violation("a field's type must be closed", &[]))?))
+    fn declared(&self) -> Declared<'a> {
+        Declared(self.symbols)
     }
 
     /// `Γ ⊢ e`, `Γ ⊢ Â` and their like. Gives the same thing with the stand-in for each lexical classifier.

@@ -1,43 +1,43 @@
 //! `Γ; Σ ⊢ M : Â` and `Γ; Σ; e ⊢ M° : T` (Figure 16), for the whole language.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
+use lariat_compiler::cc::{Class, Overloaded};
+use lariat_compiler::foreign::Foreign;
+use lariat_compiler::symbols::{ConstructorId, Name};
 use lariat_vm::stack::with_room;
 use lariat_vm::{Base, Operator};
 
-use super::coercions::is_code_former;
-use super::{Checked, Checker, Entry, Known, Violation, abstracted, require, same, violation};
+use super::{Checked, Checker, Entry, Judgment, Known, META, Violation, abstracted, require, same, violation};
 use crate::classifier::{Classifier, HasClassifiers, Mentions};
-use crate::pattern::Test;
 use crate::term::{Binder, Declaration, Form, Stage, Term};
 use crate::types::{Ground, NameHint, Type};
-
-/// Which judgment is being made.
-#[derive(Clone, Copy)]
-struct Judgment {
-    stage: Stage,
-    /// For code, the enclosing classifier `e`.
-    enclosing: Classifier,
-}
-
-const META: Judgment = Judgment { stage: Stage::Meta, enclosing: Classifier::Empty };
 
 impl Checker<'_> {
     pub(super) fn meta(&mut self, term: &Term) -> Checked<Type> {
         self.infer(term, META)
     }
 
-    fn infer(&mut self, term: &Term, at: Judgment) -> Checked<Type> {
+    pub(super) fn infer(&mut self, term: &Term, at: Judgment) -> Checked<Type> {
         if matches!(term.form, Form::Blame(_)) {
             return Ok(Type::Any);
         }
         let here =
             |violation: Violation| Violation { term: violation.term.or_else(|| Some(term.clone())), ..violation };
         require(term.stage == at.stage, "a term must be at its own stage").map_err(here)?;
-        // Finished code is well typed in any scope inside the one where it was checked.
+        // *⊢code-abs-val* asks that a binder's parent enclose it. An exact tag may lie outside that parent, so finished
+        // code has the weaker premise that this one exists to give: the scope of each free variable encloses it.
+        let is_finished = at.stage == Stage::Code && term.is_value;
+        if is_finished && !at.is_in_scope {
+            let mut free = term.free_variables().iter();
+            free.try_for_each(|variable| self.require_in_scope(Classifier::Global(variable.scope), at))
+                .map_err(here)?;
+        }
+        let at = Judgment { is_in_scope: is_finished, ..at };
         if let Some(known) = self.known.get(&term.identity())
             && known.under.is_none()
-            && (known.enclosing == at.enclosing || term.is_value && self.theta.holds(known.enclosing, at.enclosing))
+            && (known.enclosing == at.enclosing || is_finished)
         {
             return Ok(known.ty.clone());
         }
@@ -49,7 +49,7 @@ impl Checker<'_> {
     }
 
     /// The type of a binder's body. A frame keeps its bodies for many steps, so they are worth remembering too.
-    fn body(&mut self, binder: &Binder, body: &Term, at: Judgment) -> Checked<Type> {
+    pub(super) fn body(&mut self, binder: &Binder, body: &Term, at: Judgment) -> Checked<Type> {
         if let Some(Known { ty, enclosing, under: Some(variables), .. }) = self.known.get(&body.identity())
             && Rc::ptr_eq(variables, &binder.variables)
             && *enclosing == at.enclosing
@@ -66,31 +66,39 @@ impl Checker<'_> {
     }
 
     fn remember(&mut self, term: &Term, ty: &Type, at: Judgment, under: Option<Rc<[Declaration]>>) {
-        if !matches!(at.enclosing, Classifier::Rigid(_)) && !self.theta.has_assumptions() {
+        // What holds a late type depends on θ, which differs between two evaluations of a quote.
+        let is_late = term.holds_late
+            || !ty.extent().is_decided
+            || under.iter().flat_map(|it| it.iter()).any(|it| !it.ty.extent().is_decided);
+        if !matches!(at.enclosing, Classifier::Rigid(_)) && !self.theta.has_assumptions() && !is_late {
             let known = Known { _term: term.clone(), ty: ty.clone(), enclosing: at.enclosing, under };
             self.known.insert(term.identity(), known);
         }
     }
 
-    fn check(&mut self, term: &Term, at: Judgment, expected: &Type) -> Checked<Type> {
+    pub(super) fn check(&mut self, term: &Term, at: Judgment, expected: &Type) -> Checked<Type> {
         same(expected, &self.infer(term, at)?)
     }
 
-    fn check_all(&mut self, terms: &[Term], at: Judgment, expected: &Type) -> Checked<Type> {
+    pub(super) fn check_all(&mut self, terms: &[Term], at: Judgment, expected: &Type) -> Checked<Type> {
         terms.iter().try_fold(expected.clone(), |expected, term| self.check(term, at, &expected))
     }
 
     /// The type of a term that is used as a `ground`.
-    fn eliminate(&mut self, term: &Term, at: Judgment, ground: Ground) -> Checked<Type> {
+    pub(super) fn eliminate(&mut self, term: &Term, at: Judgment, ground: Ground) -> Checked<Type> {
         let ty = self.infer(term, at)?;
         let fits = ty == Type::Any || ty.ground() == Some(ground);
         if fits { Ok(ty) } else { Err(violation("the subject must have this former", &[&ground.to_type(), &ty])) }
     }
 
     /// An annotation, which in code must be a static code type.
-    fn annotation(&self, ty: &Type, at: Judgment) -> Checked<Type> {
-        let is_allowed = at.stage == Stage::Meta && !self.is_reified || is_static_code_type(ty);
-        if is_allowed { self.resolve(ty) } else { Err(violation("code must have static code types", &[ty])) }
+    pub(super) fn annotation(&self, ty: &Type, at: Judgment) -> Checked<Type> {
+        let is_allowed = at.stage == Stage::Meta && !self.is_reified || self.declared().is_code_type(ty);
+        if is_allowed {
+            self.resolve(&self.late.apply(ty))
+        } else {
+            Err(violation("code must have static code types", &[ty]))
+        }
     }
 
     /// The rules that both stages have.
@@ -107,14 +115,12 @@ impl Checker<'_> {
                 entry.types[*index as usize].clone()
             }
             (Form::Primitive(primitive), arguments) => {
-                let (parameters, result) = primitive.signature(self.symbols);
-                let result = self.annotation(&Type::of_data(result), at)?;
-                let ty = parameters.iter().rfold(result, |result, &ty| Type::function(Type::of_data(ty), result));
+                let ty = self.annotation(&Type::of_primitive(*primitive, self.symbols), at)?;
                 arguments.iter().try_fold(ty, |ty, argument| self.apply(&ty, argument, at))?
             }
             (Form::Lambda(x), [body]) => {
                 let result = self.body(x, body, at)?;
-                Type::function(self.resolve(&x.variables[0].ty)?, result)
+                Type::function(self.annotation(&x.variables[0].ty, at)?, result)
             }
             (Form::Apply, [function, argument]) => {
                 let function = self.eliminate(function, at, Ground::Function)?;
@@ -122,7 +128,12 @@ impl Checker<'_> {
             }
             (Form::Let(binder), [value, body]) => {
                 let subject = self.infer(value, at)?;
-                self.arm(binder, subject, body, at)?
+                self.pattern(binder, &subject, at)?;
+                self.body(binder, body, at)?
+            }
+            (Form::Match, [subject, arms @ ..]) => {
+                let subject = self.infer(subject, at)?;
+                arms.iter().try_fold(Type::Any, |result, arm| same(&result, &self.arm(arm, &subject, at)?))?
             }
             (Form::LetRec(binder), [functions @ .., body]) => self.under_binder(binder, at, |checker, inner| {
                 checker.recursive_functions(binder, functions, inner)?;
@@ -148,12 +159,12 @@ impl Checker<'_> {
                 let parts = components.iter().map(|component| self.infer(component, at)).collect::<Checked<_>>()?;
                 Type::formed(Ground::Tuple(components.len()), parts)
             }
-            (Form::Array(element), values) => self.container(Ground::Array, &element.ty, values, at)?,
+            (Form::Array(element), values) => self.container(Ground::Array, element, values, at)?,
             (Form::NewArray(element), [length, value @ ..]) => {
                 self.check(length, at, &int)?;
-                self.container(Ground::Array, &element.ty, value, at)?
+                self.container(Ground::Array, element, value, at)?
             }
-            (Form::Ref(element), value) => self.container(Ground::Ref, &element.ty, value, at)?,
+            (Form::Ref(element), value) => self.container(Ground::Ref, element, value, at)?,
             (Form::Length, [array]) => self.eliminate(array, at, Ground::Array).map(|_| int)?,
             (Form::Index | Form::SetIndex, [array, index, stored @ ..]) => {
                 self.check(index, at, &int)?;
@@ -162,29 +173,42 @@ impl Checker<'_> {
             (Form::Deref | Form::Assign, [cell, stored @ ..]) => self.access(Ground::Ref, cell, stored.first(), at)?,
             (Form::Show, [value]) => self.infer(value, at).map(|_| Type::base(Base::String))?,
             (Form::Print, [value]) => self.infer(value, at).map(|_| unit)?,
+            (Form::Overloaded(operation, ty), operands) => {
+                let ty = self.annotation(ty, at)?;
+                require(self.is_in_class(&ty, class_of(*operation)), "an operation must take its operands' type")?;
+                self.check_all(operands, at, &ty)?.result_of(*operation)
+            }
+            (Form::Abort(builtin, ty), [argument]) => {
+                self.apply(&Type::of_primitive(Foreign::Builtin(*builtin), self.symbols), argument, at)?;
+                self.annotation(ty, at)?
+            }
+            (Form::Construct(constructor), content) => {
+                let (variant, expected) = self.constructor(*constructor, !content.is_empty(), at)?;
+                self.check_all(content, at, &expected.unwrap_or(Type::Any)).map(|_| variant)?
+            }
+            (Form::Record(record, names), values) => {
+                let fields = self.symbols.fields(*record);
+                let is_whole = fields.len() == names.len() && { fields }.all(|field| names.contains(&field.name));
+                require(is_whole, "a record must have each of its fields once")?;
+                let ty = self.annotation(&Ground::Variant(*record).to_type(), at)?;
+                self.field_values(ty, names.iter().copied(), values, at)?
+            }
+            (Form::Field(ty, name), [record]) => {
+                let ty = self.check(record, at, &self.annotation(ty, at)?)?;
+                self.field(&ty, *name)?
+            }
+            (Form::Update(ty, names), [record, values @ ..]) => {
+                let ty = self.check(record, at, &self.annotation(ty, at)?)?;
+                self.field_values(ty, names.iter().map(|&(name, _)| name), values, at)?
+            }
             _ if self.is_reified => return Err(violation("reified code must have only the forms of code", &[])),
             _ if at.stage == Stage::Code => self.code_form(term, at)?,
             _ => self.meta_form(term)?,
         })
     }
 
-    fn code_form(&mut self, term: &Term, at: Judgment) -> Checked<Type> {
-        match term.view() {
-            (Form::Global(scope, index), []) => {
-                self.require_in_scope(Classifier::Global(*scope), at)?;
-                Ok(self.scopes[*scope].variables[*index as usize].ty.clone())
-            }
-            (Form::Splice, [value]) => {
-                let code = self.check(value, META, &Type::code(Type::Any, Some(at.enclosing)))?;
-                require(is_static_code_type(code.part(0)), "⊢splice: the code must have a static type")?;
-                Ok(code.part(0).clone())
-            }
-            _ => Err(violation("code must have only the forms of code", &[])),
-        }
-    }
-
     fn meta_form(&mut self, term: &Term) -> Checked<Type> {
-        let (unknown, closed) = (&Type::Unknown, |ty: Type| Type::code(ty, Some(Classifier::Empty)));
+        let unknown = &Type::Unknown;
         Ok(match term.view() {
             (Form::Cast(coercion), [inner]) => self.meta(inner).and_then(|source| self.cast(coercion, &source))?,
             (Form::Address(address), []) => self.heap[*address].ty.clone(),
@@ -200,17 +224,6 @@ impl Checker<'_> {
             },
             (Form::DynamicNegate | Form::DynamicDischarge | Form::CloseResult, [value]) => {
                 self.check(value, META, unknown)?
-            }
-            (Form::Construct(constructor), field) => {
-                let (variant, expected) = self.constructor(*constructor, !field.is_empty())?;
-                self.check_all(field, META, &expected.unwrap_or(Type::Any)).map(|_| variant)?
-            }
-            (Form::Match, [subject, arms @ ..]) => {
-                let subject = self.meta(subject)?;
-                arms.iter().try_fold(Type::Any, |result, arm| match arm.view() {
-                    (Form::Arm(binder), [body]) => same(&result, &self.arm(binder, subject.clone(), body, META)?),
-                    _ => Err(violation("a match must have only arms", &[])),
-                })?
             }
             (Form::ClassifierLambda(alpha), [body]) => self.under_binder(alpha, META, |checker, inner| {
                 let body = abstracted(&checker.meta(body)?, inner.enclosing);
@@ -234,28 +247,17 @@ impl Checker<'_> {
                 }
                 ty => return Err(violation("⊢sub-elim: Γ must justify the subject's constraint", &[&ty])),
             },
-            (Form::Quote(e), [code]) => {
-                let enclosing = self.resolve(e)?;
-                Type::code(self.infer(code, Judgment { stage: Stage::Code, enclosing })?, Some(enclosing))
-            }
-            (Form::Here(binder) | Form::Innermost(binder), [parts @ .., body]) => {
-                self.star_quote(binder, parts, body)?
-            }
-            (Form::InScope, [code]) => self.check(code, META, &Type::code(Type::Any, None))?,
-            (Form::Lift(base), [value]) => closed(self.check(value, META, &Type::base(*base))?),
-            (Form::DynamicLift, [value]) => closed(self.check(value, META, unknown)?),
-            (Form::Run, [code]) => self.check(code, META, &closed(Type::Any))?.part(0).clone(),
-            _ => return Err(violation("a meta term must have only meta forms", &[])),
+            _ => self.staging_form(term)?,
         })
     }
 
-    fn require_in_scope(&self, scope: Classifier, at: Judgment) -> Checked<()> {
+    pub(super) fn require_in_scope(&self, scope: Classifier, at: Judgment) -> Checked<()> {
         require(self.theta.holds(scope, at.enclosing), "⊢code-var: a variable's scope must enclose its use")
     }
 
     /// Checks `inside` with a binder in Γ: *⊢meta-abs*, *⊢ec-abs*, *⊢code-abs* and *⊢code-abs-val*. It is given the
     /// binder's classifier as the enclosing one.
-    fn under_binder(
+    pub(super) fn under_binder(
         &mut self,
         binder: &Binder,
         at: Judgment,
@@ -263,10 +265,12 @@ impl Checker<'_> {
     ) -> Checked<Type> {
         if let Some(scope) = binder.opened() {
             let parent = self.scopes[scope].parent;
-            require(self.theta.holds(parent, at.enclosing), "⊢code-abs-val: a binder's parent must enclose it")?;
+            let is_enclosed = at.is_in_scope || self.theta.holds(parent, at.enclosing);
+            require(is_enclosed, "⊢code-abs-val: a binder's parent must enclose it")?;
             return inside(self, Judgment { enclosing: Classifier::Global(scope), ..at });
         }
-        require(at.stage == Stage::Meta || binder.classifier.is_some(), "a code binder must open a scope")?;
+        let needs_scope = at.stage == Stage::Code && !binder.variables.is_empty();
+        require(!needs_scope || binder.classifier.is_some(), "a code binder must open a scope")?;
         require(!self.is_reified || binder.classifier.is_none(), "reified code must have no classifiers")?;
         let parent = if at.stage == Stage::Code { at.enclosing } else { Classifier::Empty };
         let classifier = binder.classifier.map(|_| self.theta.bind(parent));
@@ -310,68 +314,71 @@ impl Checker<'_> {
         }
     }
 
+    /// The types of a constructor's values and of its field.
+    pub(super) fn constructor(
+        &self,
+        id: ConstructorId,
+        has_field: bool,
+        at: Judgment,
+    ) -> Checked<(Type, Option<Type>)> {
+        let field = self.declared().content(id);
+        require(field.is_some() == has_field, "a constructor must have a field just if it declares one")?;
+        Ok((self.annotation(&Ground::Variant(self.declared().variant_of(id)).to_type(), at)?, field))
+    }
+
+    /// The type of a field of a record, of ★, or of a late type that is asked to have it.
+    pub(super) fn field(&self, record: &Type, name: Name) -> Checked<Type> {
+        let found = match record {
+            Type::Unknown | Type::Any => Some(record.clone()),
+            Type::Late(late) => {
+                let mut fields = self.late.demand(*late).into_iter().flat_map(|demand| &demand.fields);
+                fields.find(|(other, _)| *other == name).map(|(_, ty)| self.late.apply(ty))
+            }
+            Type::Formed(_) => record.variant().and_then(|record| self.declared().field(record, name)),
+        };
+        found.ok_or_else(|| violation("the record must have the field", &[record]))
+    }
+
+    fn field_values(
+        &mut self,
+        ty: Type,
+        names: impl Iterator<Item = Name>,
+        values: &[Term],
+        at: Judgment,
+    ) -> Checked<Type> {
+        names.zip(values).try_for_each(|(name, value)| self.check(value, at, &self.field(&ty, name)?).map(drop))?;
+        Ok(ty)
+    }
+
+    /// A late type in it must be asked to lie in the class.
+    fn is_in_class(&self, ty: &Type, class: Class) -> bool {
+        let is_asked = Cell::new(true);
+        ty.replace_late(&|late| {
+            is_asked.update(|all| all && self.late.demand(late).is_some_and(|demand| demand.class >= class));
+            Type::Any
+        });
+        is_asked.get() && self.declared().is_in_class(ty, class)
+    }
+
     fn recursive_functions(&mut self, binder: &Binder, functions: &[Term], at: Judgment) -> Checked<Vec<Type>> {
         let check = |(variable, function): (&Declaration, &Term)| {
             let form = &function.uncoerced().form;
             let is_delayed = matches!(form, Form::Lambda(_) | Form::ClassifierLambda(_) | Form::Assume(..));
             // In code, a splice in the function's body may have failed.
             require(is_delayed || matches!(form, Form::Blame(_)), "`let rec` must bind functions")?;
-            self.check(function, at, &self.resolve(&variable.ty)?)
+            self.check(function, at, &self.annotation(&variable.ty, at)?)
         };
         binder.variables.iter().zip(functions).map(check).collect()
     }
-
-    /// `Here` and `Innermost`, whose classifier is unknown until run time and so must not escape.
-    fn star_quote(&mut self, binder: &Binder, parts: &[Term], body: &Term) -> Checked<Type> {
-        let found = parts.iter().map(|part| self.check(part, META, &Type::code(Type::Any, None)));
-        let found = found.collect::<Checked<Vec<_>>>()?;
-        self.under_binder(binder, META, |checker, inner| {
-            for (variable, part) in binder.variables.iter().zip(&found) {
-                same(&checker.resolve(&variable.ty)?, &Type::code(part.part(0).clone(), Some(inner.enclosing)))?;
-            }
-            checker.check(body, META, &Type::code(Type::Any, None))
-        })
-    }
-
-    /// A `let` or one arm of a `match`.
-    fn arm(&mut self, binder: &Binder, subject: Type, body: &Term, at: Judgment) -> Checked<Type> {
-        let (mut pending, mut variables) = (vec![subject], binder.variables.iter());
-        let malformed = || violation("a pattern must have each of its parts", &[]);
-        for test in binder.pattern.iter().flat_map(|pattern| &pattern.0) {
-            let subject = pending.pop().ok_or_else(malformed)?;
-            let is_meta = at.stage == Stage::Meta && !self.is_reified;
-            let expected = match test {
-                Test::Wildcard => Type::Any,
-                Test::Variable => self.resolve(&variables.next().ok_or_else(malformed)?.ty)?,
-                Test::Constant(constant) => Type::base(constant.base()),
-                Test::Tuple(width) => {
-                    let tuple = same(&Type::formed(Ground::Tuple(*width), vec![Type::Any; *width]), &subject)?;
-                    pending.extend((0..*width).rev().map(|index| tuple.part(index).clone()));
-                    continue;
-                }
-                Test::Constructor { constructor, has_field } if is_meta => {
-                    let (variant, field) = self.constructor(*constructor, *has_field)?;
-                    pending.extend(field);
-                    variant
-                }
-                Test::Project(projection) if is_meta => {
-                    pending.push(projection.to.to_type());
-                    Type::Unknown
-                }
-                _ => return Err(violation("code must have only the patterns of code", &[])),
-            };
-            same(&expected, &subject)?;
-        }
-        self.body(binder, body, at)
-    }
 }
 
-fn is_static_code_type(ty: &Type) -> bool {
-    match ty {
-        Type::Formed(formed) => {
-            is_code_former(formed.ground) && with_room(|| formed.parts.iter().all(is_static_code_type))
+fn class_of(operation: Overloaded) -> Class {
+    match operation {
+        Overloaded::Operator(Operator::Equal | Operator::NotEqual) | Overloaded::Compare | Overloaded::Hash => {
+            Class::Equality
         }
-        Type::Any => true,
-        Type::Unknown => false,
+        Overloaded::Operator(operator) if operator.is_comparison() => Class::Order,
+        Overloaded::Min | Overloaded::Max => Class::Order,
+        Overloaded::Operator(_) | Overloaded::Negate | Overloaded::Abs => Class::Number,
     }
 }
