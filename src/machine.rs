@@ -110,10 +110,15 @@ impl Job<'_> {
 
     /// Runs the program, and prints the code that it generates.
     pub fn generate(&mut self, machine: &mut dyn Machine) -> Result<String, Error> {
+        closed_source(self.context, &self.code(machine)?)
+    }
+
+    /// Runs the program, and gives the code that it generates, which is closed.
+    pub fn code(&mut self, machine: &mut dyn Machine) -> Result<Reified, Error> {
         let context = self.context;
         require_code_type(context)?;
         match self.supervise(&machine.stop(), |host| machine.run(host).and_then(|()| machine.reify()))? {
-            Some(code) => closed_source(context, &code),
+            Some(code) => Ok(code),
             None => Err(context.value_is_not_code(machine.show().ok().as_deref())),
         }
     }

@@ -127,7 +127,7 @@ impl Diagnostic {
         found.into_iter().map(|found| Diagnostic::from_compiler(sources, found)).collect()
     }
 
-    fn from_compiler(sources: &SourceMap, found: diagnostic::Diagnostic) -> Self {
+    pub(crate) fn from_compiler(sources: &SourceMap, found: diagnostic::Diagnostic) -> Self {
         let kind = match found.kind {
             DiagnosticKind::Syntax => Kind::Syntax,
             DiagnosticKind::Type | DiagnosticKind::Extrusion => Kind::Type,

@@ -2,6 +2,7 @@
 
 mod term;
 mod tree;
+mod typing;
 mod walk;
 
 use std::sync::Arc;
@@ -11,6 +12,7 @@ pub use term::{
     TermId, Variable,
 };
 pub use tree::{Class, ClassifierInfo, LateInfo, List, ListItem, Tree, VariableInfo};
+pub use typing::Typing;
 pub use walk::Binder;
 
 use crate::symbols::Symbols;
