@@ -1,8 +1,9 @@
 //! Explains a failed cast, scope extrusion above all, in the program's own names.
 
 use lariat_compiler::cc::{ClassifierInfo, Term, TermId};
+use lariat_compiler::source::Notation;
 use lariat_compiler::symbols::Name;
-use lariat_compiler::types::{ClassifierId, Type, TypeId, type_text};
+use lariat_compiler::types::{ClassifierId, Type, TypeId, type_text_in};
 use lariat_vm::{Blame, Mismatch, Operator, ScopeOrigin, Span};
 
 use super::failure::LONGEST_VALUE;
@@ -35,25 +36,37 @@ impl Context<'_> {
                 .with_note(format!("expected {expected}"))
                 .with_note(format!("found {}", values.join(" and ")))
         };
+        let notation = self.sources.notation(blame.label);
         match &blame.mismatch {
             Mismatch::Type { expected, found, value } => {
-                let explained = blamed(format!("blame: expected {expected}, found {found}"), BLAMED);
+                let (expected, found) = (ground(expected, notation), ground(found, notation));
+                let explained = match expected == found {
+                    true if expected.contains("<:") => {
+                        blamed("blame: the value has another constraint than the one expected".to_owned(), BLAMED)
+                            .with_help("a constraint fits only the very same one, with the same scope on each side")
+                    }
+                    true => blamed(format!("blame: expected {expected}, found another type of that name"), BLAMED)
+                        .with_help("each declaration makes a new type, even if an earlier one has its name"),
+                    false => blamed(format!("blame: expected {expected}, found {found}"), BLAMED),
+                };
                 self.with_cast(explained.with_note(format!("the value is {}", piece(value))), blame.label)
             }
             Mismatch::CodeType { expected, found, code } => {
+                let (expected, found) = (ground(expected, notation), ground(found, notation));
+                let found = if expected == found { "another type of that name" } else { found };
                 let message = format!("blame: expected {expected} in the type of this code, found {found}");
                 self.with_cast(blamed(message, BLAMED).with_note(format!("the code is {}", piece(code))), blame.label)
             }
             Mismatch::Scope { code, from, to } => {
-                let message = format!("scope extrusion: code escapes {}", self.scope(*from));
+                let message = format!("scope extrusion: code escapes {}", self.scope(*from, notation));
                 let explained = blamed(message, BLAMED).with_note(format!("the code is {}", piece(code)));
                 self.extrusion(explained, blame.label, *from, *to)
             }
             Mismatch::Constraint { lower, upper } => {
-                let (outer, inner) = (self.scope(*lower), self.scope(*upper));
+                let (outer, inner) = (self.scope(*lower, notation), self.scope(*upper, notation));
                 blamed(
                     format!("blame: a constraint does not hold: {outer} does not enclose {inner}"),
-                    "this `•` is blamed",
+                    notation.pick("this `@` is blamed", "this instantiation is blamed"),
                 )
                 .with_label(self.binder_place(*lower), format!("{outer} opens here"))
                 .with_label(self.binder_place(*upper), format!("{inner} opens here"))
@@ -74,7 +87,8 @@ impl Context<'_> {
     }
 
     fn extrusion(self, explained: Diagnostic, label: Span, from: ScopeOrigin, to: ScopeOrigin) -> Diagnostic {
-        let (home, destination) = (self.scope(from), self.scope(to));
+        let notation = self.sources.notation(label);
+        let (home, destination) = (self.scope(from, notation), self.scope(to, notation));
         let explained = explained.with_label(self.binder_place(from), format!("the code belongs to {home}"));
         let explained = match to {
             _ if to == from => explained.with_note(
@@ -113,8 +127,9 @@ impl Context<'_> {
                  function that outlives that splice should take the code of {variable} as a parameter"
             ),
             Use::Other => format!(
-                "keep this code inside the splice under the binder of {variable}, or give the cell, parameter or \
-                 result that receives it a classifier that lies inside that scope"
+                "keep this code inside the splice under the binder of {variable}; a cell, parameter or result that is \
+                 defined outside that scope can take it only with the classifier {}",
+                notation.unknown()
             ),
         };
         // The other casts are implied, and their types would name scopes that the program does not.
@@ -127,7 +142,8 @@ impl Context<'_> {
             matches!(self.program.symbols.types.get(ty), Type::Function(..) | Type::Ref(_) | Type::Array(_))
         };
         let later = if guarded(from) { ", and it checks each later use of the value" } else { "" };
-        explained.with_note(format!("the cast is from {} to {}{later}", self.type_text(from), self.type_text(to)))
+        let (from, to) = (self.type_text(from, label), self.type_text(to, label));
+        explained.with_note(format!("the cast is from {from} to {to}{later}"))
     }
 
     /// The terms with this span, outermost first.
@@ -170,10 +186,10 @@ impl Context<'_> {
         self.place(self.binder(scope)?.span)
     }
 
-    fn scope(self, scope: ScopeOrigin) -> String {
+    fn scope(self, scope: ScopeOrigin, notation: Notation) -> String {
         let Some(binder) = self.binder(scope) else {
             return match scope {
-                ScopeOrigin::Empty => "the top level (eps)".to_owned(),
+                ScopeOrigin::Empty => format!("the top level ({})", notation.empty_classifier()),
                 _ => "the scope of a classifier that the cast's `∀` binds".to_owned(),
             };
         };
@@ -189,9 +205,25 @@ impl Context<'_> {
         abridged(self.program.symbols.names.text(name), LONGEST_VALUE)
     }
 
-    pub(super) fn type_text(self, ty: TypeId) -> String {
-        type_text(&self.program.symbols, &self.program.tree, ty, LONGEST_VALUE)
+    /// A type, in the notation of the file that holds `place`.
+    pub(super) fn type_text(self, ty: TypeId, place: Span) -> String {
+        type_text_in(self.sources.notation(place), &self.program.symbols, &self.program.tree, ty, LONGEST_VALUE)
     }
+}
+
+/// A ground type, which the engines spell in Lariat's own notation.
+fn ground(text: &str, notation: Notation) -> &str {
+    let as_list = match text {
+        "?" => "⋆",
+        "String" => "Str",
+        "? -> ?" => "(→ ⋆ ⋆)",
+        "Ref ?" => "(Ref ⋆)",
+        "``?''?" => "(‶ ⋆ ″ ⋆)",
+        "forall _. ?" => "(∀\u{307} _ ⋆)",
+        "_ <: _ => ?" => "(_ <: _ ⇒ ⋆)",
+        _ => text,
+    };
+    notation.pick(text, as_list)
 }
 
 /// A short piece of Lariat text on one line, set off from the sentence around it.

@@ -6,8 +6,6 @@ use lariat_vm::Span;
 use super::blame::piece;
 use super::{Context, Diagnostic, Error, Kind, limit};
 
-const END_WITH_A_QUOTE: &str = "to generate code, end with a quote, such as ``1 + 2''";
-
 impl Context<'_> {
     /// The last top-level item.
     pub(super) fn result_span(self) -> Span {
@@ -23,6 +21,11 @@ impl Context<'_> {
         diagnostic.with_label(self.place(self.result_span()), "this is the program's value")
     }
 
+    fn end_with_a_quote(self) -> String {
+        let quote = self.sources.notation(self.result_span()).pick("``1 + 2''", "(‶ 1 ″ ε)");
+        format!("to generate code, end with a quote, such as {quote}")
+    }
+
     /// A limit that was reached outside a run: in compiling, or in printing the result.
     pub fn limit(self, limit: lariat_vm::Limit) -> Error {
         match limit {
@@ -32,13 +35,14 @@ impl Context<'_> {
     }
 
     pub fn type_is_not_code(self) -> Error {
-        let message = format!("expected code, but the value has type {}", self.type_text(self.entry.ty));
-        self.about_result(Diagnostic::new(Kind::Type, message)).with_help(END_WITH_A_QUOTE).into()
+        let message =
+            format!("expected code, but the value has type {}", self.type_text(self.entry.ty, self.result_span()));
+        self.about_result(Diagnostic::new(Kind::Type, message)).with_help(self.end_with_a_quote()).into()
     }
 
     pub fn value_is_not_code(self, shown: Option<&str>) -> Error {
         let message = format!("blame: expected code, found {}", shown.map_or("another value".to_owned(), piece));
-        self.about_result(Diagnostic::new(Kind::Blame, message)).with_help(END_WITH_A_QUOTE).into()
+        self.about_result(Diagnostic::new(Kind::Blame, message)).with_help(self.end_with_a_quote()).into()
     }
 
     pub fn code_is_open(self, free: VariableInfo) -> Error {

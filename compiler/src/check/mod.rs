@@ -215,7 +215,8 @@ impl<'a> Checker<'a> {
     /// Reports a ★ at `span` if only static programs are accepted.
     fn forbid_unknown(&mut self, span: Span, cause: explain::UnknownCause) {
         if self.static_only {
-            self.report(|_| cause.explain(span));
+            let notation = self.notation;
+            self.report(|_| cause.explain(span, notation));
         }
     }
 }

@@ -121,7 +121,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
         }
         let name = &origin.name;
         let text = decode(bytes).map_err(|error| self.undecodable(name, bytes, error))?;
-        let file = match self.front.sources.add(name, &text) {
+        let file = match self.front.sources.add_in(notation, name, &text) {
             Ok(file) => &self.front.sources[file],
             Err(error) => {
                 let span = self.place_in_unreadable_file(name, "", 1, 1);

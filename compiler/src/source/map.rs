@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use lariat_vm::{Span, id_type};
 
+use super::Notation;
+
 /// The most text that one program may have, over all its files.
 pub const MAX_SOURCE_BYTES: usize = 256 << 20;
 
@@ -44,6 +46,7 @@ impl fmt::Display for Location<'_> {
 #[derive(Debug)]
 pub struct SourceFile {
     name: String,
+    notation: Notation,
     text: String,
     start: u32,
     line_starts: Vec<u32>,
@@ -51,7 +54,7 @@ pub struct SourceFile {
 }
 
 impl SourceFile {
-    fn new(name: String, text: String, start: u32) -> SourceFile {
+    fn new(name: String, notation: Notation, text: String, start: u32) -> SourceFile {
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
         let mut characters_before_block = vec![0];
         let mut characters = 0;
@@ -59,7 +62,7 @@ impl SourceFile {
             characters += count_characters(block) as u32;
             characters_before_block.push(characters);
         }
-        SourceFile { name, text, start, line_starts, characters_before_block }
+        SourceFile { name, notation, text, start, line_starts, characters_before_block }
     }
 
     pub fn name(&self) -> &str {
@@ -118,14 +121,19 @@ pub struct SourceMap {
 }
 
 impl SourceMap {
-    /// Adds a file, without its byte-order mark and with its line endings made `\n`.
+    /// Adds a file in Lariat's own notation.
     pub fn add(&mut self, name: &str, text: &str) -> Result<FileId, SourceTooLarge> {
+        self.add_in(Notation::Lrt, name, text)
+    }
+
+    /// Adds a file, without its byte-order mark and with its line endings made `\n`.
+    pub fn add_in(&mut self, notation: Notation, name: &str, text: &str) -> Result<FileId, SourceTooLarge> {
         // The gap gives the end of each file an offset of its own.
         let start = self.files.last().map_or(0, |file| file.span().end + 1);
         if start as usize + text.len() > MAX_SOURCE_BYTES {
             return Err(SourceTooLarge);
         }
-        self.files.push(Arc::new(SourceFile::new(name.to_owned(), super::decode::normalize(text), start)));
+        self.files.push(Arc::new(SourceFile::new(name.to_owned(), notation, super::decode::normalize(text), start)));
         Ok(FileId::new(self.files.len() - 1))
     }
 
@@ -147,6 +155,11 @@ impl SourceMap {
     /// Where a span starts.
     pub fn locate(&self, span: Span) -> Location<'_> {
         self.file(span).map_or(Location { file: "", line: 1, column: 1 }, |file| file.locate(span))
+    }
+
+    /// The notation of the file that holds a span, which is the one for a message about it.
+    pub fn notation(&self, span: Span) -> Notation {
+        self.file(span).map(|file| file.notation).unwrap_or_default()
     }
 
     /// The text that a span covers.

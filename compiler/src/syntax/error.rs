@@ -79,7 +79,7 @@ pub(super) fn excerpt(text: &str) -> String {
         if count == MOST_CHARACTERS || character == '\n' {
             shown.push('…');
             break;
-        } else if lariat_vm::text::is_invisible(character) {
+        } else if lariat_vm::text::is_invisible(character) || super::invisible_name(character).is_some() {
             shown.extend(character.escape_unicode());
         } else {
             shown.push(character);

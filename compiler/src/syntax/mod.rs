@@ -2,14 +2,14 @@
 
 mod characters;
 mod error;
+mod invisible;
 mod lar;
 mod level;
 mod lrt;
 mod nesting;
 mod tree;
 
-use std::path::Path;
-
+pub(crate) use invisible::invisible_name;
 use lariat_vm::Span;
 pub(crate) use level::Level;
 pub use lrt::is_variable_name;
@@ -21,29 +21,11 @@ pub use tree::{
 
 use crate::diagnostic::Diagnostic;
 use crate::names::Names;
+pub use crate::source::Notation;
 use crate::source::{SourceFile, SourceMap};
 
 /// After this many errors, the file is probably not Lariat at all.
 const MOST_ERRORS: usize = 20;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Notation {
-    /// Lariat's own.
-    #[default]
-    Lrt,
-    /// The S-expressions of the paper's prototype. Meta and code variables are separate namespaces there, so no meta
-    /// variable is lifted, and no name is predefined. Its operator constants and bounded quantifiers reach the tree
-    /// as the forms that they stand for.
-    Lar,
-}
-
-impl Notation {
-    /// The notation that a file's extension stands for.
-    pub fn of_path(path: &Path) -> Notation {
-        let is_lar = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("lar"));
-        if is_lar { Notation::Lar } else { Notation::Lrt }
-    }
-}
 
 /// The syntax of one file, or of one interactive input.
 #[derive(Clone, Debug)]
@@ -68,10 +50,12 @@ pub struct Parsed {
 }
 
 pub fn parse(file: &SourceFile, notation: Notation, names: &mut Names) -> Parsed {
-    match notation {
+    let mut parsed = match notation {
         Notation::Lrt => lrt::parse(file, names),
         Notation::Lar => lar::parse(file, names),
-    }
+    };
+    parsed.warnings.extend(invisible::direction_warnings(file));
+    parsed
 }
 
 /// What an editor can use of a file that has syntax errors.

@@ -1,20 +1,38 @@
-//! Types as ASCII source text.
+//! Types as source text: ASCII, or S-expressions.
 
 use hashbrown::{HashMap, HashSet};
+use lariat_vm::Base;
 use lariat_vm::stack::with_room;
 
 use super::{Classifier, ClassifierId, Type, TypeId};
 use crate::cc::Tree;
 use crate::symbols::{Name, Symbols};
+use crate::syntax::Notation;
 
 /// The text of a type, cut off with `…` after about `limit` bytes. `tree` names its free classifiers.
 pub fn type_text(symbols: &Symbols, tree: &Tree, ty: TypeId, limit: usize) -> String {
-    type_text_with(symbols, ty, limit, &|id| classifier_text(symbols, tree, Classifier::Free(id)))
+    type_text_in(Notation::Lrt, symbols, tree, ty, limit)
+}
+
+/// Like `type_text`, as a file in the given notation would write it.
+pub fn type_text_in(notation: Notation, symbols: &Symbols, tree: &Tree, ty: TypeId, limit: usize) -> String {
+    write_type(notation, symbols, ty, limit, &|id| classifier_text(symbols, tree, Classifier::Free(id)))
 }
 
 /// Like `type_text`, for a caller that names free classifiers its own way.
 pub fn type_text_with(symbols: &Symbols, ty: TypeId, limit: usize, free: &dyn Fn(ClassifierId) -> String) -> String {
+    write_type(Notation::Lrt, symbols, ty, limit, free)
+}
+
+fn write_type(
+    notation: Notation,
+    symbols: &Symbols,
+    ty: TypeId,
+    limit: usize,
+    free: &dyn Fn(ClassifierId) -> String,
+) -> String {
     let mut writer = Writer {
+        notation,
         symbols,
         free,
         root: ty,
@@ -56,6 +74,7 @@ enum Level {
 struct Full;
 
 struct Writer<'a> {
+    notation: Notation,
     symbols: &'a Symbols,
     free: &'a dyn Fn(ClassifierId) -> String,
     root: TypeId,
@@ -85,9 +104,13 @@ impl Writer<'_> {
             Type::Ref(_) | Type::Array(_) => Level::Applied,
             Type::Unknown | Type::Base(_) | Type::Variant(_) | Type::Late(_) | Type::Code(..) => Level::Atom,
         };
-        let (before, after) = if level < needed { ("(", ")") } else { ("", "") };
+        let is_list = level < Level::Atom || matches!(self.symbols.types.get(ty), Type::Code(..));
+        let (before, after) = if self.notation.pick(level < needed, is_list) { ("(", ")") } else { ("", "") };
         self.push(before)?;
-        with_room(|| self.write_bare(ty))?;
+        with_room(|| match self.notation {
+            Notation::Lrt => self.write_bare(ty),
+            Notation::Lar => self.write_list(ty),
+        })?;
         self.text.push_str(after);
         Ok(())
     }
@@ -115,16 +138,10 @@ impl Writer<'_> {
                 let classifier = classifier.map_or_else(|| "?".to_owned(), |classifier| self.classifier(classifier));
                 self.push(&format!("''{classifier}"))
             }
-            Type::Forall(name, body) => {
-                let name = self.unused_name(name);
-                self.push(&format!("forall {name}. "))?;
-                self.bound.push(name);
-                self.write(body, Level::Open)?;
-                if let (Some(name), Some(taken)) = (self.bound.pop(), &mut self.taken) {
-                    taken.remove(&name);
-                }
-                Ok(())
-            }
+            Type::Forall(name, body) => self.quantified(name, |writer, name| {
+                writer.push(&format!("forall {name}. "))?;
+                writer.write(body, Level::Open)
+            }),
             Type::Constraint(lower, upper, body) => {
                 self.push(&format!("{} <: {} => ", self.classifier(lower), self.classifier(upper)))?;
                 self.write(body, Level::Open)
@@ -132,9 +149,57 @@ impl Writer<'_> {
         }
     }
 
+    /// An S-expression, without its outer brackets.
+    fn write_list(&mut self, ty: TypeId) -> Result<(), Full> {
+        let types = &self.symbols.types;
+        match *types.get(ty) {
+            Type::Unknown | Type::Late(_) => self.push("⋆"),
+            Type::Base(Base::String) => self.push("Str"),
+            Type::Function(parameter, result) => {
+                self.push("→ ")?;
+                self.write(parameter, Level::Open)?;
+                self.push(" ")?;
+                self.write(result, Level::Open)
+            }
+            Type::Code(code, classifier) => {
+                self.push("‶ ")?;
+                self.write(code, Level::Open)?;
+                self.push(&format!(" ″ {}", classifier.map_or_else(|| "⋆".to_owned(), |it| self.classifier(it))))
+            }
+            Type::Forall(name, mut body) => self.quantified(name, |writer, name| {
+                let (own, mut bounds) = (Classifier::Bound(0), [Classifier::Bound(0); 2]);
+                if let Type::Constraint(lower, Classifier::Bound(0), inner) = *types.get(body)
+                    && let Type::Constraint(Classifier::Bound(0), upper, inner) = *types.get(inner)
+                {
+                    (bounds, body) = ([lower, upper], inner);
+                }
+                let [lower, upper] = bounds.map(|it| if it == own { "_".to_owned() } else { writer.classifier(it) });
+                writer.push(&format!("∀\u{307} ({lower} <: {name} <: {upper}) "))?;
+                writer.write(body, Level::Open)
+            }),
+            Type::Constraint(lower, upper, body) => {
+                self.push(&format!("{} <: {} ⇒ ", self.classifier(lower), self.classifier(upper)))?;
+                self.write(body, Level::Open)
+            }
+            Type::Base(_) | Type::Ref(_) | Type::Variant(_) | Type::Tuple(_) | Type::Array(_) => self.write_bare(ty),
+        }
+    }
+
+    /// Writes what is under a `∀`, given the name that it is to have.
+    fn quantified(&mut self, name: Name, write: impl FnOnce(&mut Self, &str) -> Result<(), Full>) -> Result<(), Full> {
+        let name = self.unused_name(name);
+        self.bound.push(name.clone());
+        write(self, &name)?;
+        self.bound.pop();
+        if let Some(taken) = &mut self.taken {
+            taken.remove(&name);
+        }
+        Ok(())
+    }
+
     fn classifier(&self, classifier: Classifier) -> String {
         match classifier {
-            Classifier::Empty => "eps".to_owned(),
+            Classifier::Empty => self.notation.empty_classifier().to_owned(),
             Classifier::Free(id) => (self.free)(id),
             Classifier::Bound(index) => {
                 self.bound.iter().rev().nth(index as usize).cloned().unwrap_or_else(|| "<any scope>".to_owned())

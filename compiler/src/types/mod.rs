@@ -14,7 +14,7 @@ mod walk;
 use hashbrown::HashMap;
 use lariat_vm::{Base, id_type};
 
-pub use display::{classifier_text, type_text, type_text_with};
+pub use display::{classifier_text, type_text, type_text_in, type_text_with};
 pub use facts::{Facts, MAX_TYPE_COUNT, MAX_TYPE_DEPTH, MAX_TYPE_SIZE};
 pub use hierarchy::Hierarchy;
 pub use shows::Shows;

@@ -123,7 +123,7 @@ fn code_has_no_meta_forms() {
     have_one_error_at(&[
         ("``match 1 with _ -> 1''", "match 1 with _ -> 1"),
         ("type T = A\n``A''", "A"),
-        ("type T = A\n``fun (t : T). 1''", "T"),
+        ("type T = A of ?\n``fun (t : T). 1''", "T"),
         ("``lift 1''", "lift 1"),
         ("``fail \"no\"''", "fail"),
         ("``/\\a. 1''", "/\\a. 1"),

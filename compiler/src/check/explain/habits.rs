@@ -82,3 +82,13 @@ pub(super) fn qualified_habit(qualifier: &str, name: &str) -> String {
     };
     advice.map_or_else(|| format!("no import here ends in `as {qualifier}`"), str::to_owned)
 }
+
+/// What the S-expression notation has in place of a name from Lariat's own, or from Racket.
+pub(super) fn lar_habit(name: &str) -> Option<String> {
+    Some(match name {
+        "+" | "-" | "*" | "/" | "%" | "sub1" | "zero?" => format!("a constant starts with a quote mark: `'{name}`"),
+        "true" | "false" => "the truth values are `#t` and `#f`".to_owned(),
+        "run" | "lift" | "print" => format!("this notation has no `{name}`; end the program with the code to run"),
+        _ => return None,
+    })
+}

@@ -5,7 +5,7 @@ use lariat_vm::{Base, Span};
 use super::{Explainer, type_error};
 use crate::check::cast::Demand;
 use crate::diagnostic::Diagnostic;
-use crate::syntax::{Expr, ExprId};
+use crate::syntax::{Expr, ExprId, Notation};
 use crate::types::{Difference, Type, TypeId};
 
 #[derive(Clone, Copy)]
@@ -43,7 +43,9 @@ impl Explainer<'_> {
         let (left, right) = (self.type_text(parts.0), self.type_text(parts.1));
         if difference == Difference::NoBound {
             let note = format!("no one scope is the nearest that suits both {left} and {right}");
-            return diagnostic.with_note(note).with_help("annotate both with the same classifier, or with ?");
+            return diagnostic
+                .with_note(note)
+                .with_help(format!("annotate both with one classifier, or with {}", self.notation.unknown()));
         }
         if parts != (mismatch.found, mismatch.wanted) {
             diagnostic = diagnostic.with_note(format!("the part that differs: found {left} where {right} is expected"));
@@ -76,6 +78,7 @@ impl Explainer<'_> {
             function == wanted
         };
         Some(match (self.types().get(found), self.types().get(wanted), demand) {
+            (found, wanted, _) if self.notation == Notation::Lar => return lar_remedy(found, wanted, demand),
             (_, _, Demand::BranchWithoutElse) => "add an `else` branch, or drop the value with `; ()`",
             (Type::Base(Base::Int), Type::Base(Base::Float), _)
             | (Type::Base(Base::Float), Type::Base(Base::Int), _) => {
@@ -98,6 +101,18 @@ impl Explainer<'_> {
             _ => return None,
         })
     }
+}
+
+fn lar_remedy(found: &Type, wanted: &Type, demand: Demand) -> Option<&'static str> {
+    Some(match (found, wanted, demand) {
+        (Type::Ref(_), Type::Base(_) | Type::Code(..), _) => "read the reference with `(! r)`",
+        (Type::Base(_), Type::Code(..), _) => "make code with a quote, as in `(‶ 1 ″ ε)`",
+        (Type::Code(..), Type::Base(_), _) => "splice code into a quote with `(~ c)`",
+        (Type::Forall(..), Type::Function(..), _) => "instantiate it with a classifier, as in `(f [ε])`",
+        (Type::Function(..), Type::Base(_) | Type::Code(..), _) => "an argument may be missing",
+        (_, _, Demand::Alternative(_)) => "give them one type, or outside code bind one of them at the type ⋆",
+        _ => return None,
+    })
 }
 
 /// What to call the term that a demand is made of.

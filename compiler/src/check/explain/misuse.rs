@@ -5,7 +5,7 @@ use lariat_vm::{Base, Operator};
 use super::{Explainer, type_error};
 use crate::check::predefined::Form;
 use crate::diagnostic::Diagnostic;
-use crate::syntax::{Expr, ExprId};
+use crate::syntax::{Expr, ExprId, Notation};
 use crate::types::{Type, TypeId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +31,7 @@ const COMPARABLE: &str = "takes values that hold no function, cell or code";
 const ORDERED: &str = "takes Int, Float, String or tuples of those";
 
 impl Use {
-    fn rule(self) -> String {
+    fn rule(self, notation: Notation) -> String {
         match self {
             Use::Call => "only a function can be called".to_owned(),
             Use::Read => "`!` reads a reference".to_owned(),
@@ -48,13 +48,26 @@ impl Use {
             Use::Field => "only a record has fields".to_owned(),
             Use::Operand(operator) => format!("`{}` takes {}", operator.symbol(), one_of(operator.operand_types())),
             Use::Negate => format!("`-` takes {}", one_of(Operator::Subtract.operand_types())),
-            Use::Instantiate => "only a `forall` value takes a classifier in `[ ]`".to_owned(),
-            Use::Discharge => "`@` discharges a constraint".to_owned(),
+            Use::Instantiate => format!("only a `{}` value takes a classifier in `[ ]`", notation.pick("forall", "∀")),
+            Use::Discharge => format!("`{}` discharges a constraint", notation.pick("@", "[ ]")),
             Use::Splice => "only code can be spliced".to_owned(),
             Use::Lift => format!("`lift` takes {}", one_of(&Base::ALL)),
             Use::Run => "`run` takes code".to_owned(),
         }
     }
+}
+
+fn proper_use_in_lar(ty: &Type, usage: Use) -> Option<&'static str> {
+    Some(match (ty, usage) {
+        (Type::Forall(..), _) => "give it a classifier first, as in `(f [ε])`",
+        (Type::Ref(_), _) => "read the reference first, with `(! r)`",
+        (Type::Base(_), Use::Splice) => "make code with a quote, as in `(‶ 1 ″ ε)`",
+        (Type::Code(..), Use::Call) => {
+            "to call it in generated code, splice it into a quote, as in `(‶ ((~ f) 1) ″ ε)`"
+        }
+        (_, Use::Assign) => "variables do not change: bind it to `(ref …)`, and read it with `(! x)`",
+        _ => return None,
+    })
 }
 
 fn one_of(bases: &[Base]) -> String {
@@ -69,7 +82,7 @@ impl Explainer<'_> {
     pub fn misuse(&self, ty: TypeId, source: ExprId, usage: Use) -> Diagnostic {
         let text = self.type_text(ty);
         let subject = self.name_of(source).map_or_else(|| "this".to_owned(), |name| format!("`{name}`"));
-        let message = format!("{}, but {subject} has type {text}", usage.rule());
+        let message = format!("{}, but {subject} has type {text}", usage.rule(self.notation));
         let diagnostic = type_error(message, self.value_span(source), format!("this has type {text}"));
         Diagnostic { help: self.proper_use(ty, source, usage).map(str::to_owned), ..diagnostic }
     }
@@ -80,6 +93,7 @@ impl Explainer<'_> {
         let orders = matches!(usage, Use::Form(Form::Min | Form::Max))
             || matches!(usage, Use::Operand(operator) if operator.is_comparison());
         Some(match (self.types().get(ty), usage) {
+            (ty, _) if self.notation == Notation::Lar => return proper_use_in_lar(ty, usage),
             (Type::Function(..) | Type::Forall(..) | Type::Constraint(..), Use::Splice) => {
                 "`~` takes only the next atom: to splice the result of a call, write `~(f x)`"
             }

@@ -34,7 +34,7 @@ use crate::cc::Program;
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::symbols::Name;
 use crate::syntax::{self, Expr, ExprId, Notation};
-use crate::types::{Classifier, Hierarchy, TypeId, Types, classifier_text, type_text};
+use crate::types::{Classifier, Hierarchy, TypeId, Types, classifier_text, type_text_in};
 
 /// About how many bytes of one type a message shows.
 const TYPE_TEXT_LIMIT: usize = 200;
@@ -94,11 +94,14 @@ impl<'a> Explainer<'a> {
     }
 
     pub fn type_text(&self, ty: TypeId) -> String {
-        type_text(&self.program.symbols, &self.program.tree, ty, TYPE_TEXT_LIMIT)
+        type_text_in(self.notation, &self.program.symbols, &self.program.tree, ty, TYPE_TEXT_LIMIT)
     }
 
     fn classifier_text(&self, classifier: Classifier) -> String {
-        classifier_text(&self.program.symbols, &self.program.tree, classifier)
+        match classifier {
+            Classifier::Empty => self.notation.empty_classifier().to_owned(),
+            _ => classifier_text(&self.program.symbols, &self.program.tree, classifier),
+        }
     }
 
     /// The span of the term that gives `expr` its value, past any `let` and `;`.

@@ -4,6 +4,7 @@ use lariat_vm::Span;
 
 use super::type_error;
 use crate::diagnostic::Diagnostic;
+use crate::syntax::Notation;
 
 #[derive(Clone, Copy, Debug)]
 pub enum UnknownCause {
@@ -18,7 +19,7 @@ pub enum UnknownCause {
 }
 
 impl UnknownCause {
-    pub fn explain(self, span: Span) -> Diagnostic {
+    pub fn explain(self, span: Span, notation: Notation) -> Diagnostic {
         let (cause, help) = match self {
             UnknownCause::Written => ("it is written here", "write a static type or classifier in its place"),
             UnknownCause::Parameter => ("a parameter with no type has type ?", "give it a type, as in `(x : Int)`"),
@@ -26,12 +27,13 @@ impl UnknownCause {
                 "a `let rec` with no result type has the result ?",
                 "state the result, as in `let rec f (n : Int) : Int = …`",
             ),
-            UnknownCause::CodeType => {
-                ("a code type with no classifier has the classifier ?", "name its scope, as in ``Int''eps or ``Int''a")
-            }
+            UnknownCause::CodeType => (
+                "a code type with no classifier has the classifier ?",
+                "name its scope, as in ``Int''eps for closed code",
+            ),
             UnknownCause::Quote => (
                 "a quote with no classifier, written or expected, has the classifier ?",
-                "name its scope, as in ``1 + 2''eps or ``x''a",
+                "name its scope, as in ``1 + 2''eps for closed code",
             ),
             UnknownCause::Fail => (
                 "`fail` and `exit` have the result ?",
@@ -45,7 +47,13 @@ impl UnknownCause {
                 ("an empty array with no annotation has elements of type ?", "write `([||] : Array Int)`, for example")
             }
         };
-        type_error(format!("a static program cannot use the unknown type ?, but {cause}"), span, "not static")
-            .with_help(help)
+        let help = match (notation, self) {
+            (Notation::Lar, UnknownCause::Parameter) => "give it a type, as in `(λ (x : Int) …)`",
+            (Notation::Lar, UnknownCause::CodeType) => "name its scope, as in `(‶ Int ″ ε)`",
+            (Notation::Lar, UnknownCause::Quote) => "name its scope, as in `(‶ 1 ″ ε)`",
+            _ => help,
+        };
+        let message = format!("a static program cannot use the unknown type ?, but {cause}");
+        type_error(message.replace('?', notation.unknown()), span, "not static").with_help(help)
     }
 }

@@ -7,6 +7,7 @@ use super::lexer::Token;
 use super::parser::Parser;
 use super::token::TokenKind;
 use crate::syntax::error::{SyntaxError, excerpt};
+use crate::syntax::invisible_name;
 
 impl Parser<'_> {
     pub fn unexpected(&self, expected: &str) -> SyntaxError {
@@ -134,6 +135,7 @@ impl Parser<'_> {
             TokenKind::Foreign => {
                 let symbol = ["(*", "#"].into_iter().find(|mark| text.starts_with(mark)).unwrap_or(text);
                 let code = match symbol.chars().next() {
+                    Some(first) if let Some(name) = invisible_name(first) => format!(", the invisible {name}"),
                     Some(first) if !first.is_ascii_graphic() => format!(" (U+{:04X})", u32::from(first)),
                     _ => String::new(),
                 };

@@ -11,6 +11,7 @@ use crate::names::Names;
 use crate::source::SourceFile;
 use crate::syntax::characters::composed;
 use crate::syntax::error::{Parse, SyntaxError};
+use crate::syntax::invisible::hidden_break_warning;
 use crate::syntax::nesting::{MAX_NESTING, too_deep};
 use crate::syntax::{Expr, ExprId, Identifier, Tree};
 
@@ -32,7 +33,9 @@ impl<'a> Parser<'a> {
     pub fn new(file: &'a SourceFile, names: &'a mut Names) -> Parser<'a> {
         let tokens = tokenize(file);
         let layout = Layout::of_item(tokens[0]);
-        let (tree, warnings) = (Tree::default(), Vec::new());
+        let between_words = tokens.windows(2).filter(|pair| pair[0].kind.is_name() && pair[1].kind.is_name());
+        let gaps = between_words.map(|pair| Span { start: pair[0].span.end, end: pair[1].span.start });
+        let (tree, warnings) = (Tree::default(), gaps.filter_map(|gap| hidden_break_warning(file, gap)).collect());
         Parser { file, names, tokens, position: 0, tree, warnings, layout, in_code: false, depth: 0 }
     }
 
