@@ -12,11 +12,11 @@ use lariat_vm::{Failure, Host, Settings, ValueRef, View};
 
 use super::lines::Lines;
 use crate::cli::console::Channel;
+use crate::cli::invocation::streams;
 use crate::error::Context;
 use crate::files::{FileSystem, SourceText};
 use crate::interrupt::Stop;
 use crate::machine::{Job, require_code_type};
-use crate::streams::Streams;
 use crate::{Diagnostic, Error, Interrupter, Kind};
 
 /// The most bytes of one value or type in an answer. `print` has no such bound.
@@ -128,7 +128,7 @@ impl Session {
         let stop: Arc<Stop> = Arc::new(move || machine.interrupt());
         let mut job = Job {
             context: context(&self.front, entry),
-            streams: Streams::new(self.lines.as_input(), Channel::Stdout),
+            streams: streams(self.lines.as_input(), Channel::Stdout),
             settings: self.settings,
             timeout: None,
             interrupter: Some(interrupter.clone()),
