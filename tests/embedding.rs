@@ -217,3 +217,31 @@ fn an_interrupt_is_heeded_between_two_prints() {
     let error = program.runner().interrupter(&interrupter).output(&mut output).run().unwrap_err();
     assert_eq!((error.kind(), &output[..]), (Kind::Interrupted, &b"1\n"[..]));
 }
+
+#[test]
+fn a_program_reaches_no_file_unless_its_host_allows_it() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("data");
+    fs::write(&path, "old").unwrap();
+    for text in ["read_file (arg 0)", r#"write_file (arg 0) "new""#, r#"``write_file (arg 0) "new"''"#] {
+        let program = compile(text).unwrap();
+        let error = program.runner().arguments([path.to_str().unwrap()]).run().unwrap_err();
+        assert_eq!((error.kind(), fs::read_to_string(&path).unwrap().as_str()), (Kind::Io, "old"));
+        assert!(error.message().ends_with("the host allows no access to files"), "{error}");
+    }
+    let program = compile(r#"write_file (arg 0) (read_file (arg 0) ^ "er")"#).unwrap();
+    program.runner().arguments([path.to_str().unwrap()]).allow_files(true).run().unwrap();
+    assert_eq!(fs::read_to_string(&path).unwrap(), "older");
+}
+
+#[test]
+fn exit_ends_the_run_and_not_the_host() {
+    let program = compile(r#"write "out"; print_error "why"; exit (parse_int (arg 0)); print "more""#).unwrap();
+    for status in [0, 255] {
+        let (mut output, mut errors) = (Vec::new(), Vec::new());
+        let runner = program.runner().arguments([status.to_string()]).output(&mut output).error_output(&mut errors);
+        let error = runner.run().unwrap_err();
+        assert_eq!((error.kind(), error.exit_code()), (Kind::Exit, status));
+        assert_eq!((&output[..], &errors[..]), (&b"out"[..], &b"why\n"[..]));
+    }
+}
