@@ -35,7 +35,6 @@ const SHARES: &[(&str, usize)] = &[
     ("code-for", 3),
     ("code-let-rec", 2),
     ("here", 3),
-    ("innermost", 15),
     ("run", 30),
 ];
 

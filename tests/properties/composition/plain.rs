@@ -1,7 +1,5 @@
 //! The reference's hypercoercions.
 
-use std::rc::Rc;
-
 use lariat_compiler::symbols::VariantId;
 use lariat_compiler::types::ClassifierId;
 use lariat_reference::coercion::{self, Hyper};
@@ -24,7 +22,7 @@ impl<'w> Plain<'w> {
     pub fn new(world: &'w World) -> Self {
         let mut scopes = Scopes::default();
         for &parent in &world.parents {
-            scopes.open(scope(parent), ClassifierId::new(0), Rc::new([]));
+            scopes.open(scope(parent), ClassifierId::new(0), Vec::new());
         }
         Plain { world, scopes }
     }
