@@ -5,7 +5,7 @@ use lariat_vm::{Base, id_type};
 
 pub use crate::names::{Name, Names};
 pub use crate::types::VariantId;
-use crate::types::{Type, TypeId, Types};
+use crate::types::{Shows, Type, TypeId, Types};
 
 id_type! {
     /// A constructor. Those of one variant type have consecutive ids.
@@ -94,6 +94,12 @@ impl Symbols {
             fields.extend(constructors.filter_map(|constructor| Some((declared, constructor.field?))));
         }
         self.types.declare_fields(&fields);
+    }
+
+    /// What the fields of a finished declaration show.
+    pub fn shows(&self, variant: VariantId) -> Shows {
+        let ty = self.types.find(&Type::Variant(variant)).expect("a declaration ends by interning its type");
+        self.types.facts(ty).shows
     }
 
     /// The declaration of `ty`, if it is a record type.

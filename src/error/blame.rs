@@ -1,10 +1,10 @@
 //! Explains a failed cast, scope extrusion above all, in the program's own names.
 
-use lariat_compiler::cc::{ClassifierInfo, Term, TermId};
+use lariat_compiler::cc::{ClassifierInfo, Term, TermId, Variable};
 use lariat_compiler::source::Notation;
 use lariat_compiler::symbols::Name;
 use lariat_compiler::types::{ClassifierId, Type, TypeId, type_text_in};
-use lariat_vm::{Blame, Mismatch, Operator, ScopeOrigin, Span};
+use lariat_vm::{Blame, Mismatch, Operator, ScopeOrigin, Span, Witness};
 
 use super::failure::LONGEST_VALUE;
 use super::{Context, Diagnostic, Kind, Place, abridged};
@@ -57,11 +57,15 @@ impl Context<'_> {
                 let message = format!("blame: expected {expected} in the type of this code, found {found}");
                 self.with_cast(blamed(message, BLAMED).with_note(format!("the code is {}", piece(code))), blame.label)
             }
-            Mismatch::Scope { code, from, to } => {
-                let message = format!("scope extrusion: code escapes {}", self.scope(*from, notation));
+            Mismatch::Scope { code, from, to, witness } => {
+                let message = format!("scope extrusion: code escapes {}", self.home(*from, *witness, notation));
                 let explained = blamed(message, BLAMED).with_note(format!("the code is {}", piece(code)));
-                self.extrusion(explained, blame.label, *from, *to)
+                self.extrusion(explained, blame.label, (*from, *to), *witness)
             }
+            Mismatch::Late { part, found, expected, fixed_by } => {
+                self.late_part(blame.label, part, (found, expected), fixed_by.as_ref())
+            }
+            Mismatch::BlockEnded(kind) => self.block_ended(blame.label, *kind),
             Mismatch::Constraint { lower, upper } => {
                 let (outer, inner) = (self.scope(*lower, notation), self.scope(*upper, notation));
                 blamed(
@@ -86,10 +90,28 @@ impl Context<'_> {
         }
     }
 
-    fn extrusion(self, explained: Diagnostic, label: Span, from: ScopeOrigin, to: ScopeOrigin) -> Diagnostic {
+    fn extrusion(
+        self,
+        explained: Diagnostic,
+        label: Span,
+        (from, to): (ScopeOrigin, ScopeOrigin),
+        witness: Witness,
+    ) -> Diagnostic {
         let notation = self.sources.notation(label);
-        let (home, destination) = (self.scope(from, notation), self.scope(to, notation));
+        let (home, destination) = (self.home(from, witness, notation), self.scope(to, notation));
         let explained = explained.with_label(self.binder_place(from), format!("the code belongs to {home}"));
+        let explained = match witness {
+            Witness::Inserted(call) => {
+                explained.with_label(self.place(call), "it uses the variable that this call made")
+            }
+            Witness::Claim => explained
+                .with_label(
+                    self.claim_of(from, label).and_then(|claim| self.place(claim)),
+                    "this gives code that scope",
+                )
+                .with_note("no variable in the code needs that scope, but a type has claimed it"),
+            Witness::Variable(_) | Witness::Unknown => explained,
+        };
         let explained = match to {
             _ if to == from => explained.with_note(
                 "it was headed for another evaluation of the same binder, and each evaluation opens a new scope",
@@ -103,14 +125,27 @@ impl Context<'_> {
             }
             ScopeOrigin::Rigid => explained.with_note(format!("it was headed for {destination}")),
         };
-        let variable = self.binder(from).and_then(|binder| binder.variable);
-        let variable = variable.map_or("its variable".to_owned(), |name| format!("`{}`", self.name(name)));
+        let variable =
+            self.escaping(from, witness).map_or("its variable".to_owned(), |name| format!("`{}`", self.name(name)));
         let usage = self.use_of(label);
         let help = match usage {
             _ if from == ScopeOrigin::Rigid || to == ScopeOrigin::Rigid => {
                 "a cast under `∀` must hold for every scope: keep the classifier in both types, or add a constraint"
                     .to_owned()
             }
+            _ if witness == Witness::Claim => format!(
+                "give the code a classifier that encloses {destination}, or {}, which leaves it the scope that its \
+                 variables need",
+                notation.unknown()
+            ),
+            _ if let Some(kind) = self.block_of(from) => {
+                format!("use this variable only inside its `{}`, or make that block larger", kind.name())
+            }
+            _ if let Some(kind) = self.block_of(to) => format!(
+                "`{}` puts code outside the binder of {variable}; open another `{}` under that binder",
+                kind.inserter(),
+                kind.name()
+            ),
             Use::Run => format!(
                 "`run` needs closed code, and {variable} has no value yet: splice this code in place of running it, \
                  or run a quote that holds the binder too"
@@ -162,16 +197,16 @@ impl Context<'_> {
 
     fn use_of(self, label: Span) -> Use {
         let tree = &self.program.tree;
-        let quotes_a_variable = |term: Term| matches!(term, Term::Quote(_, body) if matches!(tree[body], Term::Variable(_)) && tree.span(body) == label);
+        let quotes_a_variable = |term: Term| match term {
+            Term::Quote { body, .. } => matches!(tree[body], Term::Variable(_)) && tree.span(body) == label,
+            other => matches!(other, Term::VariableCode { .. }),
+        };
         if self.terms_at(label).any(quotes_a_variable) {
             return Use::Variable;
         }
         let used = (0..tree.term_count()).find_map(|index| match tree[TermId::new(index)] {
             Term::Run(_, code) if tree.span(code) == label => Some(Use::Run),
-            Term::Splice(code) if tree.span(code) == label => Some(Use::Splice),
-            Term::Innermost { parts, .. } if tree[parts].iter().any(|part| tree.span(part.value) == label) => {
-                Some(Use::Splice)
-            }
+            Term::Splice(code) | Term::LateSplice { code, .. } if tree.span(code) == label => Some(Use::Splice),
             _ => None,
         });
         used.unwrap_or(if self.result_span() == label { Use::Result } else { Use::Other })
@@ -186,14 +221,37 @@ impl Context<'_> {
         self.place(self.binder(scope)?.span)
     }
 
+    /// The variable of `scope` that is free in some code, or else the first that it has.
+    fn escaping(self, scope: ScopeOrigin, witness: Witness) -> Option<Name> {
+        let tree = &self.program.tree;
+        let mut variables = (0..tree.variable_count()).map(|index| tree[Variable::new(index)]);
+        match witness {
+            Witness::Variable(binder) => variables.find(|variable| variable.span == binder)?.name,
+            Witness::Claim | Witness::Inserted(_) => None,
+            Witness::Unknown => self.binder(scope)?.variable,
+        }
+    }
+
+    /// The scope that some code escapes. It is called after a variable only if that is really free in the code.
+    fn home(self, scope: ScopeOrigin, witness: Witness, notation: Notation) -> String {
+        self.scope_of(scope, self.escaping(scope, witness), notation)
+    }
+
     fn scope(self, scope: ScopeOrigin, notation: Notation) -> String {
+        self.home(scope, Witness::Unknown, notation)
+    }
+
+    fn scope_of(self, scope: ScopeOrigin, variable: Option<Name>, notation: Notation) -> String {
+        if let Some(kind) = self.block_of(scope) {
+            return format!("the scope of a `{}`", kind.name());
+        }
         let Some(binder) = self.binder(scope) else {
             return match scope {
                 ScopeOrigin::Empty => format!("the top level ({})", notation.empty_classifier()),
                 _ => "the scope of a classifier that the cast's `∀` binds".to_owned(),
             };
         };
-        match (binder.name.map(|name| self.name(name)), binder.variable.map(|name| self.name(name))) {
+        match (binder.name.map(|name| self.name(name)), variable.map(|name| self.name(name))) {
             (Some(classifier), Some(variable)) => format!("the scope of `{variable}` ({classifier})"),
             (Some(classifier), None) => format!("the scope {classifier}"),
             (None, Some(variable)) => format!("the scope of `{variable}`"),

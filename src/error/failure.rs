@@ -104,6 +104,13 @@ fn explain_fault(fault: &Fault, frame: Option<&Frame>) -> Diagnostic {
             error(format!("there is no argument {index}: the number of arguments is {count}"))
                 .with_help("arguments follow the file's name and count from 0; `arg_count ()` tells how many there are")
         }
+        Fault::ShortTuple(parts) => error(format!("a `Tuple` type needs at least two parts, but this has {parts}")),
+        Fault::ForgedName => error("this `Named` stands for no declared type".to_owned())
+            .with_help("only `typeof` makes one, as in typeof ``Leaf''"),
+        Fault::DefinedType(ty) => error(format!("`define` takes the type of a function, but this is {ty}"))
+            .with_help("write it as in `Fun (Int, Int)`"),
+        Fault::DefinedCode => error("`define` takes the code of a `fun`".to_owned())
+            .with_help("a `let rec` binds only functions that are written out, as in ``fun (x : Int). ~f x''"),
         Fault::EndOfInput => {
             error("`read_line` reached the end of the input".to_owned()).with_help("test `at_eof ()` before reading")
         }

@@ -63,6 +63,7 @@ pub(crate) fn explain(limit: lariat_vm::Limit) -> Diagnostic {
 fn describe(counted: Counted) -> (&'static str, Option<&'static str>) {
     const NEST_LESS: &str = "each function holds every outer variable that the functions inside it use, so nest fewer \
                              functions, or pass the values in an array or a tuple";
+    const DECLARE: &str = "declare a variant or a record, whose name is one node";
     match counted {
         Counted::Captures => ("variables captured by all closures", Some(NEST_LESS)),
         Counted::Casts => ("casts", Some("add types, since a fully typed term needs no cast")),
@@ -72,6 +73,8 @@ fn describe(counted: Counted) -> (&'static str, Option<&'static str>) {
         Counted::LiveScopes => ("live scopes", None),
         Counted::ObjectWords => ("words in one array or string", None),
         Counted::Quotes => ("quotes", None),
+        Counted::TypeLevels => ("levels in one type of code", Some(DECLARE)),
+        Counted::TypeNodes => ("nodes in one type of code, with shared parts unfolded", Some(DECLARE)),
         Counted::UnsharedCoercionNodes => (
             "coercion nodes, which only the reference stepper unfolds; each `Ref` or `Array` doubles them",
             Some("run the program on the VM, which shares them"),

@@ -6,6 +6,7 @@ mod failure;
 mod limit;
 mod place;
 mod result;
+mod staging;
 
 use std::{fmt, io};
 

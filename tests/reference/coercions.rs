@@ -1,7 +1,5 @@
 //! Coercions, subtyping and measures, on examples worked from the figures.
 
-use std::rc::Rc;
-
 use lariat_compiler::types::ClassifierId;
 use lariat_reference::coercion::{Hyper, Sequence};
 use lariat_reference::{Classifier, Ground, Measures, Options, Scopes, Semantics, Stage, Subtyping, Type};
@@ -20,7 +18,7 @@ fn chain(types: &[Type], scopes: &Scopes) -> Hyper {
 }
 
 fn open(scopes: &mut Scopes, parent: Classifier) -> Classifier {
-    Classifier::Global(scopes.open(parent, ClassifierId::new(0), Rc::new([])))
+    Classifier::Global(scopes.open(parent, ClassifierId::new(0), Vec::new()))
 }
 
 #[test]

@@ -48,7 +48,7 @@ impl Node {
             Variant => Node::Variant(object.header().detail(), Some(object)),
             Array | ArrayProxy => Node::Array(value.unproxied().assume_object()),
             Function | Forall | Constraint | Partial | FunctionProxy | ForallProxy | ConstraintProxy => Node::Opaque,
-            Ref | RefProxy | Code | CastCode => Node::Opaque,
+            Inserter | Ref | RefProxy | Code | CastCode => Node::Opaque,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::io;
 
+use crate::code::BlockKind;
 use crate::{Operator, Span};
 
 /// A run that ended without a value.
@@ -78,7 +79,12 @@ pub enum Mismatch {
     /// A part of some code's type has the wrong ground type.
     CodeType { expected: String, found: String, code: String },
     /// Scope extrusion: code that belongs to `from` was headed for `to`, which is not inside it.
-    Scope { code: String, from: ScopeOrigin, to: ScopeOrigin },
+    Scope { code: String, from: ScopeOrigin, to: ScopeOrigin, witness: Witness },
+    /// A late part of a quote has the type `found`, where the text and the parts before it need `expected`. `fixed_by`
+    /// is the earlier part that it disagrees with, and that part's type.
+    Late { part: String, found: String, expected: String, fixed_by: Option<(Span, String)> },
+    /// `bind` or `define` was called after its block had returned.
+    BlockEnded(BlockKind),
     /// `•` on ★ met a constraint `lower <: upper` that does not hold.
     Constraint { lower: ScopeOrigin, upper: ScopeOrigin },
     /// An operator on ★ met unequal or unfit tags. Each operand is given as its type and its value. For a comparison
@@ -86,6 +92,19 @@ pub enum Mismatch {
     Operands { operator: Operator, operands: Vec<(String, String)> },
     /// The same, for `compare`, `hash` or `abs`.
     Arguments { form: &'static str, operands: Vec<(String, String)> },
+}
+
+/// Why some code belongs to the scope that it escapes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Witness {
+    /// The variable that is bound here is free in it.
+    Variable(Span),
+    /// The variable that this call of `bind` or `define` made is free in it.
+    Inserted(Span),
+    /// No free variable is at fault. A type gave the code that scope.
+    Claim,
+    /// The cast failed without any code at hand.
+    Unknown,
 }
 
 /// Where a run-time classifier came from.
@@ -148,6 +167,14 @@ pub enum Fault {
         index: i64,
         count: usize,
     },
+    /// A `Type` that is a `Tuple` with this few parts.
+    ShortTuple(usize),
+    /// A `Type` that is a `Named` which `typeof` did not make.
+    ForgedName,
+    /// `define` was given this type, which is not a function's.
+    DefinedType(String),
+    /// `define` was given code that is not a `fun`.
+    DefinedCode,
     /// `read_line` at the end of the input.
     EndOfInput,
     /// The message of a registered function.
@@ -180,6 +207,10 @@ pub enum Counted {
     LiveScopes,
     ObjectWords,
     Quotes,
+    /// In a type that is made at run time.
+    TypeLevels,
+    /// Likewise, with shared parts unfolded.
+    TypeNodes,
     /// In the reference stepper, whose coercions share no parts.
     UnsharedCoercionNodes,
 }

@@ -2,7 +2,8 @@
 //!
 //! **Internal.** This crate has no stable API, and trusts its bytecode to be well typed. Depend on `lariat` instead.
 //!
-//! Imports point one way: `driver` → `interpreter` → `machine` → `casts` → `frames`, `heap`, `coercion`, `scopes`.
+//! Imports point one way: `driver` → `interpreter` → `machine` → `staging` → `casts` → `code`, `frames`,
+//! `heap`, `coercion`, `scopes`.
 
 // Addresses are stored in value words and in linked code, and both are read back as 64 bits.
 #[cfg(not(target_pointer_width = "64"))]
@@ -33,6 +34,7 @@ mod settings;
 mod signal;
 mod span;
 pub mod stack;
+mod staging;
 mod tables;
 pub mod text;
 mod trap;
@@ -42,7 +44,7 @@ mod view;
 
 pub use builtin::{Builtin, DataType};
 pub use failure::{
-    Binder, Blame, Cause, Counted, Failure, Fault, FileAction, Limit, Mismatch, ScopeOrigin, StackFrame,
+    Binder, Blame, Cause, Counted, Failure, Fault, FileAction, Limit, Mismatch, ScopeOrigin, StackFrame, Witness,
 };
 pub use hasher::ContentHasher;
 pub use host::{Host, HostFunction};

@@ -5,6 +5,7 @@
 //! the whole check while each binder's parent is the innermost open scope. The sets say nothing of any other pair:
 //! those climb skew-binary jump pointers, in O(log n) steps.
 
+use crate::code::Instance;
 use crate::failure::{Binder, ScopeOrigin};
 use crate::pages;
 
@@ -28,6 +29,8 @@ struct Scope {
     /// For a representative, the deepest member of its chain.
     deepest: ScopeId,
     binder: Option<Binder>,
+    /// If one of its variables has a late type, what had arrived in its quote when it opened.
+    instance: Option<Instance>,
 }
 
 pub struct Scopes {
@@ -43,7 +46,8 @@ pub struct Scopes {
 impl Default for Scopes {
     fn default() -> Self {
         let root = ScopeId::EMPTY;
-        let empty = Scope { parent: root, jump: root, depth: 0, chain: root, deepest: root, binder: None };
+        let empty =
+            Scope { parent: root, jump: root, depth: 0, chain: root, deepest: root, binder: None, instance: None };
         Scopes { table: vec![empty], free: Vec::new(), open: Vec::new(), marked: Vec::new(), made: 0, checks: 0 }
     }
 }
@@ -68,7 +72,15 @@ impl Scopes {
         let doubles = above.depth - hop.depth == hop.depth - self.get(hop.jump).depth;
         let jump = if doubles { hop.jump } else { parent };
         let id = self.free.pop().unwrap_or(ScopeId(self.table.len() as u32));
-        let scope = Scope { parent, jump, depth: above.depth + 1, chain: id, deepest: id, binder: Some(binder) };
+        let scope = Scope {
+            parent,
+            jump,
+            depth: above.depth + 1,
+            chain: id,
+            deepest: id,
+            binder: Some(binder),
+            instance: None,
+        };
         match self.table.get_mut(id.0 as usize) {
             Some(dead) => *dead = scope,
             None => pages::push(&mut self.table, scope),
@@ -108,8 +120,14 @@ impl Scopes {
 
     /// `outer <: inner`: whether `outer` is `inner` or one of its ancestors.
     #[inline]
-    pub fn encloses(&mut self, outer: ScopeId, mut inner: ScopeId) -> bool {
+    pub fn encloses(&mut self, outer: ScopeId, inner: ScopeId) -> bool {
         self.checks += 1;
+        self.is_ancestor(outer, inner)
+    }
+
+    /// `encloses`, without counting a check.
+    #[inline]
+    pub(crate) fn is_ancestor(&self, outer: ScopeId, mut inner: ScopeId) -> bool {
         let (chain, depth) = (self.find(outer), self.get(outer).depth);
         loop {
             let scope = self.get(inner);
@@ -123,10 +141,18 @@ impl Scopes {
         }
     }
 
-    /// The inner of two scopes, one of which encloses the other.
+    pub(crate) fn depth(&self, scope: ScopeId) -> u32 {
+        self.get(scope).depth
+    }
+
     #[inline]
-    pub(crate) fn innermost(&self, a: ScopeId, b: ScopeId) -> ScopeId {
-        if a == b || self.get(a).depth >= self.get(b).depth { a } else { b }
+    pub(crate) fn instance(&self, scope: ScopeId) -> Option<Instance> {
+        self.get(scope).instance
+    }
+
+    #[inline]
+    pub(crate) fn set_instance(&mut self, scope: ScopeId, instance: Instance) {
+        self.get_mut(scope).instance = Some(instance);
     }
 
     pub(crate) fn origin(&self, scope: ScopeId) -> ScopeOrigin {

@@ -1,11 +1,12 @@
 //! Failures as the interpreter meets them, and their translation for the host.
 
-use crate::code::Stager;
+use crate::code::{BlockKind, CodeRef, CodeType, Disagreement, Form, Stager};
 use crate::coercion::Ground;
 use crate::frames::CallStack;
+use crate::scopes::ScopeId;
 use crate::value::Word;
 use crate::view::ValueRef;
-use crate::{Blame, Cause, Failure, Fault, Limit, Mismatch, Operator, ScopeOrigin, Span, Tables};
+use crate::{Blame, Cause, Failure, Fault, Limit, Mismatch, Operator, ScopeOrigin, Span, Tables, Witness};
 
 pub(crate) type Trapped<T> = Result<T, Box<Trap>>;
 
@@ -13,6 +14,8 @@ pub(crate) type Trapped<T> = Result<T, Box<Trap>>;
 pub(crate) enum Trap {
     Stop(Cause),
     NoMatch(Word),
+    /// A failure of `bind` or `define`, whose place is this call of it.
+    AtCall(Span, Box<Trap>),
     /// With no label, the operation that is running is blamed.
     Blame {
         label: Option<Span>,
@@ -23,8 +26,15 @@ pub(crate) enum Trap {
 
 pub(crate) enum Misfit {
     Ground(Ground),
-    /// Of `lift`.
-    NotBase,
+    /// `lift` takes only this.
+    Unliftable(&'static str),
+    Late(Box<Disagreement>),
+    BlockEnded(BlockKind),
+    /// The code of a function does not have the type that `define` was given.
+    Defined {
+        expected: CodeType,
+        found: CodeType,
+    },
     /// It is not a record with this field.
     NoField(Box<str>),
     CodeType {
@@ -34,6 +44,7 @@ pub(crate) enum Misfit {
     Scope {
         from: ScopeOrigin,
         to: ScopeOrigin,
+        escape: Escape,
     },
     Constraint {
         lower: ScopeOrigin,
@@ -43,6 +54,28 @@ pub(crate) enum Misfit {
     Operands(Operator, Option<Word>),
     /// The same, for the form with this name.
     Arguments(&'static str, Option<Word>),
+}
+
+/// What ties some code to the scope that it escapes.
+#[derive(Clone, Copy)]
+pub(crate) enum Escape {
+    /// This node in it mentions a variable of this scope.
+    Mention(Word, ScopeId),
+    Claim,
+    Unknown,
+}
+
+impl Escape {
+    fn witness(self, tables: &Tables, stager: &dyn Stager) -> Witness {
+        match self {
+            Escape::Mention(node, scope) => match CodeRef::of_node(node, tables) {
+                code if let Form::Inserted { call, .. } = code.form() => Witness::Inserted(call),
+                code => stager.variable_in(code, scope).map_or(Witness::Unknown, Witness::Variable),
+            },
+            Escape::Claim => Witness::Claim,
+            Escape::Unknown => Witness::Unknown,
+        }
+    }
 }
 
 impl Misfit {
@@ -75,6 +108,7 @@ impl Trap {
     pub fn into_failure(self, calls: CallStack<'_>, tables: &Tables, stager: &dyn Stager) -> Failure {
         let cause = match self {
             Trap::Stop(cause) => cause,
+            Trap::AtCall(call, trap) => return trap.at_call(call, calls, tables, stager),
             Trap::NoMatch(value) => Cause::Fault(Fault::NoMatch(ValueRef::new(value, tables).preview(stager))),
             Trap::Blame { label, value, misfit } => {
                 let label = label.unwrap_or_else(|| calls.current_span());
@@ -83,6 +117,20 @@ impl Trap {
         };
         let (stack, omitted_frames) = calls.backtrace();
         Failure { cause, stack, omitted_frames }
+    }
+
+    /// The innermost frame is the inserter's own, which has no place in the source. Its call stands in for it.
+    fn at_call(mut self, call: Span, calls: CallStack<'_>, tables: &Tables, stager: &dyn Stager) -> Failure {
+        if let Trap::Blame { label, .. } = &mut self {
+            label.get_or_insert(call);
+        }
+        let mut failure = self.into_failure(calls, tables, stager);
+        match &mut failure.stack[..] {
+            [_, caller, ..] if caller.span == call => _ = failure.stack.remove(0),
+            [own, ..] => (own.span, own.function) = (call, None),
+            [] => {}
+        }
+        failure
     }
 }
 
@@ -93,8 +141,16 @@ impl Misfit {
         let (found, shown) = described(value);
         match self {
             Misfit::Ground(expected) => Mismatch::Type { expected: name(expected), found, value: shown },
-            Misfit::NotBase => {
-                Mismatch::Type { expected: "Int, Float, Bool, Unit or String".into(), found, value: shown }
+            Misfit::Unliftable(wanted) => Mismatch::Type { expected: wanted.into(), found, value: shown },
+            Misfit::Late(disagreement) => {
+                let Disagreement { found, expected, fixed_by, .. } = *disagreement;
+                let fixed_by = fixed_by.map(|(part, ty)| (part, tables.code.types.text(ty)));
+                Mismatch::Late { part: shown, found: tables.code.types.text(found), expected, fixed_by }
+            }
+            Misfit::BlockEnded(kind) => Mismatch::BlockEnded(kind),
+            Misfit::Defined { expected, found } => {
+                let [expected, found] = [expected, found].map(|ty| tables.code.types.text(ty));
+                Mismatch::CodeType { expected, found, code: shown }
             }
             Misfit::NoField(field) => {
                 Mismatch::Type { expected: format!("a record with the field `{field}`"), found, value: shown }
@@ -102,7 +158,9 @@ impl Misfit {
             Misfit::CodeType { found, expected } => {
                 Mismatch::CodeType { expected: name(expected), found: name(found), code: shown }
             }
-            Misfit::Scope { from, to } => Mismatch::Scope { code: shown, from, to },
+            Misfit::Scope { from, to, escape } => {
+                Mismatch::Scope { code: shown, from, to, witness: escape.witness(tables, stager) }
+            }
             Misfit::Constraint { lower, upper } => Mismatch::Constraint { lower, upper },
             Misfit::Operands(operator, right) => Mismatch::Operands {
                 operator,

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use crate::code::TypeConstructor;
 use crate::heap::{Object, ObjectKind};
 use crate::value::Word;
 use crate::variants::FieldInfo;
-use crate::{Scalar, Tables};
+use crate::{ConstructorTag, Scalar, Tables};
 
 #[derive(Clone, Copy)]
 pub struct ValueRef<'a> {
@@ -58,6 +59,20 @@ impl<'a> ValueRef<'a> {
         self.value.unproxied()
     }
 
+    /// `None` unless it is a variant or a record.
+    pub fn constructor(self) -> Option<ConstructorTag> {
+        self.value.constructor_tag().map(ConstructorTag::new)
+    }
+
+    /// What a tuple, an array, a variant or a record holds, as it is stored. Any other value has no parts.
+    pub fn parts(self) -> impl ExactSizeIterator<Item = ValueRef<'a>> {
+        let is_data =
+            |object: &Object| matches!(object.kind(), ObjectKind::Tuple | ObjectKind::Variant | ObjectKind::Array);
+        let (value, tables) = (self.identity(), self.tables);
+        let count = value.object().filter(is_data).map_or(0, Object::len);
+        (0..count).map(move |index| ValueRef::new(value.assume_object().field(index), tables))
+    }
+
     pub fn view(self) -> View<'a> {
         let value = self.identity();
         let name = |tag: usize| self.tables.constructors[tag].name.as_str();
@@ -72,6 +87,10 @@ impl<'a> ValueRef<'a> {
         match object.kind() {
             ObjectKind::Variant if let Some(record) = self.tables.record_of(value) => {
                 View::Record(&record.name, Fields { declared: record.fields.iter(), values: items })
+            }
+            ObjectKind::Variant if object.header().detail() == TypeConstructor::NAME_TAG => {
+                let declared = object.field(0).assume_object().field(1).assume_object();
+                View::Variant(declared.text_while(self.tables), None)
             }
             ObjectKind::Variant if !self.inline_tuple => {
                 let field = match object.len() {

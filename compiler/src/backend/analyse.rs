@@ -17,17 +17,18 @@
 //! Terms are visited in no particular order, but a binder always comes before the uses of its variables.
 
 use hashbrown::HashMap;
-use lariat_vm::bytecode::{Abstraction, GlobalId, MOST_OF_A_KIND, TemplateId};
+use lariat_vm::bytecode::{Abstraction, GlobalId, MOST_OF_A_KIND};
 use lariat_vm::coercion::{Descriptor, Descriptors};
-use lariat_vm::{Counted, Limit, Mode, Span, pages};
+use lariat_vm::{Limit, Mode, Span, pages};
 
 use super::coerce::coerce;
-use super::spine::{Argument, Spine, steps_inward, through_casts, under_casts};
-use super::template::{self, Action, Template};
+use super::quotes::Preparer;
+use super::spine::{Argument, Spine, steps_inward, under_casts};
+use super::template::Action;
 use super::usage::*;
 use crate::cc::{Literal, Pattern, PatternId, Term, TermId, Tree, Variable};
 use crate::symbols::Symbols;
-use crate::types::{Classifier, ClassifierId, TypeId};
+use crate::types::{Classifier, TypeId};
 
 /// A call with this many arguments is taken to supply all that its function has.
 const MANY_ARGUMENTS: usize = 16;
@@ -46,7 +47,7 @@ pub struct Analyser<'a> {
     tree: &'a Tree,
     mode: Mode,
     table: &'a mut Descriptors,
-    templates: &'a mut Vec<Template>,
+    preparer: Option<Preparer<'a>>,
     usage: Usage,
     /// The terms that are yet to be visited.
     pending: Vec<(TermId, Position)>,
@@ -54,9 +55,6 @@ pub struct Analyser<'a> {
     outer_uses: Vec<(Local, LambdaId)>,
     /// For each variable that is called, the most arguments that one call gives it.
     most_arguments: HashMap<Variable, usize>,
-    /// For each variable of code, its binder's scope and its position among that binder's variables. It is kept from
-    /// one quote to the next, since a nested quote uses the variables of those around it.
-    scope_of_code_variable: HashMap<Variable, (ClassifierId, u32)>,
 }
 
 impl<'a> Analyser<'a> {
@@ -65,22 +63,11 @@ impl<'a> Analyser<'a> {
         tree: &'a Tree,
         mode: Mode,
         table: &'a mut Descriptors,
-        templates: &'a mut Vec<Template>,
+        preparer: Option<Preparer<'a>>,
     ) -> Self {
         let usage = Usage::default();
-        let (pending, outer_uses, most_arguments, scope_of_code_variable) = Default::default();
-        Analyser {
-            symbols,
-            tree,
-            mode,
-            table,
-            templates,
-            usage,
-            pending,
-            outer_uses,
-            most_arguments,
-            scope_of_code_variable,
-        }
+        let (pending, outer_uses, most_arguments) = Default::default();
+        Analyser { symbols, tree, mode, table, preparer, usage, pending, outer_uses, most_arguments }
     }
 
     /// The entry is all of the tree after `start`. `globals` has its `exports`, and those of earlier entries.
@@ -111,6 +98,7 @@ impl<'a> Analyser<'a> {
             self.visit(term, position)?;
         }
         super::captures::find_captures(&mut self.usage, self.outer_uses)?;
+        self.usage.code = self.preparer.map(|preparer| preparer.prepared).unwrap_or_default();
         Ok(self.usage)
     }
 
@@ -209,15 +197,32 @@ impl<'a> Analyser<'a> {
                 self.pending.extend([(from, position), (to, position), (body, repeated)]);
             }
             Term::While { condition, body } => self.pending.extend([(condition, repeated), (body, repeated)]),
-            Term::Quote(classifier, body) => self.quote(term, (classifier, body), position)?,
+            Term::Quote { .. } => self.quote(term, position)?,
+            Term::ExactTag(here, quote) => {
+                self.mention_classifier(here, position);
+                self.pending.push((quote, position));
+            }
+            Term::VariableCode { variable, scope, ty } => {
+                self.preparer().variable(term, variable, ty)?;
+                self.mention_classifier(Classifier::Free(scope), position);
+            }
+            Term::Lift { ty, value, .. } => {
+                self.preparer().lift(term, ty);
+                self.pending.push((value, position));
+            }
             Term::Match { arms, .. } => {
                 for arm in &tree[arms] {
                     self.widenings(arm.pattern, position)?;
                 }
                 self.parts(term, position);
             }
-            Term::Here(classifier, _) | Term::Innermost { classifier, .. } => {
-                self.declare_here(classifier, position);
+            Term::Block { .. } => {
+                self.usage.reads_here = true;
+                self.parts(term, position);
+            }
+            Term::Here(classifier, _) => {
+                self.usage.reads_here = true;
+                self.declare(self.usage.classifier(classifier), position);
                 self.parts(term, position);
             }
             Term::Splice(_) | Term::LateSplice { .. } | Term::TypeSplice { .. } | Term::Hoisted { .. } => {
@@ -249,15 +254,8 @@ impl<'a> Analyser<'a> {
             | Term::DynamicBinary(..)
             | Term::DynamicNegate(_)
             | Term::DynamicDischarge(_)
-            | Term::LateQuote { .. }
-            | Term::VariableCode { .. }
-            | Term::ExactTag(..)
-            | Term::Lift(..)
-            | Term::DynamicLift(_)
-            | Term::LiftData { .. }
             | Term::Genlet(_)
             | Term::TypeOf(_)
-            | Term::Block { .. }
             | Term::Run(..)
             | Term::CloseResult(_) => self.parts(term, position),
         }
@@ -284,11 +282,6 @@ impl<'a> Analyser<'a> {
             pending.extend(self.tree.subpatterns(pattern));
         }
         Ok(())
-    }
-
-    fn declare_here(&mut self, classifier: ClassifierId, position: Position) {
-        self.usage.reads_here = true;
-        self.declare(self.usage.classifier(classifier), position);
     }
 
     /// `let variable = value`. The form of the value decides the variable's role.
@@ -421,39 +414,27 @@ impl<'a> Analyser<'a> {
 
     /// Splits a quote into its template and the actions that get its parts. Only those actions run, so only they bind
     /// and use anything.
-    fn quote(&mut self, term: TermId, quote: (Classifier, TermId), position: Position) -> Result<(), Limit> {
-        let (tree, types) = (self.tree, &self.symbols.types);
-        let is_subtyping = |term: TermId| match tree[term] {
-            Term::Cast { from, to, .. } => !types.facts(from).holds_unknown && !types.facts(to).holds_unknown,
-            _ => true,
-        };
-        // `~(lift M)` puts the value of `M` straight in the node, unless a cast on the way might fail.
-        let lifted = |term: TermId| match tree[under_casts(tree, term)] {
-            Term::Lift(_, value) if through_casts(tree, term).all(is_subtyping) => Some(value),
-            _ => None,
-        };
-        let (template, actions) = template::split(tree, quote, &mut self.scope_of_code_variable, &lifted);
-        for action in &actions {
-            match *action {
+    fn quote(&mut self, term: TermId, position: Position) -> Result<(), Limit> {
+        let actions = self.preparer().quote(term)?.to_vec();
+        for &action in &actions {
+            match action {
                 Action::Open { scope, parent, .. } => {
                     self.declare(self.usage.classifier(scope), position);
                     self.mention_classifier(parent, position);
                 }
                 Action::Close => {}
-                Action::Evaluate { term, here } => {
+                Action::Evaluate { term, here, .. } => {
                     self.mention_classifier(here, position);
                     self.pending.push((term, position));
                 }
                 Action::Mention(scope) => self.mention_classifier(Classifier::Free(scope), position),
             }
         }
-        if self.templates.len() > MOST_OF_A_KIND {
-            return Err(Limit::Capacity { what: Counted::Quotes, most: MOST_OF_A_KIND });
-        }
-        let id = (template.size > 0).then(|| TemplateId::new(self.templates.len()));
-        self.templates.extend(id.map(|_| template));
         self.usage.lambdas[position.lambda.index()].size += actions.len();
-        self.usage.quotes.insert(term, Quote { template: id, actions });
         Ok(())
+    }
+
+    fn preparer(&mut self) -> &mut Preparer<'a> {
+        self.preparer.as_mut().expect("generated code makes no code")
     }
 }

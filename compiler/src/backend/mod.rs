@@ -5,6 +5,7 @@ mod analyse;
 mod captures;
 mod coerce;
 mod emit;
+mod quotes;
 mod reify;
 mod spine;
 mod template;
@@ -13,13 +14,15 @@ mod usage;
 pub use coerce::{Coercion, coerce};
 use hashbrown::HashMap;
 use lariat_vm::bytecode::{GlobalId, MOST_OF_A_KIND, Unit};
-use lariat_vm::code::{self, CodeRef};
+use lariat_vm::code::{self, CodeRef, Form};
 use lariat_vm::coercion::Descriptors;
 use lariat_vm::text::MOST_TEXT_BYTES;
-use lariat_vm::{ConstructorInfo, Counted, FieldInfo, Limit, Mode, Span, Tables};
+use lariat_vm::{ConstructorInfo, Counted, FieldInfo, Limit, Mode, ScopeId, Span, Tables};
 
 use self::analyse::Analyser;
-use self::template::Template;
+use self::quotes::Preparer;
+use self::reify::Extension;
+use self::template::{Piece, Template};
 use self::usage::Extent;
 use crate::cc::{Entry, Program, Reified, Variable};
 use crate::print::print_code;
@@ -33,6 +36,7 @@ pub struct Backend {
     interactive: bool,
     /// Indexed by `TemplateId`.
     templates: Vec<Template>,
+    extension: Extension,
     globals: HashMap<Variable, GlobalId>,
     /// The part of the tree that earlier entries took up.
     compiled: Extent,
@@ -43,7 +47,8 @@ impl Backend {
         Backend {
             mode,
             interactive,
-            templates: vec![Template::default()],
+            templates: Vec::new(),
+            extension: Extension::default(),
             globals: HashMap::new(),
             compiled: Extent::default(),
         }
@@ -61,8 +66,11 @@ impl Backend {
             let fresh = GlobalId::new(self.globals.len());
             self.globals.entry(variable).or_insert(fresh);
         }
+        // The program may have new types, which a copy of its symbols would lack.
+        self.extension = Extension::default();
+        let preparer = Preparer::new(program, &mut self.templates, &mut tables.code);
         let (table, start) = (&mut tables.descriptors, std::mem::replace(&mut self.compiled, Extent::of(tree)));
-        let mut usage = Analyser::new(symbols, tree, self.mode, table, &mut self.templates).analyse(
+        let mut usage = Analyser::new(symbols, tree, self.mode, table, Some(preparer)).analyse(
             (entry.root, &entry.exports),
             start,
             &self.globals,
@@ -104,7 +112,7 @@ pub struct Stager<'a> {
 
 impl Stager<'_> {
     pub fn reify_term(&self, code: CodeRef<'_>, most_nodes: usize) -> Result<Reified, Limit> {
-        reify::reify(&self.program.tree, &self.backend.templates, code, most_nodes)
+        reify::reify(self.program, &self.backend.templates, &self.backend.extension, code, most_nodes)
     }
 }
 
@@ -117,6 +125,16 @@ impl code::Stager for Stager<'_> {
         Ok(Box::new(self.reify_term(code, most_nodes)?))
     }
 
+    fn variable_in(&self, quote: CodeRef<'_>, scope: ScopeId) -> Option<Span> {
+        let Form::Quote(template) = quote.form() else { return None };
+        self.backend.templates[template.index()].pieces.iter().find_map(|piece| match *piece {
+            Piece::Variable { variable, scope: part, .. } if quote.scope(part as usize) == scope => {
+                Some(self.program.tree[variable].span)
+            }
+            _ => None,
+        })
+    }
+
     fn print(&self, code: code::Reified) -> Result<String, Limit> {
         print_code(&self.program.symbols, &own(code), MOST_TEXT_BYTES)
     }
@@ -125,9 +143,9 @@ impl code::Stager for Stager<'_> {
         let code = own(code);
         let (Reified { tree, root, .. }, symbols, mode) =
             (&code, code.symbols(&self.program.symbols), self.backend.mode);
-        // Code holds no cast and no quote, so it adds nothing to these.
-        let (table, templates) = (&mut Descriptors::default(), &mut Vec::new());
-        let usage = Analyser::new(symbols, tree, mode, table, templates).analyse(
+        // Code holds no cast, so it adds nothing to this.
+        let table = &mut Descriptors::default();
+        let usage = Analyser::new(symbols, tree, mode, table, None).analyse(
             (*root, &[]),
             Extent::default(),
             &HashMap::new(),

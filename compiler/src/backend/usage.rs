@@ -1,11 +1,11 @@
 //! What `analyse` finds out about a term's variables, functions, casts and quotes.
 
 use hashbrown::HashMap;
-use lariat_vm::bytecode::{Abstraction, GlobalId, TemplateId};
+use lariat_vm::bytecode::{Abstraction, GlobalId};
 use lariat_vm::id_type;
 
 use super::coerce::Coercion;
-use super::template::Action;
+use super::quotes::Prepared;
 use crate::cc::{PatternId, TermId, Tree, Variable};
 use crate::types::{Classifier, ClassifierId};
 
@@ -109,12 +109,6 @@ impl Lambda {
     }
 }
 
-pub struct Quote {
-    /// `None` if the quote is only a splice.
-    pub template: Option<TemplateId>,
-    pub actions: Vec<Action>,
-}
-
 /// How much of a tree there is, or was when an entry began.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Extent {
@@ -148,7 +142,7 @@ pub struct Usage {
     /// The same for each `Widen` pattern.
     pub widenings: HashMap<PatternId, CoercionId>,
     pub coercions: Vec<Coercion>,
-    pub quotes: HashMap<TermId, Quote>,
+    pub code: Prepared,
     /// Whether anything reads *here*. If not, splices need not set it.
     pub reads_here: bool,
 }

@@ -7,11 +7,12 @@ mod walk;
 
 use std::sync::Arc;
 
+pub use lariat_vm::code::{BlockKind, Class};
 pub use term::{
-    Arm, Binding, BlockKind, FieldPattern, FieldValue, Literal, Order, Overloaded, Pattern, PatternId, StringId, Term,
-    TermId, Variable,
+    Arm, Binding, FieldPattern, FieldValue, Literal, Order, Overloaded, Pattern, PatternId, StringId, Term, TermId,
+    Variable,
 };
-pub use tree::{Class, ClassifierInfo, LateInfo, List, ListItem, Tree, VariableInfo};
+pub use tree::{ClassifierInfo, LateInfo, List, ListItem, Tree, VariableInfo};
 pub use typing::Typing;
 pub use walk::Binder;
 

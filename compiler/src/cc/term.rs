@@ -1,5 +1,6 @@
 //! The terms of the cast calculus (Figure 6), for both stages.
 
+use lariat_vm::code::BlockKind;
 use lariat_vm::{Base, Builtin, HostFunction, Operator, id_type};
 
 use super::List;
@@ -217,14 +218,15 @@ pub enum Term {
     Discharge(TermId),
     /// `M •★`, from ★ to ★.
     DynamicDischarge(TermId),
-    /// ``` ``M''e ```.
-    Quote(Classifier, TermId),
-    /// A quote whose types hold the late types `late`, which its parts decide at each evaluation. Its value is `Quote`
-    /// at those types, cast from ``` ``ty''e ``` to the same with ★ for each late type, with this term's span as label.
+    /// ``` ``M''e ```, where `M` has the type `ty`.
+    ///
+    /// Its types may hold the late types `late`, which have consecutive ids, and which its parts decide at each
+    /// evaluation. Its value is then the quote at those types, cast from ``` ``ty''e ``` to the same with ★ for each late
+    /// type, with this term's span as the label.
     ///
     /// By the time that a binder opens, the late types in its variables' types have all arrived. A type that unfolds
     /// to more than `MAX_TYPE_SIZE` nodes, or nests deeper than `MAX_TYPE_DEPTH`, reaches a limit.
-    LateQuote {
+    Quote {
         classifier: Classifier,
         late: List<LateType>,
         ty: TypeId,
@@ -242,24 +244,11 @@ pub enum Term {
     ExactTag(Classifier, TermId),
     /// Names *here* in its body.
     Here(ClassifierId, TermId),
-    /// Any other ★ quote. Evaluates each part's value, of type ``` ``T''★ ```, and at once checks that its tag encloses
-    /// *here*, with the span of that value as the label. Then `classifier` is the innermost tag, or ε, and each part's
-    /// variable has the type ``` ``T''classifier ```. The body is `Cast(Quote(classifier, M))`, and the splices of `M`
-    /// hold only those variables, perhaps under a subtyping cast.
-    Innermost {
-        parts: List<Binding>,
-        classifier: ClassifierId,
-        body: TermId,
-    },
-    /// From the base type to ``` ``ι''ε ```.
-    Lift(Base, TermId),
-    /// From ★ to ``` ``★''ε ```. A value of no base type is blame.
-    DynamicLift(TermId),
     /// From `ty` to ``` ``ty''ε ```: code that builds a copy of the value as it is now. Arrays are read through their
     /// casts. Where `ty` has ★ the contents decide the type, and the code is then cast to `ty`.
     ///
     /// It is blamed if they decide no one type of code, or hold a function, a cell or code, or an array unless `arrays`.
-    LiftData {
+    Lift {
         ty: TypeId,
         arrays: bool,
         value: TermId,
@@ -308,12 +297,6 @@ pub enum Overloaded {
 pub enum Order {
     Before,
     After,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum BlockKind {
-    Let,
-    LetRec,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::Index;
 
+use lariat_vm::code::Class;
 use lariat_vm::{Span, pages};
 
 use super::{Arm, Binding, FieldPattern, FieldValue, Pattern, PatternId, StringId, Term, TermId, Variable};
@@ -25,18 +26,6 @@ pub struct ClassifierInfo {
     pub variable: Option<Name>,
     /// The binder's head, such as `(x : Int) α`.
     pub span: Span,
-}
-
-/// The types that an operation takes. Each class lies within the one before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Class {
-    Any,
-    /// For `=`, `compare` and `hash`: it shows no function and no cell.
-    Equality,
-    /// For `<`, `min` and `max`: `Int`, `Float`, `String`, and tuples of these.
-    Order,
-    /// `Int` and `Float`.
-    Number,
 }
 
 /// What a quote's text asks of one of its late types.
@@ -145,6 +134,10 @@ impl Tree {
 
     pub fn term_count(&self) -> usize {
         self.terms.len()
+    }
+
+    pub fn pattern_count(&self) -> usize {
+        self.patterns.len()
     }
 
     pub fn variable_count(&self) -> usize {

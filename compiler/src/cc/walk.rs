@@ -47,13 +47,10 @@ impl Tree {
             | Assume { body: a, .. }
             | Discharge(a)
             | DynamicDischarge(a)
-            | Quote(_, a)
-            | LateQuote { body: a, .. }
+            | Quote { body: a, .. }
             | ExactTag(_, a)
             | Here(_, a)
-            | Lift(_, a)
-            | DynamicLift(a)
-            | LiftData { value: a, .. }
+            | Lift { value: a, .. }
             | Genlet(a)
             | TypeOf(a)
             | Block { body: a, .. }
@@ -80,9 +77,7 @@ impl Tree {
             Update { record, fields, .. } => {
                 [record].into_iter().chain(self[fields].iter().map(|field| field.value)).collect()
             }
-            LetRec { bindings, body, .. } | Innermost { parts: bindings, body, .. } => {
-                self[bindings].iter().map(|binding| binding.value).chain([body]).collect()
-            }
+            LetRec { bindings, body, .. } => self[bindings].iter().map(|binding| binding.value).chain([body]).collect(),
             Match { subject, arms } => {
                 let arms = self[arms].iter().flat_map(|arm| arm.guard.into_iter().chain([arm.body]));
                 [subject].into_iter().chain(arms).collect()
@@ -114,10 +109,6 @@ impl Tree {
                 self[arms].iter().map(binder).collect()
             }
             ClassifierLambda(classifier, _) | Here(classifier, _) => one(SmallVec::new(), Some(classifier), 0..1),
-            Innermost { parts, classifier, .. } => {
-                let parts = &self[parts];
-                one(parts.iter().map(|part| part.variable).collect(), Some(classifier), parts.len()..parts.len() + 1)
-            }
             Literal(_)
             | Variable(_)
             | Builtin(_)
@@ -158,13 +149,10 @@ impl Tree {
             | Assume { .. }
             | Discharge(_)
             | DynamicDischarge(_)
-            | Quote(..)
-            | LateQuote { .. }
+            | Quote { .. }
             | VariableCode { .. }
             | ExactTag(..)
-            | Lift(..)
-            | DynamicLift(_)
-            | LiftData { .. }
+            | Lift { .. }
             | Genlet(_)
             | TypeOf(_)
             | Block { .. }

@@ -4,12 +4,13 @@ use hashbrown::{HashMap, HashSet};
 use lariat_vm::Span;
 use lariat_vm::stack::with_room;
 
+use super::code::Mention;
 use super::environment::NamedType;
 use super::explain::{self, UnknownCause};
 use super::recorder::Usage;
 use super::{Checker, Stage};
 use crate::symbols::{Name, VariantId};
-use crate::syntax::{self, Identifier, Tag, TypeExpr, TypeExprId};
+use crate::syntax::{self, Identifier, Notation, Tag, TypeExpr, TypeExprId};
 use crate::types::{Classifier, Shows, Type, TypeId};
 
 /// What making a program's annotations less precise has to know about one file.
@@ -54,9 +55,8 @@ impl Checker<'_> {
         if reader.finish() { ty } else { TypeId::ERROR }
     }
 
-    /// What the name of a variant, a record or an alias stands for inside a quote.
-    pub(super) fn named_code_type(&mut self, name: Name, span: Span) -> TypeId {
-        let ty = self.named_type(name, span);
+    /// A variant, a record or an alias that is named inside a quote, unless code cannot have it.
+    pub(super) fn require_code_type(&mut self, ty: TypeId, span: Span) -> TypeId {
         if self.types().facts(ty).shows.is_code() || self.is_erroneous(ty) {
             return ty;
         }
@@ -66,7 +66,10 @@ impl Checker<'_> {
 
     fn named_type(&mut self, name: Name, span: Span) -> TypeId {
         self.note_name(Identifier { name, span }, Usage::Type);
-        let ty = match self.environment.types.get(name) {
+        let predefined = || self.predefined.named_type(name).filter(|_| self.notation == Notation::Lrt);
+        let named = self.environment.types.get(name).or_else(predefined);
+        named.into_iter().for_each(|named| self.mention(Mention::Type(name, named)));
+        let ty = match named {
             Some(NamedType::Declared(variant)) => self.intern(Type::Variant(variant), span),
             Some(NamedType::Alias(ty)) => ty,
             None => {
@@ -142,10 +145,10 @@ impl<'c, 'a> TypeReader<'c, 'a> {
     }
 
     fn named(&mut self, name: Name, span: Span, grammar: Grammar) -> TypeId {
-        if grammar == Grammar::Code {
-            return self.checker.named_code_type(name, span);
-        }
         let ty = self.checker.named_type(name, span);
+        if grammar == Grammar::Code {
+            return self.checker.require_code_type(ty, span);
+        }
         if grammar == Grammar::GradualCode && !self.checker.is_erroneous(ty) {
             self.named_in_code.push((ty, span));
         }

@@ -31,6 +31,9 @@ pub(super) enum Demand {
     Bound,
     BranchWithoutElse,
     Splice,
+    TypeSplice,
+    /// The operand of `genlet`, `typeof` or a block.
+    Staging(Form),
     Run,
     Result,
     /// Only ★ is added or removed, so the types cannot conflict.

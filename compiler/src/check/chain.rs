@@ -13,6 +13,16 @@ pub(super) enum Link {
     Drop(TermId),
 }
 
+impl Link {
+    pub fn around(self, body: TermId) -> Term {
+        match self {
+            Link::Let { pattern, scope, value } => Term::Let { pattern, scope, value, body },
+            Link::LetRec { bindings, scope } => Term::LetRec { bindings, scope, body },
+            Link::Drop(first) => Term::Sequence(first, body),
+        }
+    }
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Chain(Vec<(Link, Span)>);
 
@@ -22,13 +32,6 @@ impl Chain {
     }
 
     pub fn around(self, tree: &mut Tree, last: TermId) -> TermId {
-        self.0.into_iter().rfold(last, |body, (link, span)| {
-            let term = match link {
-                Link::Let { pattern, scope, value } => Term::Let { pattern, scope, value, body },
-                Link::LetRec { bindings, scope } => Term::LetRec { bindings, scope, body },
-                Link::Drop(first) => Term::Sequence(first, body),
-            };
-            tree.add(term, span)
-        })
+        self.0.into_iter().rfold(last, |body, (link, span)| tree.add(link.around(body), span))
     }
 }

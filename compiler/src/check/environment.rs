@@ -106,6 +106,8 @@ pub(super) struct CodeVariable {
     pub scope: ClassifierId,
     /// How many quotes enclose its binder.
     pub quote_depth: usize,
+    /// The `[||]` whose guessed element type its own type comes from.
+    pub guess: Option<Span>,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -30,6 +30,12 @@ impl Findings {
         }
     }
 
+    /// Adds to the latest error, unless it was only counted.
+    pub fn amend_latest(&mut self, amend: impl FnOnce(Diagnostic) -> Diagnostic) {
+        let latest = self.errors.pop_if(|_| self.omitted_errors == 0);
+        self.errors.extend(latest.map(amend));
+    }
+
     pub fn count_omitted_error(&mut self) {
         self.omitted_errors += 1;
     }

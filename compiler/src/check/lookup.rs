@@ -2,14 +2,17 @@
 
 use hashbrown::HashMap;
 use lariat_vm::Span;
+use lariat_vm::code::TypeConstructor;
 
-use super::environment::{NamedClassifier, StagedVariable};
+use super::code::Mention;
+use super::environment::{FieldSet, NamedClassifier, StagedVariable};
+use super::explain::UnknownCause;
 use super::predefined::Meaning;
 use super::recorder::Usage;
 use super::{Checker, Stage};
 use crate::cc::Variable;
-use crate::symbols::{Constructor, ConstructorId, Name};
-use crate::syntax::{self, Identifier, Notation};
+use crate::symbols::{Constructor, ConstructorId, Name, VariantId};
+use crate::syntax::{self, ExprId, Field, Identifier, Notation};
 use crate::types::{Classifier, ClassifierId, Type, TypeId};
 
 impl Checker<'_> {
@@ -28,6 +31,9 @@ impl Checker<'_> {
         }
         self.note_name(Identifier { name, span }, Usage::Variable(stage));
         let meaning = self.meaning(name, stage);
+        if let Some(Meaning::Value(StagedVariable::Meta(variable))) = meaning {
+            self.mention(Mention::Variable(name, variable));
+        }
         if meaning.is_none() {
             self.report(|this| this.unknown_variable(name, span, stage));
         }
@@ -36,11 +42,30 @@ impl Checker<'_> {
 
     pub(super) fn look_up_constructor(&mut self, name: Name, span: Span) -> Option<ConstructorId> {
         self.note_name(Identifier { name, span }, Usage::Constructor);
-        let constructor = self.environment.constructors.get(name);
-        if constructor.is_none() {
-            self.report(|this| this.unknown_constructor(name, span));
+        let constructor = self.environment.constructors.get(name).or_else(|| self.predefined.constructor(name));
+        match constructor {
+            Some(constructor) => self.mention(Mention::Constructor(name, constructor)),
+            None => self.report(|this| this.unknown_constructor(name, span)),
+        }
+        if constructor == Some(ConstructorId::new(TypeConstructor::Named.tag())) {
+            self.forbid_unknown(span, UnknownCause::Named);
         }
         constructor
+    }
+
+    /// The latest record with exactly these fields.
+    pub(super) fn look_up_record(&mut self, fields: &[Field<ExprId>]) -> Option<VariantId> {
+        let fields: FieldSet = fields.iter().map(|field| field.name.name).collect();
+        let record = self.environment.records.get(fields.clone())?;
+        self.mention(Mention::Record(fields, record));
+        Some(record)
+    }
+
+    /// Notes what a name stood for, if the current definition may have to be checked again as code.
+    pub(super) fn mention(&mut self, mention: Mention) {
+        if let Some(mentions) = &mut self.mentions {
+            mentions.add(mention);
+        }
     }
 
     /// The type that a constructor makes, and the type of its field.

@@ -26,6 +26,7 @@ use std::sync::Arc;
 pub(crate) use annotation::Annotations;
 use cast::Demand;
 pub(crate) use chain::Chain;
+pub(crate) use code::SharedFunctions;
 pub(crate) use environment::{Environment, Exports, Mark, NamedType};
 use explain::Explainer;
 pub(crate) use findings::Findings;
@@ -72,7 +73,7 @@ enum Defining {
 /// What a top-level item is checked in.
 pub(crate) struct Context<'a> {
     pub program: &'a mut Program,
-    pub module: &'a Module,
+    pub module: &'a Arc<Module>,
     pub environment: &'a mut Environment,
     pub predefined: &'a Predefined,
     /// Every file that the program has imported so far, whether or not this file sees its names.
@@ -80,6 +81,7 @@ pub(crate) struct Context<'a> {
     pub static_only: bool,
     pub findings: &'a mut Findings,
     pub annotations: &'a mut Annotations,
+    pub shared: &'a mut SharedFunctions,
     /// Only an editor has one.
     pub recorder: Option<&'a mut Recorder>,
 }
@@ -87,6 +89,7 @@ pub(crate) struct Context<'a> {
 /// Checks one top-level item.
 pub(crate) struct Checker<'a> {
     program: &'a mut Program,
+    module: &'a Arc<Module>,
     syntax: &'a syntax::Tree,
     notation: Notation,
     environment: &'a mut Environment,
@@ -103,7 +106,9 @@ pub(crate) struct Checker<'a> {
     demand: Demand,
     /// The quotes around the current term, outermost first.
     quotes: Vec<code::OpenQuote>,
-    shapes: code::Shapes,
+    shared: &'a mut SharedFunctions,
+    /// The outer names that the item has used, if it defines functions that code may want too.
+    mentions: Option<code::Mentions>,
     /// The definitions without `rec` that are around the current term, and that it may take to be in scope.
     defining: Vec<(Name, Defining)>,
     /// The scopes named by the code `let`s whose values are being checked, with any use of a variable of that name.
@@ -116,6 +121,7 @@ impl<'a> Checker<'a> {
     pub fn new(context: Context<'a>) -> Checker<'a> {
         Checker {
             program: context.program,
+            module: context.module,
             syntax: &context.module.tree,
             notation: context.module.notation,
             environment: context.environment,
@@ -129,7 +135,8 @@ impl<'a> Checker<'a> {
             here: Some(Classifier::Empty),
             demand: Demand::Precision,
             quotes: Vec::new(),
-            shapes: code::Shapes::default(),
+            shared: context.shared,
+            mentions: None,
             defining: Vec::new(),
             unopened_scopes: HashMap::new(),
             pipes: Vec::new(),

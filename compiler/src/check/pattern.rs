@@ -1,11 +1,11 @@
-//! Patterns, and the alternatives of an arm.
+//! Patterns in the meta stage, and the alternatives of an arm.
 
 use hashbrown::HashMap;
 use lariat_vm::Span;
 use lariat_vm::stack::with_room;
 use smallvec::SmallVec;
 
-use super::{Checker, Stage, explain, records};
+use super::{Checker, records};
 use crate::cc::{self, FieldPattern, Pattern, Variable};
 use crate::symbols::Name;
 use crate::syntax::{self, ExprId, Field, Identifier, PatternId};
@@ -26,7 +26,6 @@ type Sites = SmallVec<[Site; 4]>;
 /// Elaborates the patterns that one value is tested against.
 pub(super) struct Matcher<'c, 'a> {
     checker: &'c mut Checker<'a>,
-    stage: Stage,
     /// The term that gives the value. A parameter has none.
     subject: Option<ExprId>,
     ty: TypeId,
@@ -34,22 +33,9 @@ pub(super) struct Matcher<'c, 'a> {
     sites: Sites,
 }
 
-impl Checker<'_> {
-    /// Elaborates a pattern for the value of `subject`. The caller brings its variables into scope.
-    pub(super) fn pattern(
-        &mut self,
-        pattern: PatternId,
-        subject: ExprId,
-        ty: TypeId,
-        stage: Stage,
-    ) -> (cc::PatternId, Variables) {
-        Matcher::new(self, Some(subject), ty, stage).alternatives(&[pattern])
-    }
-}
-
 impl<'c, 'a> Matcher<'c, 'a> {
-    pub fn new(checker: &'c mut Checker<'a>, subject: Option<ExprId>, ty: TypeId, stage: Stage) -> Matcher<'c, 'a> {
-        Matcher { checker, stage, subject, ty, sites: Sites::new() }
+    pub fn new(checker: &'c mut Checker<'a>, subject: Option<ExprId>, ty: TypeId) -> Matcher<'c, 'a> {
+        Matcher { checker, subject, ty, sites: Sites::new() }
     }
 
     /// One pattern that fits where any of `sources` does, and the variables that they share.
@@ -171,13 +157,7 @@ impl<'c, 'a> Matcher<'c, 'a> {
 
     /// The pattern, and the type that it needs.
     fn constructor(&mut self, name: Identifier, inner: Option<PatternId>, span: Span) -> (Pattern, TypeId) {
-        let constructor = if self.stage == Stage::Code {
-            self.checker.report(|_| explain::MetaOnly::Variant.explain(name.span));
-            None
-        } else {
-            self.checker.look_up_constructor(name.name, name.span)
-        };
-        let Some(constructor) = constructor else {
+        let Some(constructor) = self.checker.look_up_constructor(name.name, name.span) else {
             inner.map(|inner| self.part(inner, TypeId::ERROR));
             return (Pattern::Wildcard, TypeId::ERROR);
         };

@@ -1,12 +1,14 @@
 //! The names that every file starts with.
 
 use hashbrown::HashMap;
+use lariat_vm::code::{BlockKind, TypeConstructor};
 use lariat_vm::{Builtin, HostFunction};
 
+use super::environment::NamedType;
 use crate::cc::Overloaded;
 pub(super) use crate::foreign::Foreign as Function;
-use crate::symbols::{Name, Names, Symbols};
-use crate::types::TypeId;
+use crate::symbols::{Constructor, ConstructorId, Name, Symbols, Variant};
+use crate::types::{Type, TypeId};
 
 /// A built-in name that has a typing rule of its own, and so must be fully applied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,10 +25,13 @@ pub(super) enum Form {
     Max,
     Compare,
     Hash,
+    Genlet,
+    TypeOf,
+    Block(BlockKind),
 }
 
 impl Form {
-    const ALL: [Form; 12] = [
+    const ALL: [Form; 16] = [
         Form::Ref,
         Form::Array,
         Form::Length,
@@ -39,6 +44,10 @@ impl Form {
         Form::Max,
         Form::Compare,
         Form::Hash,
+        Form::Genlet,
+        Form::TypeOf,
+        Form::Block(BlockKind::Let),
+        Form::Block(BlockKind::LetRec),
     ];
 
     pub fn name(self) -> &'static str {
@@ -55,6 +64,9 @@ impl Form {
             Form::Max => "max",
             Form::Compare => "compare",
             Form::Hash => "hash",
+            Form::Genlet => "genlet",
+            Form::TypeOf => "typeof",
+            Form::Block(kind) => kind.name(),
         }
     }
 
@@ -72,6 +84,14 @@ impl Form {
             Form::Max => "`max x y` is the greater of two values, by `<`.",
             Form::Compare => "`compare x y` is -1, 0 or 1, as `x` comes before, with or after `y`.",
             Form::Hash => "`hash x` is a non-negative `Int`, the same for equal values.",
+            Form::Genlet => "`genlet c` is a variable that names the code `c`. Its `let` goes as far out as it can.",
+            Form::TypeOf => "`typeof c` is the `Type` of the code `c`.",
+            Form::Block(BlockKind::Let) => {
+                "`with_let (fun bind. M)` puts a `let` around `M` for each `bind c`, in order."
+            }
+            Form::Block(BlockKind::LetRec) => {
+                "`with_letrec (fun define. M)` puts a `let rec` around `M`, with a function for each `define t (fun self. F)`."
+            }
         }
     }
 
@@ -88,6 +108,7 @@ impl Form {
             Form::Compare => Some(Overloaded::Compare),
             Form::Hash => Some(Overloaded::Hash),
             Form::Ref | Form::Array | Form::Length | Form::Show | Form::Print | Form::Lift | Form::Run => None,
+            Form::Genlet | Form::TypeOf | Form::Block(_) => None,
         }
     }
 }
@@ -109,20 +130,30 @@ pub(crate) struct Summary {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Predefined(HashMap<Name, Meaning>);
+pub(crate) struct Predefined {
+    values: HashMap<Name, Meaning>,
+    constructors: HashMap<Name, ConstructorId>,
+    /// The variant `Type`, and its name.
+    pub(super) type_of_types: TypeId,
+    type_name: Name,
+}
 
 impl Predefined {
-    pub fn new(names: &mut Names) -> Predefined {
+    /// It declares the first types of `symbols`, which must have none.
+    pub fn new(symbols: &mut Symbols) -> Predefined {
+        let (type_of_types, constructors) = declare_type_of_types(symbols);
+        let names = &mut symbols.names;
         let forms = Form::ALL.map(|form| (form.name(), Meaning::Form(form)));
         let functions = Builtin::ALL
             .iter()
             .filter(|builtin| !builtin.is_hidden())
             .map(|&builtin| (builtin.name(), Meaning::Function(Function::Builtin(builtin))));
-        Predefined(functions.chain(forms).map(|(name, meaning)| (names.intern(name), meaning)).collect())
+        let values = functions.chain(forms).map(|(name, meaning)| (names.intern(name), meaning)).collect();
+        Predefined { values, constructors, type_of_types, type_name: names.intern("Type") }
     }
 
     pub fn add_host_function(&mut self, name: Name, function: HostFunction) {
-        self.0.insert(name, Meaning::Function(Function::Host(function)));
+        self.values.insert(name, Meaning::Function(Function::Host(function)));
     }
 
     pub fn summaries(&self, symbols: &mut Symbols) -> HashMap<Name, Summary> {
@@ -133,14 +164,46 @@ impl Predefined {
             }
             Meaning::Function(Function::Host(_)) | Meaning::Value(_) => Summary { ty: None, documentation: None },
         };
-        self.0.iter().map(|(&name, &meaning)| (name, summary(meaning))).collect()
+        self.values.iter().map(|(&name, &meaning)| (name, summary(meaning))).collect()
+    }
+
+    pub(super) fn constructor(&self, name: Name) -> Option<ConstructorId> {
+        self.constructors.get(&name).copied()
+    }
+
+    pub(super) fn named_type(&self, name: Name) -> Option<NamedType> {
+        (name == self.type_name).then_some(NamedType::Alias(self.type_of_types))
     }
 
     pub(super) fn get(&self, name: Name) -> Option<Meaning> {
-        self.0.get(&name).copied()
+        self.values.get(&name).copied()
     }
 
     pub(super) fn names(&self) -> impl Iterator<Item = Name> {
-        self.0.keys().copied()
+        self.values.keys().copied()
     }
+}
+
+/// Declares `Type`, and then the type that `Named` holds, whose constructor no program can name.
+fn declare_type_of_types(symbols: &mut Symbols) -> (TypeId, HashMap<Name, ConstructorId>) {
+    let [outer, inner] = ["Type", "TypeName"].map(|name| {
+        let name = symbols.names.intern(name);
+        symbols.add_variant(Variant::new(name, Vec::new()))
+    });
+    let (ty, mut constructors) = (symbols.types.intern(Type::Variant(outer)), HashMap::new());
+    for constructor in TypeConstructor::ALL {
+        let field = match constructor {
+            TypeConstructor::Base(_) => None,
+            TypeConstructor::Fun => Some(symbols.types.intern(Type::Tuple([ty, ty].into()))),
+            TypeConstructor::Tuple => Some(symbols.types.intern(Type::Array(ty))),
+            TypeConstructor::Ref | TypeConstructor::Array => Some(ty),
+            TypeConstructor::Named => Some(TypeId::UNKNOWN),
+        };
+        let name = symbols.names.intern(constructor.name());
+        constructors.insert(name, symbols.add_constructor(Constructor { name, variant: outer, field }));
+    }
+    let name = symbols.variants[inner.index()].name;
+    symbols.add_constructor(Constructor { name, variant: inner, field: Some(TypeId::UNKNOWN) });
+    symbols.finish_declarations(outer);
+    (ty, constructors)
 }

@@ -20,8 +20,8 @@ pub(super) fn of_literal(
     span: Span,
 ) -> Option<VariantId> {
     require_distinct(checker, fields);
+    let latest = checker.look_up_record(fields);
     let (symbols, given) = (&checker.program.symbols, fields.iter().map(|field| field.name.name));
-    let latest = checker.environment.records.get(given.clone().collect());
     let Some(record) = expected.and_then(|ty| symbols.record(ty)).filter(|&record| Some(record) != latest) else {
         if latest.is_none() && expected != Some(TypeId::ERROR) {
             checker.report(|explainer| explainer.unknown_record(fields, span));

@@ -86,7 +86,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
         let File { result, exports } = self.check(origin, source.bytes, &module, environment)?;
         let end = Span { start: module.span.end, ..module.span };
         if let Some(survey) = &mut self.survey {
-            survey.main = Some(module);
+            survey.main = Some(Arc::unwrap_or_clone(module));
         }
         if self.findings.error_count() > 0 {
             return Err(Abandoned);
@@ -115,7 +115,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
         bytes: &[u8],
         notation: Notation,
         imported_at: Option<Span>,
-    ) -> Result<Module, Abandoned> {
+    ) -> Result<Arc<Module>, Abandoned> {
         if let Some(survey) = &mut self.survey {
             survey.files.push(SurveyedFile { origin: origin.clone(), imported_at });
         }
@@ -131,13 +131,13 @@ impl<'a, 'l> Compilation<'a, 'l> {
         let parsed = syntax::parse(file, notation, &mut self.front.program.symbols.names);
         parsed.warnings.into_iter().for_each(|warning| self.findings.add(warning));
         if parsed.diagnostics.is_empty() {
-            return Ok(parsed.module);
+            return Ok(Arc::new(parsed.module));
         }
         parsed.diagnostics.into_iter().for_each(|diagnostic| self.findings.add(diagnostic));
         let survey = self.survey.as_mut().ok_or(Abandoned)?;
         let salvaged = syntax::salvage(file, notation, &mut self.front.program.symbols.names);
         survey.damaged.extend(salvaged.damaged);
-        Ok(salvaged.module)
+        Ok(Arc::new(salvaged.module))
     }
 
     fn undecodable(&mut self, name: &str, bytes: &[u8], error: DecodeError) -> Abandoned {
@@ -160,7 +160,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
         &mut self,
         origin: Origin,
         bytes: &[u8],
-        module: &Module,
+        module: &Arc<Module>,
         environment: &mut Environment,
     ) -> Result<File, Abandoned> {
         let (is_main, options) = (self.open.is_empty(), self.front.options);
@@ -194,11 +194,12 @@ impl<'a, 'l> Compilation<'a, 'l> {
                 static_only: options.static_only,
                 findings: &mut self.findings,
                 annotations: &mut annotations,
+                shared: &mut self.front.shared,
                 recorder: self.survey.as_mut().map(|survey| &mut survey.recorder),
             });
             match item {
                 Item::Expr(expr) if is_main && position + 1 == module.items.len() => {
-                    result = Some(checker.result(*expr));
+                    result = Some(checker.result(*expr, &mut self.chain));
                 }
                 Item::Expr(expr) => checker.statement(*expr, &mut self.chain),
                 Item::Let(definition) => checker.top_level_definition(definition, &mut self.chain),

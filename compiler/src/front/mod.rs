@@ -9,13 +9,12 @@ mod survey;
 
 use std::path::Path;
 
-use hashbrown::HashSet;
 use lariat_vm::{Base, HostFunction};
 pub use loader::{Loader, Origin};
 pub use loosen::Loosening;
 
 use crate::cc::{Entry, Program, Variable};
-use crate::check::{Environment, Mark, Predefined};
+use crate::check::{Environment, Mark, Predefined, SharedFunctions};
 use crate::diagnostic::Diagnostic;
 use crate::source::SourceMap;
 use crate::symbols::HostSignature;
@@ -82,6 +81,7 @@ pub struct Front {
     /// The environment as the latest source found it.
     before_latest: Mark,
     modules: Modules,
+    shared: SharedFunctions,
 }
 
 impl Front {
@@ -89,11 +89,12 @@ impl Front {
         let mut program = Program::default();
         Front {
             options,
-            predefined: Predefined::new(&mut program.symbols.names),
+            predefined: Predefined::new(&mut program.symbols),
             program,
             sources: SourceMap::default(),
             environment: Environment::default(),
             modules: Modules::default(),
+            shared: SharedFunctions::default(),
             before_latest: Mark::default(),
         }
     }
@@ -114,6 +115,7 @@ impl Front {
     pub fn add_source(&mut self, source: Source<'_>, loader: Option<&mut dyn Loader>) -> Checked {
         self.before_latest = self.environment.mark();
         self.modules.begin_source();
+        self.shared.begin_source();
         let checked = Compilation::run(self, source, loader, None);
         if checked.entry.is_none() || !self.options.interactive {
             self.roll_back();
@@ -133,7 +135,7 @@ impl Front {
             return Vec::new();
         }
         let importable = self.modules.exports().values().flat_map(|exports| exports.reachable_variables());
-        let reachable: HashSet<Variable> = self.environment.reachable_variables().chain(importable).collect();
+        let reachable = self.shared.with_mentioned(self.environment.reachable_variables().chain(importable));
         variables.extract_if(.., |variable| !reachable.contains(variable)).collect()
     }
 

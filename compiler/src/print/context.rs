@@ -15,19 +15,19 @@ impl Level {
             Literal(literal) => Level::of_literal(literal),
             Negate(..) | DynamicNegate(_) | For { .. } | While { .. } | If { .. } | Match { .. } => Level::Unary,
             Lambda { .. } | Let { .. } | LetRec { .. } => Level::Unary,
-            ClassifierLambda(..) | Assume { .. } | Here(..) | Innermost { .. } => Level::Unary,
+            ClassifierLambda(..) | Assume { .. } | Here(..) => Level::Unary,
             Apply(..) | Discharge(_) | DynamicDischarge(_) | Construct(_, Some(_)) => Level::Application,
             NewArray { .. } | Length(_) | Ref(..) | Show(_) | Print(_) => Level::Application,
-            Lift(..) | DynamicLift(_) | Run(..) | CloseResult(_) => Level::Application,
+            Lift { .. } | Run(..) | CloseResult(_) => Level::Application,
             Overloaded { operation: cc::Overloaded::Operator(operator), .. } => Level::of_operator(operator),
             Overloaded { operation: cc::Overloaded::Negate, .. } => Level::Unary,
-            Overloaded { .. } | LiftData { .. } | Genlet(_) | TypeOf(_) | Block { .. } => Level::Application,
+            Overloaded { .. } | Genlet(_) | TypeOf(_) | Block { .. } => Level::Application,
             ExactTag(..) | Hoisted { .. } => Level::Application,
             Index { .. } | Field { .. } | Instantiate(..) | Cast { .. } => Level::Postfix,
             Deref(_) | Splice(_) => Level::Prefix,
             Abort { .. } | Record { .. } | Update { .. } => Level::Atom,
-            LateQuote { .. } | VariableCode { .. } | LateSplice { .. } | TypeSplice { .. } => Level::Atom,
-            Variable(_) | Builtin(_) | Host(_) | Construct(_, None) | Tuple(_) | Array(..) | Quote(..) => Level::Atom,
+            Quote { .. } | VariableCode { .. } | LateSplice { .. } | TypeSplice { .. } => Level::Atom,
+            Variable(_) | Builtin(_) | Host(_) | Construct(_, None) | Tuple(_) | Array(..) => Level::Atom,
         }
     }
 
@@ -84,13 +84,7 @@ impl Context {
             If { otherwise, .. } if self.follower == Follower::Else => is_unit(tree[otherwise]),
             If { .. } => self.follower == Follower::Operator,
             Match { .. } => self.follower != Follower::Closer,
-            Lambda { .. }
-            | Let { .. }
-            | LetRec { .. }
-            | ClassifierLambda(..)
-            | Assume { .. }
-            | Here(..)
-            | Innermost { .. } => {
+            Lambda { .. } | Let { .. } | LetRec { .. } | ClassifierLambda(..) | Assume { .. } | Here(..) => {
                 matches!(self.follower, Follower::Semicolon | Follower::Operator)
             }
             _ => false,

@@ -135,9 +135,7 @@ impl<'a> Printer<'a> {
             | Term::Show(_)
             | Term::Print(_)
             | Term::Overloaded { .. }
-            | Term::Lift(..)
-            | Term::DynamicLift(_)
-            | Term::LiftData { .. }
+            | Term::Lift { .. }
             | Term::Genlet(_)
             | Term::TypeOf(_)
             | Term::Block { .. }
@@ -173,9 +171,7 @@ impl<'a> Printer<'a> {
                 self.function(subject);
                 self.put([Text(" •★")]);
             }
-            Term::Quote(classifier, body) | Term::LateQuote { classifier, body, .. } => {
-                self.quote(enclosed(body), classifier)
-            }
+            Term::Quote { classifier, body, .. } => self.quote(enclosed(body), classifier),
             Term::VariableCode { variable, scope, .. } => self.quote(Name(variable), Classifier::Free(scope)),
             Term::Splice(code) => self.put([Text("~"), Piece::Term(code, context.last(Level::Prefix))]),
             Term::LateSplice { ty, code } => {
@@ -193,10 +189,6 @@ impl<'a> Printer<'a> {
             }
             Term::Here(classifier, body) => {
                 self.abstraction([Text("here "), bound(classifier), Text(".")], body, context)
-            }
-            Term::Innermost { parts, classifier, body } => {
-                self.innermost(classifier, &tree[parts]);
-                self.rest_of_chain(body, context);
             }
         }
     }
@@ -301,7 +293,7 @@ fn group_of(term: Term) -> Option<Group> {
     use Term::*;
     match term {
         Let { .. } | LetRec { .. } | Sequence(..) | If { .. } | For { .. } | While { .. } => Some(Group::Block),
-        Match { .. } | Innermost { .. } => Some(Group::Block),
+        Match { .. } => Some(Group::Block),
         Lambda { .. } | ClassifierLambda(..) | Assume { .. } | Here(..) => Some(Group::Lines),
         Cast { .. } => Some(Group::Filled),
         Literal(_) | Negate(..) | DynamicNegate(_) => None,

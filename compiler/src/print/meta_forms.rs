@@ -1,12 +1,12 @@
 //! The pieces of the forms that generated code never has. A form that acts on ★ is marked with one.
 
 use super::context::{Context, Follower};
-use super::document::Break::{Flush, Indented, TightIndented};
+use super::document::Break::{Indented, TightIndented};
 use super::document::Group;
 use super::forms::enclosed;
-use super::printer::Piece::{self, Begin, Break, End, Name, Text};
+use super::printer::Piece::{self, Begin, Break, End, Text};
 use super::printer::Printer;
-use crate::cc::{Binding, Order, TermId};
+use crate::cc::{Order, TermId};
 use crate::syntax::Level;
 use crate::types::{Classifier, ClassifierId, Type, TypeId};
 
@@ -50,14 +50,5 @@ impl<'a> Printer<'a> {
             Order::After => self.put([enclosed(term), Break(Indented), Text("where ")].into_iter().chain(splice)),
         }
         self.put([Text(")"), End]);
-    }
-
-    pub fn innermost(&mut self, classifier: ClassifierId, parts: &[Binding]) {
-        self.put([Begin(Group::Lines), Text("innermost "), bound(classifier)]);
-        for (position, part) in parts.iter().enumerate() {
-            let separator = if position == 0 { " of" } else { "," };
-            self.put([Text(separator), Break(Indented), Name(part.variable), Text(" = "), enclosed(part.value)]);
-        }
-        self.put([Break(Flush), Text("in"), End]);
     }
 }

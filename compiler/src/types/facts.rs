@@ -1,11 +1,9 @@
 //! What is known of each type without walking it. Types share their parts, so a walk can take exponential time.
 
+pub use lariat_vm::code::{MAX_TYPE_DEPTH, MAX_TYPE_SIZE};
+
 use super::{Classifier, ClassifierId, Shows, Type};
 
-/// The most nodes, with shared parts unfolded, in a type that is cast or compared with a different one.
-pub const MAX_TYPE_SIZE: u32 = 1_000_000;
-/// The deepest that a type may nest.
-pub const MAX_TYPE_DEPTH: u32 = 200_000;
 /// The most distinct types in one program.
 pub const MAX_TYPE_COUNT: usize = 5_000_000;
 

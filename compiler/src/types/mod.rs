@@ -169,6 +169,20 @@ impl Type {
         pair.into_iter().flatten().chain(rest.iter().copied())
     }
 
+    /// The same node over other parts.
+    pub fn map_parts(&self, mut replace: impl FnMut(TypeId) -> TypeId) -> Type {
+        match *self {
+            Type::Unknown | Type::Base(_) | Type::Variant(_) | Type::Late(_) => self.clone(),
+            Type::Function(parameter, result) => Type::Function(replace(parameter), replace(result)),
+            Type::Tuple(ref parts) => Type::Tuple(parts.iter().copied().map(replace).collect()),
+            Type::Ref(content) => Type::Ref(replace(content)),
+            Type::Array(element) => Type::Array(replace(element)),
+            Type::Code(code, classifier) => Type::Code(replace(code), classifier),
+            Type::Forall(name, body) => Type::Forall(name, replace(body)),
+            Type::Constraint(lower, upper, body) => Type::Constraint(lower, upper, replace(body)),
+        }
+    }
+
     /// The static classifiers that this node itself names.
     pub fn classifiers(&self) -> impl Iterator<Item = Classifier> {
         match *self {

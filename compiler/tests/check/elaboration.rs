@@ -17,7 +17,7 @@ fn checks(program: &str) -> Vec<String> {
                 checks.push(format!("{label}: {} => {}", front.type_text(from, 80), front.type_text(to, 80)));
             }
             Term::Here(..) => checks.push("here".to_owned()),
-            Term::Innermost { parts, .. } => checks.push(format!("innermost of {}", tree[parts].len())),
+            Term::ExactTag(..) => checks.push("exact tag".to_owned()),
             Term::CloseResult(_) => checks.push(format!("close {label}")),
             _ => {}
         }

@@ -228,9 +228,6 @@ instructions! {
     Cast { slot: Slot, coercion: Descriptor } pops table.slots(*coercion), Nothing;
     /// Pops the coercion's scopes, and composes it into the cast that this frame's result will go through.
     CastOnReturn { coercion: Descriptor } pops table.slots(*coercion), Nothing;
-    /// For a part of a ★ quote. Pops the coercion's scopes and casts the code in `slot`; checks that its tag encloses
-    /// *here*; leaves the bare code in `slot`, and the inner of the tag and `innermost` in `innermost`.
-    CastPart { slot: Slot, innermost: Slot, coercion: Descriptor } pops table.slots(*coercion), Nothing;
 
     /// Closes the scope that was opened last.
     CloseScope {} pops 0, Nothing;
@@ -243,18 +240,15 @@ instructions! {
 impl Instruction {
     /// Whether it applies a coercion or a check of its own. `Concatenate` serves both `String` and ★, and is not counted.
     pub fn is_cast(&self) -> bool {
-        use Primitive::{CastResult, CheckClosed, CheckConstraint, DynamicAbs, DynamicLift, DynamicNegate};
+        use Primitive::{CastResult, CheckClosed, CheckConstraint, DynamicAbs, DynamicNegate};
         match self {
-            Self::Cast { .. } | Self::CastOnReturn { .. } | Self::CastPart { .. } | Self::Dynamic { .. } => true,
+            Self::Cast { .. } | Self::CastOnReturn { .. } | Self::Dynamic { .. } => true,
             Self::Branch { operands, .. } => *operands == Compared::Dynamic,
             Self::BranchRecord { .. } => true,
             Self::Primitive { primitive: Primitive::CheckField | Primitive::ReadField(_), .. } => true,
             Self::Supply { check, .. } => *check != Descriptor::IDENTITY,
             Self::Primitive { primitive, .. } => {
-                matches!(
-                    primitive,
-                    CastResult | CheckClosed | CheckConstraint | DynamicAbs | DynamicLift | DynamicNegate
-                )
+                matches!(primitive, CastResult | CheckClosed | CheckConstraint | DynamicAbs | DynamicNegate)
             }
             _ => false,
         }
@@ -267,7 +261,7 @@ impl Instruction {
             Call { function, .. } | TailCall { function, .. } => function.is_none(),
             Dynamic { .. } | Box { .. } | Supply { .. } | Build { .. } | Primitive { .. } => true,
             Deref { .. } | Assign { .. } | Index { .. } | SetIndex { .. } => true,
-            Cast { .. } | CastOnReturn { .. } | CastPart { .. } => true,
+            Cast { .. } | CastOnReturn { .. } => true,
             _ => false,
         }
     }

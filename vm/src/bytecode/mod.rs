@@ -9,7 +9,7 @@ mod verify;
 pub use instruction::{Content, Field, Instruction, Outcome};
 pub use operand::{
     Aggregate, BitOperator, Compared, Constant, ConstantId, FloatFunction, FunctionId, GlobalId, Operand, Primitive,
-    Slot, StaticId, Target, TemplateId,
+    Slot, Staging, StaticId, Target, TemplateId,
 };
 pub use shape::StackShape;
 
@@ -46,6 +46,8 @@ pub enum Abstraction {
     Classifier,
     /// The argument is `()`, and the first two captures are the constraint's scopes.
     Constraint,
+    /// A term, as for `Term`. It is a `bind` or a `define`, which must learn where it is called.
+    Inserter,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -1,6 +1,7 @@
 //! What an instruction can name.
 
 use crate::builtin::Builtin;
+use crate::code::{BlockKind, SiteId};
 use crate::coercion::Label;
 use crate::value::Word;
 use crate::variants::ConstructorTag;
@@ -53,8 +54,15 @@ id_type! {
 }
 
 impl TemplateId {
-    /// The template of `lift`, whose one part is the constant.
+    // The machine's own, whose parts the module `code` lists.
     pub const LIFTED: TemplateId = TemplateId::new(0);
+    pub const GENLET: TemplateId = TemplateId::new(1);
+    pub const BOUND: TemplateId = TemplateId::new(2);
+    pub const DEFINED: TemplateId = TemplateId::new(3);
+    pub const LET_BLOCK: TemplateId = TemplateId::new(4);
+    pub const LET_REC_BLOCK: TemplateId = TemplateId::new(5);
+    pub const LINK: TemplateId = TemplateId::new(6);
+    pub const FIRST_QUOTE: TemplateId = TemplateId::new(7);
 }
 
 /// Where an instruction finds an input. Naming a local or a constant fuses its push into the instruction.
@@ -145,8 +153,10 @@ pub enum Aggregate {
     Variant(ConstructorTag),
     Ref,
     Array,
-    /// The parts are code, scopes, or the constant of `lift`.
+    /// The parts are code, scopes and lifted values.
     Code(TemplateId),
+    /// The value of a ★ quote with no late type. The parts are its node, 0 for no coercion, and *here*.
+    TaggedCode,
     /// The parts are the captures.
     Closure(FunctionId),
 }
@@ -180,9 +190,42 @@ pub enum Primitive {
     CastResult,
     DynamicNegate,
     DynamicAbs,
-    DynamicLift,
+    Staging(Staging),
     /// The check of `•★`. Gives back its argument.
     CheckConstraint,
     /// Blames if its ★ argument is open code. Gives back its argument.
     CheckClosed,
+}
+
+/// The primitives of generic generators. Each line gives the arguments, and then the result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Staging {
+    /// Parent scope, instance: as `OpenScope`, for a binder whose variables have late types.
+    OpenLateScope(Binder),
+    /// Instance, node: the instance after that part.
+    Arrive,
+    /// Instance, `Type`: the instance after that type splice.
+    ArriveType,
+    /// Node, last instance, and *here* or `()`: the value of a quote whose type is late.
+    Seal,
+    /// The node of a variable whose type is late: its code.
+    Variable(SiteId),
+    /// Value: code that builds a copy. Unless `arrays`, an array in it is blamed.
+    Lift { site: SiteId, arrays: bool },
+    /// Code: its `Type`.
+    TypeOf,
+    /// Code: the variable that names it.
+    Genlet,
+    /// *Here*: a block, whose first field is its new scope.
+    OpenBlock(Binder),
+    /// Block, the code of its body, *here*: the code of the whole.
+    CloseBlock(BlockKind),
+    /// `()`: the place of the call that has just entered an inserter.
+    CallSite,
+    /// Place, block, code: the new variable.
+    Bind,
+    /// Place, block, `Type`, the function that generates the code: the new variable.
+    Declare,
+    /// Place, block, variable, its code: the variable.
+    Define,
 }

@@ -148,10 +148,9 @@ impl<'a> Verifier<'a> {
             Instruction::Build { aggregate: Aggregate::Closure(id), ref parts } => {
                 require(parts.len() == callee(id).captures as usize, "has the wrong number of captures")
             }
-            Instruction::Primitive { .. }
-            | Instruction::Cast { .. }
-            | Instruction::CastOnReturn { .. }
-            | Instruction::CastPart { .. } => require(all_values(popped), "pops what is not a value"),
+            Instruction::Primitive { .. } | Instruction::Cast { .. } | Instruction::CastOnReturn { .. } => {
+                require(all_values(popped), "pops what is not a value")
+            }
             _ => Ok(()),
         }
     }

@@ -7,7 +7,7 @@ use super::shortcuts::Route;
 use crate::coercion::{ClassifierRef, Conflict, Descriptor, Ground, GroundId, Shape, SlotScopes};
 use crate::heap::ObjectKind;
 use crate::scopes::ScopeId;
-use crate::trap::{Misfit, Trap, Trapped};
+use crate::trap::{Escape, Misfit, Trap, Trapped};
 use crate::value::Word;
 use crate::{Base, ScopeOrigin};
 
@@ -104,7 +104,11 @@ impl Caster<'_> {
         let misfit = match conflict {
             Conflict::Type { expected, .. } => Misfit::Ground(expected),
             Conflict::CodeType { found, expected } => Misfit::CodeType { found, expected },
-            Conflict::Scope { from, to } => Misfit::Scope { from: origin(from), to: origin(to) },
+            Conflict::Scope { from: from @ ClassifierRef::Bound(_), to }
+            | Conflict::Scope { from, to: to @ ClassifierRef::Bound(_) } => {
+                Misfit::Scope { from: origin(from), to: origin(to), escape: Escape::Unknown }
+            }
+            Conflict::Scope { from, to } => self.extrusion(value, resolve(from, scopes), resolve(to, scopes)),
         };
         misfit.blame(Some(self.tables.descriptors.span(label)), value)
     }

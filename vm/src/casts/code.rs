@@ -4,11 +4,42 @@
 use super::Caster;
 use super::apply::resolve;
 use crate::Span;
+use crate::code::{CodeRef, FreeVariables};
 use crate::coercion::{Descriptor, Middle, Shape};
 use crate::heap::{Header, ObjectKind};
 use crate::scopes::ScopeId;
-use crate::trap::{Misfit, Trapped};
+use crate::trap::{Escape, Misfit, Trapped};
 use crate::value::Word;
+use crate::view::ValueRef;
+
+/// What a code value says of its scope.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Tag {
+    /// Its type names its classifier.
+    Static,
+    /// It had this classifier, before a cast to ★.
+    Claimed(ScopeId),
+    /// A ★ quote made it here. Its tag is the innermost scope of a free variable, which is this one or encloses it.
+    /// That is worked out only when this scope would fail a check.
+    AtMost(ScopeId),
+}
+
+impl Tag {
+    /// The tag, or a scope inside it.
+    #[inline(always)]
+    pub fn bound(self) -> Option<ScopeId> {
+        match self {
+            Tag::Static => None,
+            Tag::Claimed(scope) | Tag::AtMost(scope) => Some(scope),
+        }
+    }
+
+    /// The tag after a cast that gives `claim` to code whose classifier is static.
+    #[inline(always)]
+    pub fn or_claim(self, claim: Option<ScopeId>) -> Tag {
+        if self == Tag::Static { claim.map_or(self, Tag::Claimed) } else { self }
+    }
+}
 
 /// A code value, taken apart.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,34 +47,41 @@ pub(crate) struct TaggedCode {
     pub node: Word,
     /// From the node's own type. That is static, so this has no head.
     pub ty: Descriptor,
-    /// `None` if the classifier is static.
-    pub tag: Option<ScopeId>,
+    pub tag: Tag,
 }
 
 impl TaggedCode {
-    pub const HEADER: Header = Header::new(ObjectKind::CastCode, 0, 3);
+    /// The detail in the header of code whose tag is `AtMost`.
+    pub const AT_MOST: usize = 1;
 
     /// `None` if the value is not code.
     #[inline(always)]
     pub fn of(value: Word) -> Option<TaggedCode> {
         let object = value.object()?;
-        if !object.header().is(ObjectKind::CastCode) {
-            return object.header().is(ObjectKind::Code).then_some(TaggedCode {
+        let header = object.header();
+        if !header.is(ObjectKind::CastCode) {
+            return header.is(ObjectKind::Code).then_some(TaggedCode {
                 node: value,
                 ty: Descriptor::IDENTITY,
-                tag: None,
+                tag: Tag::Static,
             });
         }
-        let (ty, tag) = (Descriptor::from_bits(object.field(1).as_int() as u64), object.field(2));
-        Some(TaggedCode { node: object.field(0), ty, tag: tag.is_scope().then(|| tag.as_scope()) })
+        let tag = match object.field(2) {
+            Word::UNIT => Tag::Static,
+            scope if header.detail() == TaggedCode::AT_MOST => Tag::AtMost(scope.as_scope()),
+            scope => Tag::Claimed(scope.as_scope()),
+        };
+        Some(TaggedCode { node: object.field(0), ty: Descriptor::from_bits(object.field(1).as_int() as u64), tag })
     }
 
-    /// The fields of the object that it needs, unless its type is static.
+    /// The header and the fields of the object that it needs, unless its type is static.
     #[inline(always)]
-    pub fn fields(self) -> Option<[Word; 3]> {
+    pub fn object(self) -> Option<(Header, [Word; 3])> {
         debug_assert!(self.ty.head().is_none(), "a label would not fit in an `Int`");
-        let is_static = self.ty == Descriptor::IDENTITY && self.tag.is_none();
-        (!is_static).then(|| [self.node, Word::int(self.ty.bits() as i64), self.tag.map_or(Word::UNIT, Word::scope)])
+        let detail = if matches!(self.tag, Tag::AtMost(_)) { TaggedCode::AT_MOST } else { 0 };
+        let fields = [self.node, Word::int(self.ty.bits() as i64), self.tag.bound().map_or(Word::UNIT, Word::scope)];
+        (self.ty != Descriptor::IDENTITY || self.tag != Tag::Static)
+            .then_some((Header::new(ObjectKind::CastCode, detail, 3), fields))
     }
 }
 
@@ -62,10 +100,10 @@ impl Caster<'_> {
             return Err(self.blame(value, code.ty, &[]));
         }
         if let Some((to, label)) = check {
-            let (from, label) = (code.tag.take().unwrap_or(ScopeId::EMPTY), self.tables.descriptors.span(label));
+            let (from, label) = (std::mem::replace(&mut code.tag, Tag::Static), self.tables.descriptors.span(label));
             self.check_scope(value, from, resolve(to, scopes), Some(label))?;
         }
-        code.tag = code.tag.or(tag.map(|tag| resolve(tag, scopes)));
+        code.tag = code.tag.or_claim(tag.map(|tag| resolve(tag, scopes)));
         Ok(code)
     }
 
@@ -74,30 +112,37 @@ impl Caster<'_> {
         Ok(self.code_value(code))
     }
 
+    #[inline]
     pub fn code_value(&mut self, code: TaggedCode) -> Word {
-        code.fields().map_or(code.node, |fields| self.heap.headed(TaggedCode::HEADER, |index| fields[index]))
+        code.object().map_or(code.node, |(header, fields)| self.heap.headed(header, |index| fields[index]))
     }
 
-    /// Casts a part of a ★ quote, and checks its tag against *here*. Gives the bare code and the tag.
-    pub fn cast_part(
-        &mut self,
-        value: Word,
-        coercion: Descriptor,
-        scopes: &[Word],
-        here: ScopeId,
-    ) -> Trapped<(Word, ScopeId)> {
-        self.count_cast(coercion);
-        self.project(value, coercion, scopes)?;
-        let code = self.recast(value, coercion, scopes)?;
-        let tag = code.tag.unwrap_or(ScopeId::EMPTY);
-        self.check_scope(value, tag, here, None).map(|()| (code.node, tag))
-    }
-
-    /// Blames unless `from <: to`. With no label, it blames the running operation.
-    pub fn check_scope(&mut self, code: Word, from: ScopeId, to: ScopeId, label: Option<Span>) -> Trapped<()> {
-        if self.scopes.encloses(from, to) {
+    /// Blames unless the tag of `code` encloses `to`. With no label, it blames the running operation.
+    pub fn check_scope(&mut self, code: Word, tag: Tag, to: ScopeId, label: Option<Span>) -> Trapped<()> {
+        let bound = tag.bound().unwrap_or(ScopeId::EMPTY);
+        if self.scopes.encloses(bound, to) {
             return Ok(());
         }
-        Err(Misfit::Scope { from: self.scopes.origin(from), to: self.scopes.origin(to) }.blame(label, code))
+        if let Tag::AtMost(_) = tag {
+            let exact = self.free.innermost(CodeRef::of_node(code.unproxied(), self.tables), self.scopes);
+            if exact.is_none_or(|free| self.scopes.is_ancestor(free.scope, to)) {
+                return Ok(());
+            }
+        }
+        Err(self.extrusion(code, bound, to).blame(label, code))
+    }
+
+    /// Why `value`, which belongs to `from`, cannot go to `to`. A variable that is really free explains it best.
+    #[cold]
+    pub(super) fn extrusion(&self, value: Word, from: ScopeId, to: ScopeId) -> Misfit {
+        let code = CodeRef::new(ValueRef::new(value, self.tables));
+        let (from, escape) = match code.map(|code| FreeVariables::default().innermost(code, self.scopes)) {
+            Some(Some(free)) if !self.scopes.is_ancestor(free.scope, to) => {
+                (free.scope, Escape::Mention(free.mention, free.scope))
+            }
+            Some(_) => (from, Escape::Claim),
+            None => (from, Escape::Unknown),
+        };
+        Misfit::Scope { from: self.scopes.origin(from), to: self.scopes.origin(to), escape }
     }
 }

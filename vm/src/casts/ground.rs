@@ -62,7 +62,9 @@ impl Tables {
             ObjectKind::Variant => variant(object.header().detail()),
             ObjectKind::String => Ground::Base(Base::String),
             ObjectKind::Float => Ground::Base(Base::Float),
-            ObjectKind::Function | ObjectKind::Partial | ObjectKind::FunctionProxy => Ground::Function,
+            ObjectKind::Function | ObjectKind::Inserter | ObjectKind::Partial | ObjectKind::FunctionProxy => {
+                Ground::Function
+            }
             ObjectKind::Forall | ObjectKind::ForallProxy => Ground::Forall,
             ObjectKind::Constraint | ObjectKind::ConstraintProxy => {
                 Ground::Constraint(ClassifierRef::Empty, ClassifierRef::Empty)

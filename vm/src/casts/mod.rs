@@ -10,8 +10,9 @@ mod shortcuts;
 use hashbrown::HashMap;
 
 pub(crate) use self::apply::{constraint_of, scope_values};
-pub(crate) use self::code::TaggedCode;
+pub(crate) use self::code::{Tag, TaggedCode};
 pub(crate) use self::shortcuts::{CallShortcut, Guard, ReturnCast, Route, Shortcuts};
+use crate::code::FreeVariables;
 use crate::coercion::{Descriptor, Plans};
 use crate::frames::CallStack;
 use crate::heap::Heap;
@@ -46,6 +47,7 @@ pub(crate) struct Caster<'m> {
     pub state: &'m mut Casts,
     pub heap: &'m mut Heap,
     pub scopes: &'m mut Scopes,
+    pub free: &'m mut FreeVariables,
     pub tables: &'m mut Tables,
     pub mode: Mode,
     pub calls: CallStack<'m>,

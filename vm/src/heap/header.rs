@@ -39,11 +39,14 @@ pub(crate) enum ObjectKind {
     Array = 0x22,
     /// The parts of a quote. Detail: the quote's template.
     Code = 0x24,
+    /// As `Function`, for a `bind` or a `define`. No fast path takes it, so the machine sees where it is called.
+    Inserter = 0x26,
     /// As `FunctionProxy`.
     RefProxy = 0x28,
     /// As `FunctionProxy`.
     ArrayProxy = 0x2a,
-    /// Code whose type holds ★: the node, the coercion on its type as an `Int`, and its tag or `()`.
+    /// Code whose type holds ★: the node, the coercion on its type as an `Int`, and its tag or `()`. Detail:
+    /// whether that scope only bounds the tag.
     CastCode = 0x2c,
 }
 
@@ -64,7 +67,7 @@ impl ObjectKind {
 
     #[inline(always)]
     pub fn is_closure(self) -> bool {
-        matches!(self, ObjectKind::Function | ObjectKind::Forall | ObjectKind::Constraint)
+        matches!(self, ObjectKind::Function | ObjectKind::Forall | ObjectKind::Constraint | ObjectKind::Inserter)
     }
 
     #[inline(always)]
@@ -76,7 +79,7 @@ impl ObjectKind {
         use ObjectKind::*;
         match self {
             Tuple | Variant | String | Float => Category::Data,
-            Function | Forall | Constraint | Partial => Category::Closures,
+            Function | Forall | Constraint | Inserter | Partial => Category::Closures,
             FunctionProxy | ForallProxy | ConstraintProxy | RefProxy | ArrayProxy => Category::Proxies,
             Ref => Category::Cells,
             Array => Category::Arrays,

@@ -108,6 +108,7 @@ pub(super) fn closure_header(function: &Function) -> Header {
         Abstraction::Term => ObjectKind::Function,
         Abstraction::Classifier => ObjectKind::Forall,
         Abstraction::Constraint => ObjectKind::Constraint,
+        Abstraction::Inserter => ObjectKind::Inserter,
     };
     Header::new(kind, function.arity as usize, 1 + function.captures as usize)
 }

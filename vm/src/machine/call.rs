@@ -50,6 +50,9 @@ impl Machine {
             if callee.kind() == ObjectKind::Partial {
                 callee = self.spread(callee, arguments)?;
             }
+            if callee.kind() == ObjectKind::Inserter {
+                self.stage.call_site = self.caster().calls.current_span();
+            }
             self.registers.ip = Address::from_value(callee.field(0));
             Flow::Enter
         };

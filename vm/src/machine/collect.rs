@@ -39,6 +39,7 @@ impl Machine {
     pub(crate) fn collect(&mut self) -> Trapped<()> {
         let top_frame = self.images.containing(self.registers.ip).safe_point(self.registers.ip);
         let stack_bytes = self.stack_bytes() + top_frame.height as usize * WORD;
+        self.free.forget();
         let mut collection = Collection::start(&mut self.heap, &mut self.scopes);
         let mut unscanned = Vec::new();
 
@@ -82,7 +83,11 @@ impl Machine {
         collection.finish(self.settings.collect_always);
         self.images.sweep();
 
-        let live = self.heap.used_bytes() + self.scopes.live_bytes() + self.generated_bytes() + stack_bytes;
+        let live = self.heap.used_bytes()
+            + self.scopes.live_bytes()
+            + self.generated_bytes()
+            + self.stage.made_bytes
+            + stack_bytes;
         let statics: usize = self.images.iter().map(|image| image.statics.len() * WORD).sum();
         let visited = live + self.scopes.table_bytes() / 4 + statics + self.globals.len() * WORD;
         self.recorder.collections += 1;

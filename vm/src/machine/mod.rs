@@ -17,12 +17,14 @@ pub(crate) use services::Request;
 use self::recorder::Recorder;
 use crate::bytecode::{GlobalId, Slot};
 use crate::casts::{Caster, Casts};
+use crate::code::FreeVariables;
 use crate::contents::Contents;
 use crate::frames::{Address, CallStack, Flow, Images, Registers, Stack, Stubs};
 use crate::heap::Heap;
 use crate::measure::most_first;
 use crate::scopes::{ScopeId, Scopes};
 use crate::signal::{Interrupter, Signal};
+use crate::staging::{Builder, Stage};
 pub(crate) use crate::trap::{Trap, Trapped};
 use crate::value::Word;
 use crate::view::ValueRef;
@@ -49,6 +51,8 @@ pub struct Machine {
     pub(crate) entering: bool,
     pub(crate) mode: Mode,
     pub(crate) casts: Casts,
+    stage: Stage,
+    free: FreeVariables,
     pub(crate) stubs: Stubs,
     pub(crate) recorder: Recorder,
     pub(crate) result: Word,
@@ -69,6 +73,8 @@ impl Machine {
             trap: None,
             entering: false,
             casts: Casts::default(),
+            stage: Stage::default(),
+            free: FreeVariables::default(),
             recorder: Recorder::default(),
             result: Word::UNIT,
             stack,
@@ -131,9 +137,15 @@ impl Machine {
 
     #[inline(always)]
     pub(crate) fn caster(&mut self) -> Caster<'_> {
-        let Machine { casts, heap, scopes, tables, images, stubs, registers, .. } = self;
+        self.builder().caster
+    }
+
+    #[inline(always)]
+    fn builder(&mut self) -> Builder<'_> {
+        let Machine { casts, heap, scopes, free, tables, images, stubs, registers, stage, settings, .. } = self;
         let calls = CallStack { images, stubs, registers, place: self.place, entering: self.entering };
-        Caster { state: casts, heap, scopes, tables, mode: self.mode, calls }
+        let caster = Caster { state: casts, heap, scopes, free, tables, mode: self.mode, calls };
+        Builder { stage, caster, settings }
     }
 
     #[inline(always)]

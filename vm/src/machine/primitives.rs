@@ -2,8 +2,8 @@
 
 use super::builtins::call_builtin;
 use super::{Machine, Trap, Trapped};
-use crate::bytecode::{Primitive, TemplateId};
-use crate::casts::{TaggedCode, constraint_of};
+use crate::bytecode::Primitive;
+use crate::casts::{Tag, TaggedCode, constraint_of};
 use crate::coercion::{ClassifierRef, Descriptor, Ground};
 use crate::heap::{Heap, LARGE_WORDS, Object, ObjectKind};
 use crate::scopes::ScopeId;
@@ -65,22 +65,13 @@ impl Machine {
                 &[],
             )?,
             Primitive::DynamicNegate => self.dynamic_negation(first)?,
-            Primitive::DynamicLift => self.dynamic_lift(first)?,
+            Primitive::Staging(operation) => self.builder().run(operation, arguments)?,
             Primitive::CheckConstraint => self.check_constraint(first).map(|()| first)?,
             Primitive::CheckClosed => {
-                let tag = TaggedCode::of(first).and_then(|code| code.tag).unwrap_or(ScopeId::EMPTY);
+                let tag = TaggedCode::of(first).map_or(Tag::Static, |code| code.tag);
                 self.caster().check_scope(first, tag, ScopeId::EMPTY, None).map(|()| first)?
             }
         }))
-    }
-
-    fn dynamic_lift(&mut self, value: Word) -> Trapped<Word> {
-        let ground @ Ground::Base(_) = self.tables.ground_of(value) else {
-            return Err(Misfit::NotBase.blame(None, value));
-        };
-        let node = self.heap.joined(ObjectKind::Code, TemplateId::LIFTED.index(), &[value], &[]);
-        let ty = self.tables.descriptors.hypercoercion(ground, None, Descriptor::IDENTITY, true)?;
-        Ok(self.caster().code_value(TaggedCode { node, ty, tag: None }))
     }
 
     fn check_constraint(&mut self, value: Word) -> Trapped<()> {

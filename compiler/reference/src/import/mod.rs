@@ -90,11 +90,6 @@ impl<'a> Importer<'a> {
                 let quote = Form::Quote(self.types.classifier(source::Classifier::Free(scope))?);
                 Ok(vec![Term::new(quote, vec![code], stage, place)])
             }
-            cc::Term::Innermost { parts, body, .. } => {
-                let parts = self.terms(tree[parts].iter().map(|part| part.value), stage)?;
-                let checked = parts.iter().map(|part| part.rewrite(Form::InScope, vec![part.clone()]));
-                Ok(checked.chain([self.term(body, stage)?]).collect())
-            }
             _ => self.terms(tree.children(id), stage),
         }
     }
@@ -159,20 +154,17 @@ impl<'a> Importer<'a> {
             }
             T::Discharge(_) => Form::Discharge,
             T::DynamicDischarge(_) => Form::DynamicDischarge,
-            T::Quote(classifier, _) => Form::Quote(self.types.classifier(classifier)?),
-            T::LateQuote { classifier, late, ty, .. } => {
+            T::Quote { classifier, late, .. } if tree[late].is_empty() => {
+                Form::Quote(self.types.classifier(classifier)?)
+            }
+            T::Quote { classifier, late, ty, .. } => {
                 let (late, ty) = (self.late_types(&tree[late])?, self.ty(ty)?);
                 Form::LateQuote(self.types.classifier(classifier)?, Rc::new(LateQuote { ty, late }))
             }
             T::VariableCode { ty, .. } => Form::VariableCode(self.ty(ty)?),
             T::ExactTag(..) => Form::ExactTag,
             T::Here(classifier, _) => Form::Here(self.binder(&[], Some(classifier))?.into()),
-            T::Innermost { parts, classifier, .. } => {
-                Form::Innermost(self.binder(&bound(parts), Some(classifier))?.into())
-            }
-            T::Lift(base, _) => Form::Lift { ty: Type::base(base), arrays: true },
-            T::DynamicLift(_) => Form::DynamicLift,
-            T::LiftData { ty, arrays, .. } => Form::Lift { ty: self.ty(ty)?, arrays },
+            T::Lift { ty, arrays, .. } => Form::Lift { ty: self.ty(ty)?, arrays },
             T::Genlet(_) => Form::Genlet,
             T::TypeOf(_) => Form::TypeOf,
             T::Block { kind, scope, .. } => Form::Block(kind, scope),

@@ -135,9 +135,12 @@ impl Stepper<'_> {
                     Stage::Code => Mismatch::CodeType { expected, found, code: text },
                 }
             }
-            Collision::Scope { from, to } => {
-                Mismatch::Scope { code: text, from: self.scopes.origin(from), to: self.scopes.origin(to) }
-            }
+            Collision::Scope { from, to } => Mismatch::Scope {
+                code: text,
+                from: self.scopes.origin(from),
+                to: self.scopes.origin(to),
+                witness: lariat_vm::Witness::Unknown,
+            },
         }
     }
 

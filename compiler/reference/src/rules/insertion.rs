@@ -67,7 +67,10 @@ impl Stepper<'_> {
             return Ok(());
         }
         let (from, to) = (self.scopes.origin(Classifier::Global(scope)), self.scopes.origin(self.context.enclosing()));
-        Err(Halt::blame(redex.place, Mismatch::Scope { code: String::new(), from, to }))
+        Err(Halt::blame(
+            redex.place,
+            Mismatch::Scope { code: String::new(), from, to, witness: lariat_vm::Witness::Unknown },
+        ))
     }
 
     /// The code of a block's variable, at ★.

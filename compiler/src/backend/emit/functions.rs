@@ -7,7 +7,7 @@ use super::operands::{Held, Storage};
 use super::unit::Job;
 use super::variables::Home;
 use super::want::Want;
-use super::{Emitter, bindings, builtins, casts};
+use super::{Emitter, bindings, builtins, casts, staging};
 use crate::backend::usage::{LambdaId, Local, Role};
 use crate::cc::{Binding, TermId, Variable};
 
@@ -19,6 +19,7 @@ pub fn name_of<'a>(emitter: &Emitter<'a>, lambda: LambdaId) -> Option<&'a str> {
 pub fn function(emitter: &mut Emitter<'_>, job: Job, id: FunctionId) {
     match job {
         Job::Lambda(lambda) => start_lambda(emitter, lambda),
+        Job::Inserter(kind, _) => staging::start_inserter(emitter, kind),
         Job::Foreign(foreign, _) => builtins::start_foreign(emitter, foreign),
     }
     emitter.run_agenda();

@@ -42,6 +42,7 @@ mod overloaded;
 mod patterns;
 mod quotes;
 mod records;
+mod staging;
 mod terms;
 
 use lariat_vm::bytecode::{ActivationId, Instruction, Operand, Origin, Slot, Target, Unit};

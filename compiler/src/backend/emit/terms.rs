@@ -1,6 +1,6 @@
 //! Sends each form of the cast calculus to the code that compiles it.
 
-use lariat_vm::bytecode::{Aggregate, Constant, Primitive, TemplateId};
+use lariat_vm::bytecode::{Aggregate, Constant, Primitive, Staging};
 
 use super::builtins::Foreign;
 use super::control::Outcome;
@@ -9,6 +9,7 @@ use super::unit::Job;
 use super::want::Want;
 use super::{
     Emitter, arms, bindings, builtins, calls, casts, control, data, functions, operators, overloaded, quotes, records,
+    staging,
 };
 use crate::cc::{Term, TermId};
 
@@ -89,22 +90,17 @@ pub fn term(emitter: &mut Emitter<'_>, term: TermId, want: Want) {
             None => emitter.operate(Operation::Assign, &[cell, value], want),
         },
 
-        Term::LateSplice { .. }
-        | Term::TypeSplice { .. }
-        | Term::Hoisted { .. }
-        | Term::LateQuote { .. }
-        | Term::VariableCode { .. }
-        | Term::ExactTag(..)
-        | Term::LiftData { .. }
-        | Term::Genlet(_)
-        | Term::TypeOf(_)
-        | Term::Block { .. } => unimplemented!(),
-        Term::Quote(..) => quotes::quote(emitter, term, want),
-        Term::Splice(_) => unreachable!("a splice is part of its quote's template"),
+        Term::Quote { .. } => quotes::quote(emitter, term, None, want),
+        Term::ExactTag(here, quote) => quotes::quote(emitter, quote, Some(here), want),
+        Term::VariableCode { scope, .. } => quotes::variable(emitter, term, scope, want),
+        Term::Splice(_) | Term::LateSplice { .. } | Term::TypeSplice { .. } | Term::Hoisted { .. } => {
+            unreachable!("it is part of its quote's template")
+        }
         Term::Here(classifier, body) => quotes::name_here(emitter, classifier, body, want),
-        Term::Innermost { parts, classifier, body } => quotes::innermost(emitter, &tree[parts], classifier, body, want),
-        Term::Lift(_, value) => build(emitter, Aggregate::Code(TemplateId::LIFTED), &[value]),
-        Term::DynamicLift(value) => emitter.primitive(Primitive::DynamicLift, &[value], want),
+        Term::Lift { arrays, value, .. } => staging::lift(emitter, term, value, arrays, want),
+        Term::Genlet(code) => emitter.primitive(Primitive::Staging(Staging::Genlet), &[code], want),
+        Term::TypeOf(code) => emitter.primitive(Primitive::Staging(Staging::TypeOf), &[code], want),
+        Term::Block { kind, scope, body } => staging::block(emitter, term, kind, scope, body, want),
         Term::Run(ty, code) => quotes::run(emitter, code, ty, want),
         Term::CloseResult(value) => emitter.primitive(Primitive::CheckClosed, &[value], want),
     }

@@ -6,6 +6,7 @@ use hashbrown::HashMap;
 use lariat_vm::bytecode::{
     Activation, ActivationId, Constant, ConstantId, Function, FunctionId, Origin, Static, StaticId, Unit,
 };
+use lariat_vm::code::BlockKind;
 use lariat_vm::{Span, pages};
 
 use crate::backend::usage::{LambdaId, Local};
@@ -23,6 +24,8 @@ pub enum Job {
     /// A built-in or registered function that is used as a value. Each mention has its own, to be the place of its
     /// faults.
     Foreign(Foreign, TermId),
+    /// The `bind` or `define` of this block.
+    Inserter(BlockKind, TermId),
 }
 
 /// What a static, one of the unit's own variables, is for.

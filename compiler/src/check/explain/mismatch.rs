@@ -128,6 +128,8 @@ pub(super) fn subject(demand: Demand) -> &'static str {
         Demand::Bound => "this loop bound",
         Demand::BranchWithoutElse => "the branch of an `if` with no `else`",
         Demand::Splice => "the spliced code",
+        Demand::TypeSplice => "the spliced type",
+        Demand::Staging(_) => "the argument",
         Demand::Run => "the code to run",
         Demand::Result => "the program's result",
         Demand::Annotation(_) | Demand::Alternative(_) | Demand::Precision => "this value",

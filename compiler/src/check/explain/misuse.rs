@@ -44,6 +44,7 @@ impl Use {
             Use::Operand(operator) if operator.is_comparison() => format!("`{}` {ORDERED}", operator.symbol()),
             Use::Form(Form::Abs) => "`abs` takes Int or Float".to_owned(),
             Use::Form(form @ (Form::Min | Form::Max)) => format!("`{}` {ORDERED}", form.name()),
+            Use::Form(form @ (Form::Genlet | Form::TypeOf)) => format!("`{}` takes code", form.name()),
             Use::Form(form) => format!("`{}` {COMPARABLE}", form.name()),
             Use::Field => "only a record has fields".to_owned(),
             Use::Operand(operator) => format!("`{}` takes {}", operator.symbol(), one_of(operator.operand_types())),
@@ -51,7 +52,7 @@ impl Use {
             Use::Instantiate => format!("only a `{}` value takes a classifier in `[ ]`", notation.pick("forall", "∀")),
             Use::Discharge => format!("`{}` discharges a constraint", notation.pick("@", "[ ]")),
             Use::Splice => "only code can be spliced".to_owned(),
-            Use::Lift => format!("`lift` takes {}", one_of(&Base::ALL)),
+            Use::Lift => "`lift` takes base values, and tuples, records, variants and arrays of those".to_owned(),
             Use::Run => "`run` takes code".to_owned(),
         }
     }

@@ -3,6 +3,7 @@
 mod definition;
 mod extrusion;
 mod habits;
+mod late;
 mod limit;
 mod mismatch;
 mod misuse;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 pub(super) use definition::{constructor_meant_as_alias, dropped_comparison, missing_case, recursive_value};
 use hashbrown::HashMap;
 use lariat_vm::Span;
+pub(super) use late::{after_guess, cyclic_type, function_is_not_code, late_function_type, unmet_need};
 pub(super) use limit::{too_many_types, type_too_deep, type_too_large};
 pub(super) use mismatch::Mismatch;
 pub(super) use misuse::Use;

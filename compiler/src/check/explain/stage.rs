@@ -5,6 +5,7 @@ use lariat_vm::Span;
 use super::{Explainer, type_error};
 use crate::cc::Variable;
 use crate::check::environment::CodeVariable;
+use crate::check::predefined::Form;
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::symbols::Name;
 use crate::syntax::{Expr, ExprId, Identifier};
@@ -16,25 +17,26 @@ const CODE_TYPES: &str =
 /// A form that code does not have.
 #[derive(Clone, Copy, Debug)]
 pub enum MetaOnly {
-    Variant,
-    Match,
     Quote,
     ClassifierForm,
     Lift,
     Run,
-    Fail,
+    /// `genlet`, `typeof` or a block.
+    Staging(Form),
 }
 
 impl MetaOnly {
     pub fn explain(self, span: Span) -> Diagnostic {
         let (what, help) = match self {
-            MetaOnly::Variant => ("a constructor", "take variants apart while generating, in a splice `~(…)`"),
-            MetaOnly::Match => ("`match`", "use `if`, or match while generating, as in `~(match … with …)`"),
             MetaOnly::Quote => ("another quote", "there are only two stages; a quote may stand inside a splice `~(…)`"),
             MetaOnly::ClassifierForm => ("a classifier form", "move it into a splice, as in `~(f[a] @ x)`"),
             MetaOnly::Lift => ("`lift`", "lift while generating, as in `~(lift (n + 1))`"),
             MetaOnly::Run => ("`run`", "splice the code in with `~`"),
-            MetaOnly::Fail => ("`fail`", "use `assert false`, or fail while generating, as in `~(fail \"…\")`"),
+            MetaOnly::Staging(form) => {
+                let name = form.name();
+                return type_error(format!("generated code cannot contain `{name}`"), span, "this is inside a quote")
+                    .with_help(format!("call it while generating, as in `~({name} …)`"));
+            }
         };
         type_error(format!("generated code cannot contain {what}"), span, "this is inside a quote").with_help(help)
     }
@@ -114,25 +116,31 @@ impl Explainer<'_> {
         let help = match self.types().get(info.ty) {
             Type::Code(..) => format!("it is code, so splice it: `~{name}`"),
             Type::Function(..) | Type::Forall(..) | Type::Constraint(..) => {
-                format!("define `{name}` inside the quote, or call it while generating, as in `~({name} …)`")
+                format!(
+                    "define `{name}` at the top level or inside the quote, or call it while generating, as in `~({name} …)`"
+                )
             }
             Type::Ref(_) => format!("lift its content, as in `~(lift !{name})`, or create the reference in the quote"),
-            Type::Array(_) => format!("lift an element, as in `~(lift {name}.(i))`, or create the array in the quote"),
+            _ if !self.types().facts(info.ty).shows.intersects(Shows::FUNCTION | Shows::CELL | Shows::META) => {
+                format!("to copy its arrays into the code once, splice `genlet (lift {name})`")
+            }
             _ => "take it apart outside the quote, and use its parts".to_owned(),
         };
         let message = format!("`{name}` has type {}, so it cannot be lifted into code", self.type_text(info.ty));
         type_error(message, self.span(expr), "used inside a quote")
             .with_secondary(info.span, "defined outside it")
-            .with_note("only Int, Float, Bool, Unit and String values pass from the generator into its code")
+            .with_note("a variable passes into code if it holds only base values, tuples, records and variants")
             .with_help(help)
     }
 
-    /// A splice, lifted variable or empty array whose place does not fix its type.
+    /// A part, a literal or a `fail` whose place does not fix its type.
     pub fn undetermined_type(&self, origin: ExprId) -> Diagnostic {
         let (what, written) = match self.syntax[origin] {
             Expr::Splice(operand) => ("this splice".to_owned(), format!("~{}", self.name_of(operand).unwrap_or("c"))),
             Expr::Variable(name) => (format!("`{}` in this code", self.text(name)), self.text(name).to_owned()),
-            _ => ("this empty array".to_owned(), "[||]".to_owned()),
+            Expr::Record(_) => ("this record".to_owned(), "{ … }".to_owned()),
+            Expr::Array(_) => ("this empty array".to_owned(), "[||]".to_owned()),
+            _ => ("this term".to_owned(), "…".to_owned()),
         };
         type_error(format!("cannot tell the type of {what}"), self.span(origin), "nothing around it fixes its type")
             .with_note("generated code is statically typed, even when its generator is not")

@@ -16,6 +16,9 @@ pub enum UnknownCause {
     Fail,
     FormAsValue,
     EmptyArray,
+    TypeSplice,
+    Block,
+    Named,
 }
 
 impl UnknownCause {
@@ -43,6 +46,11 @@ impl UnknownCause {
                 "this form has type ? unless it is given all its arguments",
                 "pass a function with types, such as `fun (x : Int) (y : Int). min x y`",
             ),
+            UnknownCause::TypeSplice => ("a type splice makes a type that is late", "write the type itself"),
+            UnknownCause::Block => {
+                ("`with_let` and `with_letrec` give code of type ?", "use `genlet`, or write the `let`")
+            }
+            UnknownCause::Named => ("the field of `Named` has type ?", "match it with `_`"),
             UnknownCause::EmptyArray => {
                 ("an empty array with no annotation has elements of type ?", "write `([||] : Array Int)`, for example")
             }

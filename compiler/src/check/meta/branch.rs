@@ -8,7 +8,7 @@ use crate::cc::{Arm, Term, TermId};
 use crate::check::cast::Demand;
 use crate::check::explain::UnknownCause;
 use crate::check::pattern::Matcher;
-use crate::check::{Checker, Stage, Typed, coverage};
+use crate::check::{Checker, Typed, coverage};
 use crate::syntax::{self, Expr, ExprId, Notation};
 use crate::types::{Conflict, Type, TypeId};
 
@@ -50,7 +50,7 @@ impl Checker<'_> {
         for arm in arms {
             self.forbid_scope_name(arm.scope);
             let (outside, errors) = (self.environment.mark(), self.findings.error_count());
-            let matcher = Matcher::new(self, Some(source), subject.ty, Stage::Meta);
+            let matcher = Matcher::new(self, Some(source), subject.ty);
             let (pattern, variables) = matcher.alternatives(&arm.alternatives);
             patterns_are_sound &= self.findings.error_count() == errors;
             variables.into_iter().for_each(|variable| self.bind_meta_variable(variable));

@@ -2,6 +2,7 @@
 
 use lariat_vm::Builtin;
 
+use super::staging;
 use crate::cc::{Overloaded, Term};
 use crate::check::cast::Demand;
 use crate::check::explain::Use;
@@ -95,13 +96,10 @@ impl Checker<'_> {
                 let operand = self.meta(first).term;
                 self.typed(Term::Print(operand), TypeId::UNIT, whole)
             }
-            Form::Lift => {
-                let operand = self.meta(first);
-                self.lift(operand, first).unwrap_or_else(|| {
-                    self.misused(operand.ty, first, Use::Lift);
-                    self.erroneous(whole)
-                })
-            }
+            Form::Lift => staging::lift_call(self, first, whole),
+            Form::Genlet => staging::genlet(self, first, whole),
+            Form::TypeOf => staging::type_of(self, first, whole),
+            Form::Block(kind) => staging::block_call(self, kind, first, whole),
             Form::Run => self.run(first, whole),
             Form::Abs => self.overloaded_call(Overloaded::Abs, call),
             Form::Min => self.overloaded_call(Overloaded::Min, call),
@@ -109,17 +107,6 @@ impl Checker<'_> {
             Form::Compare => self.overloaded_call(Overloaded::Compare, call),
             Form::Hash => self.overloaded_call(Overloaded::Hash, call),
         }
-    }
-
-    /// `None` if values of this type cannot be lifted.
-    pub(in crate::check) fn lift(&mut self, operand: Typed, source: ExprId) -> Option<Typed> {
-        let term = match *self.types().get(operand.ty) {
-            Type::Base(base) => Term::Lift(base, operand.term),
-            Type::Unknown => Term::DynamicLift(operand.term),
-            _ => return None,
-        };
-        let ty = self.types_mut().code(operand.ty, Some(Classifier::Empty));
-        Some(self.typed(term, ty, source))
     }
 
     fn run(&mut self, source: ExprId, expr: ExprId) -> Typed {

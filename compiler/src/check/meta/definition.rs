@@ -8,7 +8,9 @@ use crate::cc::{self, TermId, Variable};
 use crate::check::cast::Demand;
 use crate::check::chain::{Chain, Link};
 use crate::check::explain::{self, UnknownCause};
-use crate::check::{Checker, Defining, Stage, Typed};
+use crate::check::pattern::Matcher;
+use crate::check::{Checker, Defining, Typed};
+use crate::symbols::Name;
 use crate::syntax::{Binding, Definition, Expr, ExprId, Pattern};
 use crate::types::TypeId;
 
@@ -59,14 +61,17 @@ impl Checker<'_> {
         };
         let head = self.function_head(&binding.parameters, binding.annotation);
         let span = binding.span.to(self.span(binding.value));
-        let value = self.while_defining(binding, |this| this.function(&head, binding.value, Expected::NOTHING, span));
-        let (pattern, variables) = self.pattern(binding.pattern, binding.value, value.ty, Stage::Meta);
+        let outer = self.start_defining(binding);
+        let value = self.function(&head, binding.value, Expected::NOTHING, span);
+        self.defining.truncate(outer);
+        let (pattern, variables) = Matcher::new(self, Some(binding.value), value.ty).alternatives(&[binding.pattern]);
         variables.into_iter().for_each(|variable| self.bind_meta_variable(variable));
         Link::Let { pattern, scope: None, value: value.term }
     }
 
     /// Remembers what a plain `let` of either stage defines, so that a forgotten `rec` or `in` can be pointed out.
-    pub(in crate::check) fn while_defining<T>(&mut self, binding: &Binding, check: impl FnOnce(&mut Self) -> T) -> T {
+    /// Gives the length to cut `defining` back to, after the value.
+    pub(in crate::check) fn start_defining(&mut self, binding: &Binding) -> usize {
         let outer = self.defining.len();
         if let Pattern::Variable(name) = self.syntax[binding.pattern] {
             match self.syntax[binding.value] {
@@ -76,9 +81,7 @@ impl Checker<'_> {
                 _ => {}
             }
         }
-        let checked = check(self);
-        self.defining.truncate(outer);
-        checked
+        outer
     }
 
     fn recursive_definition(&mut self, bindings: &[Binding]) -> Link {
@@ -101,16 +104,16 @@ impl Checker<'_> {
         }
         let (result, _) = *head.result.get_or_insert((TypeId::UNKNOWN, Demand::Precision));
         let ty = self.function_type(&head, result, binding.span);
-        (self.recursive_variable(binding, ty), head)
+        let name = self.recursive_name(binding);
+        (self.add_variable(name, ty, self.syntax.pattern_span(binding.pattern)), head)
     }
 
-    /// The variable of a `let rec` binding of either stage, whose value must be a function.
-    pub(in crate::check) fn recursive_variable(&mut self, binding: &Binding, ty: TypeId) -> Variable {
+    /// The name of a `let rec` binding of either stage, whose value must be a function.
+    pub(in crate::check) fn recursive_name(&mut self, binding: &Binding) -> Option<Name> {
         let is_function = matches!(self.syntax[binding.value], Expr::Lambda { .. } | Expr::Assume { .. });
         if binding.parameters.is_empty() && !is_function {
             self.report(|this| explain::recursive_value(this.span(binding.value)));
         }
-        let name = if let Pattern::Variable(name) = self.syntax[binding.pattern] { Some(name) } else { None };
-        self.add_variable(name, ty, self.syntax.pattern_span(binding.pattern))
+        if let Pattern::Variable(name) = self.syntax[binding.pattern] { Some(name) } else { None }
     }
 }

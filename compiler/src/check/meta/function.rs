@@ -125,7 +125,7 @@ impl Checker<'_> {
             Binder::Value(parameter, None) => self.bind_meta_variable(parameter),
             Binder::Value(parameter, Some(source)) => {
                 let ty = self.program.tree[parameter].ty;
-                let (pattern, variables) = Matcher::new(self, None, ty, Stage::Meta).alternatives(&[source]);
+                let (pattern, variables) = Matcher::new(self, None, ty).alternatives(&[source]);
                 variables.into_iter().for_each(|variable| self.bind_meta_variable(variable));
                 return Some(pattern);
             }

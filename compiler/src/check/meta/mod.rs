@@ -11,6 +11,7 @@ mod operator;
 mod overloaded;
 mod pipe;
 mod record;
+pub(super) mod staging;
 
 use expected::Expected;
 pub(super) use pipe::Pipe;
@@ -21,7 +22,7 @@ use super::environment::StagedVariable;
 use super::explain::UnknownCause;
 use super::predefined::{Function, Meaning};
 use super::spine::Spine;
-use super::{Checker, Stage, Typed, explain};
+use super::{Checker, Stage, Typed, code, explain};
 use crate::cc::Term;
 use crate::symbols::Name;
 use crate::syntax::{Expr, ExprId};
@@ -112,7 +113,7 @@ impl Checker<'_> {
                 self.abort(inner, ty)
                     .unwrap_or_else(|| Typed { term: self.meta_as(inner, ty, Demand::Annotation(written)), ty })
             }
-            Expr::Quote(body, tag) => self.quote(body, tag, expected.guidance(), expr),
+            Expr::Quote(body, tag) => code::quote(self, body, tag, expected.guidance(), expr),
             Expr::Splice(operand) => {
                 let in_splice = !self.quotes.is_empty();
                 self.report(|this| explain::splice_outside_code(this.span(expr), in_splice));
@@ -146,6 +147,11 @@ impl Checker<'_> {
             Some(Meaning::Form(form)) => {
                 if let Some(operation) = form.overloaded().filter(|_| !spine.has_arguments(self.syntax, form.arity())) {
                     return self.overloaded_value(operation, form, expr);
+                }
+                if !spine.has_arguments(self.syntax, 1)
+                    && let Some(function) = staging::as_value(self, form, expr)
+                {
+                    return function;
                 }
                 if let Some(call) = self.form_call(form, expr, spine) {
                     return self.form(call);

@@ -3,14 +3,14 @@
 use smallvec::SmallVec;
 
 use crate::bytecode::Slot;
-use crate::casts::{Guard, ReturnCast, Route, TaggedCode};
+use crate::casts::{Guard, ReturnCast, Route, Tag, TaggedCode};
 use crate::coercion::{ClassifierRef, Descriptor};
 use crate::frames::{CastFrame, Flow, Frame, Registers};
 use crate::heap::{Header, ObjectKind};
 use crate::interpreter::dispatch::Operation;
 use crate::interpreter::source::Source;
 use crate::machine::{Machine, Trapped};
-use crate::scopes::{ScopeId, Scopes};
+use crate::scopes::ScopeId;
 use crate::value::{TagTest, Word};
 use crate::variants::Variant;
 
@@ -144,9 +144,9 @@ impl CodeCoercion {
         let mut code = TaggedCode::of(value)?;
         code.ty = code.ty.compose_packed(self.ty?)?;
         if let Some(to) = self.check {
-            machine.scopes.encloses(code.tag.take()?, scope(to)).then_some(())?;
+            machine.scopes.encloses(std::mem::replace(&mut code.tag, Tag::Static).bound()?, scope(to)).then_some(())?;
         }
-        code.tag = code.tag.or(self.tag.map(scope));
+        code.tag = code.tag.or_claim(self.tag.map(scope));
         Some(code)
     }
 }
@@ -161,8 +161,8 @@ impl Operation for CastCode {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
         let code = self.coercion.recast(self.slot.read(r), r, machine)?;
-        let value = match code.fields() {
-            Some(fields) => machine.heap.try_allocate(TaggedCode::HEADER, 3)?.fill(3, |index| fields[index]).value(),
+        let value = match code.object() {
+            Some((header, fields)) => machine.heap.try_allocate(header, 3)?.fill(3, |index| fields[index]).value(),
             None => code.node,
         };
         r.put(self.slot, value);
@@ -171,38 +171,6 @@ impl Operation for CastCode {
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
         self.coercion.whole.cast_in_full(self.slot, machine)
-    }
-}
-
-#[derive(Clone, Copy)]
-pub struct CastPart {
-    pub coercion: CodeCoercion,
-    pub slot: Slot,
-    pub innermost: Slot,
-}
-
-impl CastPart {
-    #[inline(always)]
-    fn finish(&self, (node, tag): (Word, ScopeId), r: &mut Registers, scopes: &Scopes) -> Flow {
-        r.frame.set(self.innermost, Word::scope(scopes.innermost(self.innermost.read(r).as_scope(), tag)));
-        r.put(self.slot, node);
-        Flow::Next
-    }
-}
-
-impl Operation for CastPart {
-    #[inline(always)]
-    fn fast(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
-        let TaggedCode { node, tag, .. } = self.coercion.recast(self.slot.read(r), r, machine)?;
-        let tag = tag.filter(|&tag| tag == machine.here || machine.scopes.encloses(tag, machine.here))?;
-        Some(self.finish((node, tag), r, &machine.scopes))
-    }
-
-    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
-        let (value, coercion) = (self.slot.read(&machine.registers), self.coercion.whole);
-        let (scopes, here) = (coercion.scopes(machine), machine.here);
-        let part = machine.caster().cast_part(value, coercion.descriptor, &scopes, here)?;
-        Ok(self.finish(part, &mut machine.registers, &machine.scopes))
     }
 }
 

@@ -15,11 +15,6 @@ impl Linker<'_> {
         self.emit(casts::CastOnReturn { guard: self.machine.mode.guard(coercion), coercion: self.coercion(coercion) });
     }
 
-    pub(super) fn cast_part(&mut self, slot: Slot, innermost: Slot, coercion: Descriptor) {
-        self.emit(casts::CastPart { coercion: self.code_coercion(coercion), slot, innermost });
-        self.wrote(slot, Content::Value);
-    }
-
     fn coercion(&self, descriptor: Descriptor) -> casts::Coercion {
         let scopes = self.machine.tables.descriptors.slots(descriptor);
         casts::Coercion { descriptor, first_scope: self.below_top(scopes), scopes: scopes as u32 }

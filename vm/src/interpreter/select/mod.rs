@@ -10,6 +10,7 @@ use super::ops::calls::{self, ReturnWord, Saturated};
 use super::ops::{control, memory, variables};
 use super::source::{Any, AnyFloat, Stored, specialise};
 use crate::bytecode::*;
+use crate::casts::TaggedCode;
 use crate::frames::{Address, StaticCell};
 use crate::heap::{Header, ObjectKind};
 use crate::primitive::Operator;
@@ -237,7 +238,6 @@ impl Linker<'_> {
 
             I::Cast { slot, coercion } => self.cast(slot, coercion),
             I::CastOnReturn { coercion } => self.cast_on_return(coercion),
-            I::CastPart { slot, innermost, coercion } => self.cast_part(slot, innermost, coercion),
             _ => unreachable!("{instruction:?} computes a slot"),
         }
     }
@@ -253,6 +253,7 @@ impl Linker<'_> {
             Aggregate::Ref => (ObjectKind::Ref, 0),
             Aggregate::Array => (ObjectKind::Array, 0),
             Aggregate::Code(template) => (ObjectKind::Code, template.index()),
+            Aggregate::TaggedCode => (ObjectKind::CastCode, TaggedCode::AT_MOST),
             Aggregate::Closure(function) => {
                 let (header, entry) =
                     (closure_header(&self.unit.functions[function.index()]), Destination::Entry(function));
