@@ -166,17 +166,9 @@ pub(crate) fn require_code_type(context: Context<'_>) -> Result<(), Error> {
 /// Code as a program. A program's own value has been cast to ε, but code inside another value has not.
 pub(crate) fn closed_source(context: Context<'_>, code: &Reified) -> Result<String, Error> {
     let tree = &code.tree;
-    let terms = || (0..tree.term_count()).map(|index| tree[TermId::new(index)]);
-    let mut bound = HashSet::new();
-    for term in terms() {
-        match term {
-            Term::Lambda { parameter: variable, .. } | Term::For { variable, .. } => bound.extend([variable]),
-            Term::Let { pattern, .. } => bound.extend(tree.pattern_variables(pattern)),
-            Term::LetRec { bindings, .. } => bound.extend(tree[bindings].iter().map(|binding| binding.variable)),
-            _ => {}
-        }
-    }
-    let free = terms().find_map(|term| match term {
+    let terms = || (0..tree.term_count()).map(TermId::new);
+    let bound: HashSet<_> = terms().flat_map(|term| tree.binders(term)).flat_map(|binder| binder.variables).collect();
+    let free = terms().find_map(|term| match tree[term] {
         Term::Variable(variable) if !bound.contains(&variable) => Some(tree[variable]),
         _ => None,
     });

@@ -1,11 +1,11 @@
 //! Forms that evaluate their operands and then run one instruction: arithmetic, comparisons, reads and writes.
 
-use lariat_vm::bytecode::{Aggregate, Compared, Constant, FloatFunction, Instruction, Primitive};
+use lariat_vm::bytecode::{Aggregate, Compared, Constant, FloatFunction, Instruction, Primitive, Slot};
 use lariat_vm::coercion::GroundId;
 use lariat_vm::{Base, Operator};
 
 use super::control::Outcome;
-use super::operands::Held;
+use super::operands::{Held, Storage};
 use super::want::{Bare, Want};
 use super::{Emitter, control};
 use crate::cc::{Term, TermId};
@@ -32,8 +32,12 @@ pub enum Operation {
 impl Operation {
     /// The form in which it takes its operands.
     pub fn takes(self) -> Bare {
-        let on_floats = matches!(self, Operation::Binary(_, Base::Float) | Operation::Negate(Base::Float));
-        if on_floats { Bare::Preferred } else { Bare::Never }
+        match self {
+            Operation::Binary(_, Base::Float) | Operation::Negate(Base::Float) => Bare::Preferred,
+            // Both may turn out to be floats, and then need no box.
+            Operation::DynamicBinary(_) => Bare::Allowed,
+            _ => Bare::Never,
+        }
     }
 }
 
@@ -127,7 +131,7 @@ fn concatenation(emitter: &mut Emitter<'_>, chain: TermId, want: Want) {
 
 /// Once the operator has run, both operands and an arithmetic result have the type of whichever was known.
 fn finish_dynamic(emitter: &mut Emitter<'_>, operator: Operator, want: Want) {
-    let operands = emitter.operands.last_two();
+    let operands = emitter.operands.last_two().map(|held| emitter.variables.refreshed(held));
     let fits = |base: &Base| emitter.mode.removes_casts() && operator.operand_types().contains(base);
     let known = |held: Held| held.ground.and_then(GroundId::as_base).filter(fits);
     let (left, right) = (known(operands[0]), known(operands[1]));
@@ -136,12 +140,22 @@ fn finish_dynamic(emitter: &mut Emitter<'_>, operator: Operator, want: Want) {
     for (variable, ground) in operands.iter().filter_map(|held| held.variable.zip(ground)) {
         emitter.variables.learn(variable, ground);
     }
+    let on_stack = operands.iter().filter(|held| matches!(held.place, Storage::Stack(_))).count();
+    let base = Slot(emitter.next_slot().0 - on_stack as u32);
+    if both != Some(Base::Float) && operands.iter().any(|held| emitter.is_bare(held.place)) {
+        // Only the top of the stack can be boxed in place, so the operands stay below their boxes until the end.
+        for held in emitter.operands.split_off(2) {
+            emitter.deliver(held.kept(), Want::OPERAND);
+        }
+    }
     if operator.is_comparison() {
-        return finish_binary(emitter, operator, both, want);
+        finish_binary(emitter, operator, both, want);
+        return emitter.drop_from(base);
     }
     finish_binary(emitter, operator, both, Want::KEPT);
-    let result = emitter.operands.pop();
-    emitter.deliver(Held { ground, ..result }, want);
+    emitter.operands.pop();
+    emitter.slide_to(base);
+    emitter.deliver(Held { ground, ..emitter.top() }, want);
 }
 
 /// With no type, the tags of the operands decide.

@@ -244,7 +244,7 @@ fn candidates(emitter: &Emitter<'_>, names: &[Name]) -> Candidates {
 
 /// The record that `value` is, if that is known, or if only one could pass. In that case this emits the check.
 fn sole_record(emitter: &mut Emitter<'_>, value: Held, names: &[Name]) -> Option<VariantId> {
-    let symbols = emitter.symbols;
+    let (symbols, value) = (emitter.symbols, emitter.variables.refreshed(value));
     if let Some(Ground::Variant(variant)) = value.ground.and_then(|ground| emitter.coercions.table.ground_of(ground))
         && let record = symbols.constructors[variant.first.index()].variant
         && emitter.mode.removes_casts()

@@ -83,6 +83,11 @@ impl Variables {
         Held { place, ground: state.ground.or(self.states[first.index()].ground), variable: Some(first) }
     }
 
+    /// A held value, with what has been learned of its variable while it waited.
+    pub fn refreshed(&self, held: Held) -> Held {
+        Held { ground: held.ground.or_else(|| self.states[held.variable?.index()].ground), ..held }
+    }
+
     pub fn learn(&mut self, local: Local, ground: GroundId) {
         // A check against what is known already either adds nothing or fails.
         if self.states[local.index()].ground.is_none() {
