@@ -10,7 +10,7 @@ use lariat_vm::Settings;
 use crate::input::Input;
 use crate::machine::{Job, Vm};
 use crate::streams::{FileAccess, Streams};
-use crate::{Error, Interrupter, Outcome, Program};
+use crate::{Error, Interrupter, Native, Outcome, Program};
 
 /// One run of a [`Program`], on a heap of its own.
 ///
@@ -101,6 +101,12 @@ impl<'a> Runner<'a> {
     /// Lets another thread stop the run.
     pub fn interrupter(mut self, interrupter: &Interrupter) -> Self {
         self.job.interrupter = Some(interrupter.clone());
+        self
+    }
+
+    /// When to compile to machine code. See [`Native`] for the default.
+    pub fn native(mut self, when: Native) -> Self {
+        self.job.settings.native = when.for_the_vm();
         self
     }
 

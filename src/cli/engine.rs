@@ -7,11 +7,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use clap::{Args, ValueEnum};
 use lariat_compiler::cc::Reified;
 use lariat_reference::{self as reference, Semantics, Stepper};
-use lariat_vm::{CastMode, Failure, Host, Mode, Settings};
+use lariat_vm::{CastMode, Failure, Host, Mode, Native, Settings};
 
 use super::console::Channel;
 use super::invocation::Invocation;
-use super::options::{CastOptions, LanguageOptions, LimitOptions, ProgramOptions};
+use super::options::{CastOptions, LanguageOptions, LimitOptions, NativeOptions, ProgramOptions};
 use super::report::{self, Reporter};
 use super::stats::{self, StatsFormat};
 use crate::interrupt::Stop;
@@ -26,6 +26,9 @@ pub(crate) struct EngineOptions {
 
     #[command(flatten)]
     casts: CastOptions,
+
+    #[command(flatten)]
+    native: NativeOptions,
 
     /// Afterwards, write counts of casts, proxies, scopes and memory to standard error
     #[arg(long, value_enum, value_name = "FORMAT", num_args = 0..=1, require_equals = true)]
@@ -65,7 +68,8 @@ impl EngineOptions {
         let status = Invocation::perform(reporter, self.limits.timeout, |invocation| {
             let (semantics, arguments) = (self.semantics()?, self.program.arguments()?);
             let elaborated = invocation.load(self.program.file(), &self.language)?;
-            let settings = Settings { collect_always: self.collect_always, ..self.limits.settings() };
+            let (collect_always, native) = (self.collect_always, self.native.when());
+            let settings = Settings { collect_always, native, ..self.limits.settings() };
             let mut job = invocation.job(&elaborated, arguments, settings, output);
             if let Some(semantics) = semantics {
                 let mut machine = Reference::new(&job, semantics)?;
@@ -92,6 +96,7 @@ impl EngineOptions {
         let for_the_vm = [
             ("--stats", self.stats.is_some()),
             ("--casts naive", self.casts.mode() == CastMode::Naive),
+            ("--native always", self.native.when() == Native::Always),
             ("--collect-always", self.collect_always),
         ];
         match for_the_vm.iter().find(|(_, given)| *given) {

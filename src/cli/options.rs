@@ -6,7 +6,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum, ValueHint};
-use lariat_vm::{CastMode, Settings};
+use lariat_vm::{CastMode, Native, Settings};
 
 use super::quantity;
 use crate::error::size_text;
@@ -92,6 +92,37 @@ pub(crate) struct LimitOptions {
 impl LimitOptions {
     pub fn settings(&self) -> Settings {
         Settings { max_heap: self.max_heap, max_code_size: self.max_code_size, ..Settings::default() }
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct NativeOptions {
+    /// When to compile to machine code [default: auto on x86-64 Linux, and off elsewhere]
+    #[arg(long, value_enum, value_name = "WHEN")]
+    native: Option<NativeOption>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum NativeOption {
+    /// The functions and loops that run long enough to repay it
+    Auto,
+    /// Never: only interpret
+    Off,
+    /// Each function as it is first entered, which is slow, and for tests
+    Always,
+    #[value(hide = true)]
+    Eager,
+}
+
+impl NativeOptions {
+    pub fn when(&self) -> Native {
+        match self.native {
+            None => Native::default(),
+            Some(NativeOption::Auto) => Native::Auto,
+            Some(NativeOption::Off) => Native::Off,
+            Some(NativeOption::Always) => Native::Always,
+            Some(NativeOption::Eager) => Native::Eager,
+        }
     }
 }
 

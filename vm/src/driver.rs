@@ -79,10 +79,11 @@ impl Machine {
     /// Does what is due at a safe point. **May collect, and may move the stack.**
     fn poll(&mut self) -> Trapped<()> {
         self.place = self.registers.ip.after(1);
-        self.signal.lower(interpreter::native_stack_pointer().saturating_sub(NATIVE_STACK_ALLOWANCE));
+        let floor = |allowance: usize| interpreter::native_stack_pointer().saturating_sub(allowance);
+        self.signal.lower(floor(NATIVE_STACK_ALLOWANCE), floor(self.native.stack_allowance()));
         self.heed_interrupt()?;
         if self.settings.collect_always {
-            self.signal.raise();
+            self.signal.raise_for_interpreter();
         }
         self.reserve_stack(0)?;
         if self.heap.wants_collection() {

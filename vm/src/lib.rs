@@ -4,6 +4,7 @@
 //!
 //! Imports point one way: `driver` → `interpreter` → `machine` → `staging` → `casts` → `code`, `frames`,
 //! `heap`, `coercion`, `scopes`.
+//! `native` stands between the interpreter and the machine, though the machine and its images hold its state.
 
 // Addresses are stored in value words and in linked code, and both are read back as 64 bits.
 #[cfg(not(target_pointer_width = "64"))]
@@ -26,6 +27,8 @@ mod id;
 mod interpreter;
 mod machine;
 mod measure;
+#[cfg_attr(not(feature = "native"), path = "native/absent.rs")]
+mod native;
 pub mod pages;
 mod primitive;
 mod records;
@@ -52,7 +55,7 @@ pub use machine::Machine;
 pub use measure::{Category, Profile, Sample, Stats};
 pub use primitive::{Base, INT_MAX, INT_MIN, Operator, Scalar};
 pub use scopes::{ScopeId, Scopes};
-pub use settings::{CastMode, Mode, Settings};
+pub use settings::{CastMode, Mode, Native, Settings};
 pub use signal::Interrupter;
 pub use span::Span;
 pub use tables::Tables;

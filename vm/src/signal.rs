@@ -10,6 +10,8 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 #[derive(Debug, Default)]
 pub(crate) struct Signal {
     floor: AtomicUsize,
+    /// The same for machine code, which may use more of the native stack.
+    native_floor: AtomicUsize,
     interrupted: AtomicBool,
 }
 
@@ -19,13 +21,26 @@ impl Signal {
         self.floor.load(Relaxed)
     }
 
+    #[cfg(feature = "native")]
+    #[inline(always)]
+    pub fn native_floor(&self) -> &AtomicUsize {
+        &self.native_floor
+    }
+
     pub fn raise(&self) {
+        // In this order, and `lower` in the other, the interpreter's floor is up whenever this one stays up.
+        self.native_floor.store(usize::MAX, SeqCst);
+        self.raise_for_interpreter();
+    }
+
+    pub fn raise_for_interpreter(&self) {
         self.floor.store(usize::MAX, SeqCst);
     }
 
     /// Must come before `take_interrupt`, so that an interrupt between the two leaves the signal raised.
-    pub fn lower(&self, floor: usize) {
+    pub fn lower(&self, floor: usize, native_floor: usize) {
         self.floor.store(floor, SeqCst);
+        self.native_floor.store(native_floor, SeqCst);
     }
 
     #[inline(always)]

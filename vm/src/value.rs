@@ -25,7 +25,8 @@ const CONSUMED: u8 = 0x25;
 
 /// Sets the two bits that become the tag exactly when the exponent starts with 0000, 0111, 1000 or 1111. That
 /// covers 2⁻¹²⁷ to 2¹²⁹, zero, the infinities and NaN.
-const FLOAT_BIAS: u64 = (1 << 59) + (3 << 60);
+pub(crate) const FLOAT_BIAS: u64 = (1 << 59) + (3 << 60);
+pub(crate) const FLOAT_ROTATION: u32 = 4;
 
 impl Word {
     pub const UNIT: Word = Word(UNIT as u64);
@@ -61,7 +62,7 @@ impl Word {
     /// `None` if the number needs a box.
     #[inline(always)]
     pub fn inline_float(number: f64) -> Option<Word> {
-        let value = Word(number.to_bits().wrapping_add(FLOAT_BIAS).rotate_left(4));
+        let value = Word(number.to_bits().wrapping_add(FLOAT_BIAS).rotate_left(FLOAT_ROTATION));
         value.is_inline_float().then_some(value)
     }
 
@@ -72,7 +73,7 @@ impl Word {
 
     #[inline(always)]
     pub fn as_inline_float(self) -> f64 {
-        f64::from_bits(self.0.rotate_right(4).wrapping_sub(FLOAT_BIAS))
+        f64::from_bits(self.0.rotate_right(FLOAT_ROTATION).wrapping_sub(FLOAT_BIAS))
     }
 
     #[inline(always)]

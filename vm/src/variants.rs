@@ -15,6 +15,8 @@ pub struct ConstructorInfo {
     pub variant_name: String,
     /// The constructors of its type.
     pub variant: Variant,
+    /// Whether it makes an object, and not a constant.
+    pub has_field: bool,
     /// Empty unless it makes a record.
     pub fields: Box<[FieldInfo]>,
 }

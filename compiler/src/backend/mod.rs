@@ -100,6 +100,7 @@ fn describe(symbols: &Symbols, constructor: &Constructor, table: &mut Descriptor
         name: symbols.names.text(constructor.name).into(),
         variant_name: symbols.names.text(symbols.variants[constructor.variant.index()].name).into(),
         variant: coerce::variant_of(symbols, constructor.variant),
+        has_field: constructor.field.is_some(),
         fields: symbols.fields(constructor.variant).map(field).collect::<Result<_, Limit>>()?,
     })
 }

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
+use lariat_vm::Settings;
 
 use crate::cli::invocation::Invocation;
-use crate::cli::options::{CastOptions, LanguageOptions, LimitOptions, ProgramOptions, read_source};
+use crate::cli::options::{CastOptions, LanguageOptions, LimitOptions, NativeOptions, ProgramOptions, read_source};
 use crate::cli::report::Reporter;
 use crate::cli::{output_file, picture, progress, quantity};
 use crate::tools::lattice::{Plan, Subject, Survey};
@@ -39,6 +40,9 @@ pub(crate) struct Lattice {
     casts: CastOptions,
 
     #[command(flatten)]
+    native: NativeOptions,
+
+    #[command(flatten)]
     language: LanguageOptions,
 
     /// Stop a configuration that takes this many times as long as the program as written, and over a second
@@ -61,7 +65,7 @@ impl Lattice {
                 max_slowdown: self.max_slowdown,
                 casts: self.casts.mode(),
                 arguments: self.program.arguments()?,
-                settings: self.limits.settings(),
+                settings: Settings { native: self.native.when(), ..self.limits.settings() },
                 interrupter: invocation.interrupter.clone(),
             };
             let mut subject = Subject::load(self.language.compiler(), read_source(self.program.file())?)?;

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 
-use crate::cli::options::LimitOptions;
+use crate::cli::options::{LimitOptions, NativeOptions};
 use crate::cli::report::Reporter;
 use crate::cli::{repl, signals};
 
@@ -23,12 +23,15 @@ pub(crate) struct Repl {
     fully_static: bool,
 
     #[command(flatten)]
+    native: NativeOptions,
+
+    #[command(flatten)]
     limits: LimitOptions,
 }
 
 impl Repl {
     pub fn execute(self, reporter: Reporter) -> ExitCode {
-        let result = repl::run(reporter, self.fully_static, &self.limits);
+        let result = repl::run(reporter, self.fully_static, self.native.when(), &self.limits);
         signals::forget_ctrl_c();
         reporter.conclude(result)
     }

@@ -12,6 +12,8 @@ use lines::Lines;
 use request::{HELP, Request};
 use session::Session;
 
+use lariat_vm::{Native, Settings};
+
 use super::console::print_line;
 use super::options::LimitOptions;
 use super::report::{self, Reporter};
@@ -20,13 +22,13 @@ use super::watchdog::{Unresponsive, Watchdog};
 use crate::Error;
 
 /// Fails only if the session's own input or output does.
-pub(crate) fn run(reporter: Reporter, fully_static: bool, limits: &LimitOptions) -> Result<(), Error> {
+pub(crate) fn run(reporter: Reporter, fully_static: bool, native: Native, limits: &LimitOptions) -> Result<(), Error> {
     let watchdog = Watchdog::start(Unresponsive::Wait)?;
     let lines = Lines::open()?;
     if io::stdin().is_terminal() {
         report::line(concat!("Lariat ", env!("CARGO_PKG_VERSION"), ". Type :help for help, and :quit to leave."));
     }
-    let mut session = Session::new(fully_static, limits.settings(), lines.clone());
+    let mut session = Session::new(fully_static, Settings { native, ..limits.settings() }, lines.clone());
     while let Some(input) = reader::read_input(&lines)? {
         lines.remember(&input);
         signals::forget_ctrl_c();

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::time::Duration;
 
+use lariat_vm::{Mode, Native};
+
 use super::configuration::{Configuration, population};
 use super::{Survey, Verdict, cost};
 use crate::Kind;
@@ -95,7 +97,11 @@ impl Survey<'_> {
     }
 
     fn slowdowns(&self) -> String {
-        let mut lines = vec![format!("time as written: {}", units::time(self.baseline))];
+        let tier = match self.plan.settings.native_under(Mode { casts: self.plan.casts, count_casts: false }) {
+            Native::Off => "the interpreter",
+            Native::Auto | Native::Always | Native::Eager => "the native tier",
+        };
+        let mut lines = vec![format!("timed on: {tier}"), format!("time as written: {}", units::time(self.baseline))];
         for (name, slowdown) in self.landmarks() {
             let slowdown = slowdown.map_or_else(|| "none, as it is a mismatch".to_owned(), |known| known.to_string());
             lines.push(format!("{name} slowdown: {slowdown}"));

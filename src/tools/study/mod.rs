@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use lariat_compiler::front::Source;
 use lariat_compiler::runtime::Executable;
-use lariat_vm::{CastMode, Mode, Settings};
+use lariat_vm::{CastMode, Mode, Native, Settings};
 
 use super::Progress;
 use super::transcript::{Tape, Transcript};
@@ -147,6 +147,6 @@ fn sort<T>(
     work: impl FnOnce(&Trial<'_, '_>) -> Result<T, Error>,
 ) -> Result<T, Error> {
     let (arguments, input) = (&[size.to_string()], &Tape::new(io::empty(), 0));
-    let (settings, interrupter) = (Settings::default(), plan.interrupter.clone());
+    let (settings, interrupter) = (Settings { native: Native::Off, ..Settings::default() }, plan.interrupter.clone());
     work(&Trial { program, executable, arguments, input, settings, interrupter })
 }

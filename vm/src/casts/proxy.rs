@@ -9,7 +9,7 @@ use crate::coercion::{Descriptor, Descriptors, Shape, ShapeId, SlotScopes};
 use crate::heap::{Object, ObjectKind};
 use crate::trap::Trapped;
 use crate::value::{TagTest, Word};
-use crate::{CastMode, Fault};
+use crate::{CastMode, Fault, Mode};
 
 impl Descriptors {
     /// A proxy's middle coercion, and its scopes.
@@ -27,6 +27,15 @@ impl Descriptors {
             Some(&Shape::Constraint { body, .. }) => (Descriptor::IDENTITY, body),
             _ => (Descriptor::IDENTITY, Descriptor::IDENTITY),
         }
+    }
+}
+
+impl Mode {
+    /// The second field of a proxy that ends a chain of this length.
+    #[inline]
+    pub(crate) fn proxy_tests(self, table: &Descriptors, middle: Descriptor, chain: u32) -> Word {
+        let (inward, outward) = table.inward_and_outward(middle);
+        TagTest::pack(self.tag_test(inward), self.tag_test(outward), chain)
     }
 }
 
@@ -63,8 +72,7 @@ impl Caster<'_> {
         let chain = 1 + if target.kind().is_proxy() { TagTest::packed_count(target.field(1)) } else { 0 };
         self.state.counts.proxies += 1;
         self.state.counts.longest_proxy_chain = self.state.counts.longest_proxy_chain.max(u64::from(chain));
-        let (inward, outward) = self.tables.descriptors.inward_and_outward(middle);
-        let tests = TagTest::pack(self.mode.tag_test(inward), self.mode.tag_test(outward), chain);
+        let tests = self.mode.proxy_tests(&self.tables.descriptors, middle, chain);
         self.heap.joined(kind, middle.shape().index(), &[target.value(), tests], scopes)
     }
 

@@ -2,9 +2,11 @@
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use super::registers::Address;
 use crate::bytecode::{Activation, Origin, Slot};
+use crate::native::Listing;
 use crate::value::Word;
 
 crate::id_type! {
@@ -59,6 +61,8 @@ pub(crate) struct Image {
     pub activations: Vec<Activation>,
     pub generated: bool,
     pub marked: Cell<bool>,
+    /// The native tier's part, which owns the machine code.
+    pub listing: Option<Rc<Listing>>,
 }
 
 impl Image {
@@ -101,6 +105,7 @@ impl Image {
             + size_of_val(&*self.gaps)
             + size_of_val(&*self.origins)
             + size_of_val(&*self.activations)
+            + self.listing.as_deref().map_or(0, Listing::bytes)
     }
 }
 
@@ -142,6 +147,10 @@ impl Images {
 
     pub fn iter(&self) -> impl Iterator<Item = &Image> {
         self.table.iter().flatten()
+    }
+
+    pub fn machine_code_bytes(&self) -> usize {
+        self.iter().filter_map(|image| image.listing.as_deref()).map(Listing::code_bytes).sum()
     }
 
     /// Frees the images that are not marked, and unmarks the rest.

@@ -112,6 +112,12 @@ impl Header {
         self.0 as u8 == kind as u8
     }
 
+    /// Whether it is a closure that any caller may enter.
+    #[cfg(feature = "native")]
+    pub fn is_plain_closure(self) -> bool {
+        [ObjectKind::Function, ObjectKind::Forall, ObjectKind::Constraint].into_iter().any(|kind| self.is(kind))
+    }
+
     #[inline(always)]
     pub fn detail(self) -> usize {
         (self.0 as u32 >> 8) as usize

@@ -93,6 +93,28 @@ impl Heap {
         self.charge(0);
     }
 
+    /// The room left in the current block, for machine code to allocate in until `take_back_room`.
+    #[cfg(feature = "native")]
+    #[inline]
+    pub fn lend_room(&self) -> (usize, usize) {
+        (self.space.cursor.expose_provenance(), self.space.limit.addr())
+    }
+
+    /// All that is before `cursor` has been filled with objects.
+    #[cfg(feature = "native")]
+    #[inline]
+    pub fn take_back_room(&mut self, cursor: usize) {
+        self.space.cursor = self.space.cursor.with_addr(cursor);
+    }
+
+    /// Makes sure that the current block has room for a small object, which is about to be allocated.
+    #[cfg(feature = "native")]
+    pub fn find_room(&mut self, words: usize) {
+        let start = self.room_in_block(words);
+        self.charge(0);
+        self.space.cursor = start;
+    }
+
     /// Claims room for a large object ahead of its allocation, and says whether the system had it.
     pub fn reserve(&mut self, words: usize) -> bool {
         self.reserved = Block::new(words + 1).map(|block| (words, block));

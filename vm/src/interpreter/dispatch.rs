@@ -178,12 +178,26 @@ fn slow<O: Operation>(operation: &O, machine: &mut Machine) -> Flow {
     })
 }
 
+/// The address of the handler that the native tier puts in place of another, to see what the operation meets.
+pub(super) fn probe_handler() -> usize {
+    fn probe(ip: Address, frame: Frame, top: Word, float: f64, machine: &mut Machine) -> Exit {
+        let own = ptr::with_exposed_provenance::<u8>(crate::native::observe(machine, ip, frame));
+        // SAFETY: `observe` gives back the handler that the probe replaced.
+        let own = unsafe { std::mem::transmute::<*const u8, Handler>(own) };
+        own(ip, frame, top, float, machine)
+    }
+    probe as Handler as usize
+}
+
 /// Linked code under construction.
 #[derive(Default)]
 pub(super) struct Writer {
     words: Vec<std::mem::MaybeUninit<u64>>,
-    /// The start and the rank of the operation that was written last, if nothing has come after it.
-    last: Option<(usize, Rank)>,
+    /// The start, rank and handler of the operation that was written last, if nothing has come after it.
+    last: Option<(usize, Rank, Handler)>,
+    /// The start of each operation that was fused while `notes_fusions`, and the handler that it had.
+    unfused: Vec<(u32, usize)>,
+    notes_fusions: bool,
 }
 
 impl Writer {
@@ -198,13 +212,22 @@ impl Writer {
         self.words.resize(start + O::WORDS, std::mem::MaybeUninit::new(0));
         self.set_handler(start, handler::<O>);
         let rank = Rank::of::<O>();
-        if let Some((before, first)) = self.last.replace((start, rank))
+        if let Some((before, first, alone)) = self.last.replace((start, rank, handler::<O>))
             && let Some(fused) = first.fused_with(rank)
         {
             self.set_handler(before, fused);
+            self.unfused.extend(self.notes_fusions.then_some((before as u32, alone as usize)));
         }
         // SAFETY: `WORDS` leaves room for an `O` after the handler, and a word is aligned enough.
         unsafe { self.words.as_mut_ptr().add(start + 1).cast::<O>().write(operation) };
+    }
+
+    pub fn note_fusions(&mut self, notes: bool) {
+        self.notes_fusions = notes;
+    }
+
+    pub fn take_unfused(&mut self) -> Vec<(u32, usize)> {
+        std::mem::take(&mut self.unfused)
     }
 
     fn set_handler(&mut self, at: usize, handler: Handler) {

@@ -5,14 +5,15 @@
 
 use std::cell::Cell;
 
-use super::dispatch::{Addressed, Operation, Writer};
-use super::ops::{calls, casts, control};
+use super::dispatch::{Addressed, Operation, Writer, probe_handler};
+use super::ops::{calls, casts, control, gate};
 use crate::bytecode::{
     Content, Function, FunctionId, Instruction, Origin, Outcome, Slot, StackShape, Static, Target, Unit,
 };
 use crate::frames::{CastFrame, Gap, GapId, Image, Images, SafePoint, Stack, Stubs};
 use crate::heap::{Header, ObjectKind};
 use crate::machine::Machine;
+use crate::native::Scribe;
 use crate::value::Word;
 
 /// The most operations between two tests of the native stack.
@@ -43,7 +44,17 @@ impl Output {
         let calls = calls.into_iter().map(|(at, function)| (at, entries[function.index()]));
         let code = writer.finish(jumps.into_iter().chain(calls));
         let (activations, generated) = (unit.activations.clone(), unit.generated);
-        Image { code, statics, safe_points, gaps, origins, activations, generated, marked: Cell::new(false) }
+        Image {
+            code,
+            statics,
+            safe_points,
+            gaps,
+            origins,
+            activations,
+            generated,
+            marked: Cell::new(false),
+            listing: None,
+        }
     }
 
     fn add_gap(&mut self, slot: Slot, below: Option<GapId>) -> Option<GapId> {
@@ -79,12 +90,19 @@ pub(crate) fn link(machine: &mut Machine, unit: &Unit) -> Word {
     let statics: Box<[Cell<Word>]> = vec![Cell::new(Word::UNIT); unit.statics.len()].into();
     let mut output = Output::default();
     let mut entries = Vec::with_capacity(unit.functions.len());
+    let mut scribe = Scribe::new(&machine.native);
     for function in &unit.functions {
+        if scribe.is_on() {
+            // For the address of its machine code.
+            output.writer.push_word(0);
+        }
         output.writer.push_word(machine.images.next_number());
         entries.push(output.writer.len());
-        Linker::new(machine, unit, &statics, function, &mut output).link();
+        Linker::new(machine, unit, &statics, function, &mut output).link(&mut scribe);
     }
-    let image = output.image(&entries, statics, unit);
+    let unfused = output.writer.take_unfused();
+    let mut image = output.image(&entries, statics, unit);
+    image.listing = scribe.finish(unit, image.code.start, &image.statics, probe_handler(), unfused);
     let closure = |machine: &mut Machine, function: FunctionId| {
         let entry = image.code.start.after(entries[function.index()]);
         machine.heap.headed(closure_header(&unit.functions[function.index()]), |_| entry.value())
@@ -164,14 +182,17 @@ impl<'a> Linker<'a> {
         }
     }
 
-    fn link(mut self) {
+    fn link(mut self, scribe: &mut Scribe) {
+        let entry_gate = scribe.begin(self.function, closure_header(self.function), self.output.writer.len());
+        self.output.writer.note_fusions(scribe.is_writing());
         self.find_gaps(0);
         self.safe_point();
         self.record_origin();
-        let height = self.tallest_frame();
-        if height > Stack::SLACK / 2 {
+        let reserved = Some(self.tallest_frame()).filter(|&height| height > Stack::SLACK / 2);
+        if let Some(height) = reserved {
             self.emit(calls::Reserve { height: Slot(height as u32) });
         }
+        entry_gate.into_iter().for_each(|gate| self.emit(gate::Gate { gate }));
         let settings = self.machine.settings;
         while let Some(instruction) = self.function.code.get(self.next) {
             self.record_origin();
@@ -179,6 +200,7 @@ impl<'a> Linker<'a> {
                 self.emit(control::Account { span: self.function.origins[self.next].span });
             }
             let first = self.next;
+            scribe.site(first, self.output.writer.len(), self.top, self.float);
             (self.next, self.scratch) = (first + 1, self.shape.next());
             self.select(instruction);
             // `select` may have taken the following instruction too.
@@ -186,12 +208,20 @@ impl<'a> Linker<'a> {
                 let kept = self.shape.step(linked, &self.machine.tables.descriptors);
                 self.find_gaps(kept);
             }
+            if let (Instruction::Supply { .. }, Some(point)) = (instruction, self.output.safe_points.last()) {
+                scribe.return_address(first, point.offset as usize);
+            }
             match instruction {
                 Instruction::Label { target, .. } => {
                     self.targets[target.index()] = self.output.writer.len();
                     self.safe_point();
+                    if let Some(gate) = scribe.loop_gate(first) {
+                        self.bound_run();
+                        self.emit(gate::Gate { gate });
+                    }
                 }
                 Instruction::Call { .. } => {
+                    scribe.return_address(first, self.output.writer.len());
                     self.safe_point();
                     (self.top, self.run) = (Some(Slot(self.shape.next().0 - 1)), 0);
                 }
@@ -204,6 +234,7 @@ impl<'a> Linker<'a> {
                 _ => {}
             }
         }
+        scribe.end(self.output.writer.len(), reserved.unwrap_or(0));
         self.output.jumps.extend(self.jumps.iter().map(|&(at, target)| (at, self.targets[target.index()])));
     }
 

@@ -87,6 +87,7 @@ impl Machine {
             + self.scopes.live_bytes()
             + self.generated_bytes()
             + self.stage.made_bytes
+            + self.images.machine_code_bytes()
             + stack_bytes;
         let statics: usize = self.images.iter().map(|image| image.statics.len() * WORD).sum();
         let visited = live + self.scopes.table_bytes() / 4 + statics + self.globals.len() * WORD;

@@ -22,6 +22,7 @@ use crate::contents::Contents;
 use crate::frames::{Address, CallStack, Flow, Images, Registers, Stack, Stubs};
 use crate::heap::Heap;
 use crate::measure::most_first;
+use crate::native::Tier;
 use crate::scopes::{ScopeId, Scopes};
 use crate::signal::{Interrupter, Signal};
 use crate::staging::{Builder, Stage};
@@ -54,6 +55,7 @@ pub struct Machine {
     stage: Stage,
     free: FreeVariables,
     pub(crate) stubs: Stubs,
+    pub(crate) native: Tier,
     pub(crate) recorder: Recorder,
     pub(crate) result: Word,
 }
@@ -75,6 +77,7 @@ impl Machine {
             casts: Casts::default(),
             stage: Stage::default(),
             free: FreeVariables::default(),
+            native: Tier::new(&settings, mode),
             recorder: Recorder::default(),
             result: Word::UNIT,
             stack,
@@ -129,6 +132,11 @@ impl Machine {
             peak_heap_bytes: (self.heap.peak_bytes() + self.recorder.deepest_stack) as u64,
             busiest_casts: most_first(&counts.by_place),
         }
+    }
+
+    /// How many times a function or a loop has been compiled to machine code.
+    pub fn compilations(&self) -> u64 {
+        self.native.compilations()
     }
 
     pub fn profile(&self) -> Profile {

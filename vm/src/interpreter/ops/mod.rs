@@ -6,5 +6,6 @@ pub(super) mod bits;
 pub(super) mod calls;
 pub(super) mod casts;
 pub(super) mod control;
+pub(super) mod gate;
 pub(super) mod memory;
 pub(super) mod variables;

@@ -1,0 +1,277 @@
+//! When a region is compiled, set aside and thrown away.
+//!
+//! The interpreter runs an instruction in about a nanosecond, and Cranelift compiles one in about twenty thousand. So a
+//! region waits until it has taken about as long as compiling it would, and all compiling is held to a share of the run.
+
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use super::backend::{self, Backend, Code};
+use super::gate::{Gate, GateRef};
+use super::listing::{Listing, Routine};
+use super::outline::Loop;
+use super::recipe::{self, Departure, Reason};
+use super::translate::{self, Caution};
+use super::{feedback, runtime};
+use crate::Native;
+use crate::bytecode::{Function, FunctionId, Instruction};
+use crate::frames::{Address, Exit, Flow};
+use crate::machine::Machine;
+use crate::trap::Trapped;
+
+/// Compiling takes at most one part in this many of the thread's CPU time.
+const SHARE: u32 = 6;
+/// Reading the processor's features, and paging Cranelift in.
+const SET_UP: Duration = Duration::from_micros(1000);
+/// The passages for which the interpreter is watched before a region is compiled.
+const WATCH: u32 = 100;
+/// The passages before a region that the budget refused asks again.
+const RETRY: u32 = 10_000;
+/// The wrong guesses that machine code is allowed.
+const MOST_MISSES: u32 = 16;
+/// Machine code that hands over this many times, each sooner than `BRIEF` after the last, costs more than it saves.
+const HANDOVERS: u32 = 4096;
+const BRIEF: Duration = Duration::from_nanos(120);
+/// A call from machine code to bytecode costs as much as this many passages.
+const CALL_FROM_NATIVE: u32 = 8;
+/// More tail calls under casts than this in a row are a loop, in which the interpreter needs no frames at all.
+const MOST_CASTS_IN_A_ROW: usize = 64;
+
+pub(super) fn may_keep(mode: Native, function: &Function) -> bool {
+    let longest = if mode == Native::Auto { 40_000 } else { 2_000 };
+    function.code.len() <= longest && function.arity as usize <= backend::MOST_ARGUMENTS
+}
+
+/// Whether only its loops can become hot.
+pub(super) fn runs_once(mode: Native, function: FunctionId) -> bool {
+    mode != Native::Always && function.index() == 0
+}
+
+fn calls(instruction: &Instruction) -> bool {
+    matches!(instruction, Instruction::Call { .. } | Instruction::TailCall { .. })
+}
+
+/// Entering machine code costs as much as a dozen instructions, so a shorter function is compiled only for the sake of
+/// machine code that calls it.
+pub(super) fn counts_calls(mode: Native, routine: &Routine) -> bool {
+    let code = &routine.function.code;
+    let is_trivial = code.len() < 24 && routine.loops.is_empty() && !code.iter().any(calls);
+    !(runs_once(mode, routine.id) || (mode == Native::Auto && is_trivial))
+}
+
+/// A guess at the time to compile this many instructions. Allocating registers is more than linear.
+fn cost(instructions: usize) -> Duration {
+    let count = instructions as u64;
+    Duration::from_nanos(150_000 + 15_000 * count + 2 * count * count)
+}
+
+/// The passages after which a region has cost the interpreter about what compiling it would.
+pub(super) fn first_heat(mode: Native, function: &Function, loops: &[Loop], span: Option<&Loop>) -> u32 {
+    match mode {
+        Native::Always => return 0,
+        Native::Eager => return 2,
+        Native::Auto | Native::Off => {}
+    }
+    let len = span.map_or(function.code.len(), |span| span.len());
+    // The loops inside have gates of their own, so all that they cost here is entering them.
+    let inside = loops.iter().filter(|&inner| span.is_none_or(|span| span != inner && span.contains(inner.header)));
+    let longest_inside = inside.map(|inner| inner.len()).max();
+    let nanoseconds = 4 + longest_inside.map_or(len, |inner| len - inner + 20);
+    (cost(len).as_nanos() / nanoseconds as u128) as u32
+}
+
+/// The CPU time that compiling has taken.
+pub(super) struct Budget {
+    start: Duration,
+    spent: Duration,
+}
+
+impl Budget {
+    pub fn new() -> Budget {
+        Budget { start: cpu_time(), spent: Duration::ZERO }
+    }
+
+    fn allows(&self, cost: Duration) -> bool {
+        let cost = if self.spent.is_zero() { cost + SET_UP } else { cost };
+        (self.spent + cost) * SHARE <= cpu_time().saturating_sub(self.start) + cost
+    }
+}
+
+#[cfg(unix)]
+fn cpu_time() -> Duration {
+    rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime).try_into().unwrap_or_default()
+}
+
+#[cfg(not(unix))]
+fn cpu_time() -> Duration {
+    Duration::ZERO
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Stage {
+    #[default]
+    Cold,
+    Watched,
+    Compiled,
+    /// It stays with the interpreter.
+    Refused,
+}
+
+/// What has become of a region so far.
+#[derive(Default)]
+pub(super) struct History {
+    stage: Stage,
+    code: Option<Code>,
+    caution: Caution,
+    misses: u32,
+    /// The handovers since this moment.
+    handovers: Option<(Instant, u32)>,
+    rests: u32,
+}
+
+/// Called at a gate that has run out of heat: runs the region's machine code, if it has any or should have.
+#[inline]
+pub(crate) fn pass(machine: &mut Machine, gate: GateRef) -> Trapped<Flow> {
+    let gate = gate.get();
+    let Some(door) = gate.door.get().or_else(|| warm(machine, machine.registers.ip, gate)) else {
+        return Ok(Flow::Next);
+    };
+    if !runtime::may_enter(machine) {
+        return Ok(Flow::Next);
+    }
+    if let Some(result) = runtime::enter(machine, door) {
+        machine.registers.leave(result);
+        return Ok(Flow::Jump);
+    }
+    let departure = recipe::rebuild(machine)?;
+    review(machine, gate, departure);
+    // The handlers may be entered again and again with no jump between, so their native frames must go.
+    Ok(Flow::Exit(Exit::Unwind))
+}
+
+fn listing_at(machine: &Machine, address: Address) -> Option<Rc<Listing>> {
+    machine.images.containing(address).listing.clone()
+}
+
+/// Takes a region of the image that holds `address` one stage on.
+#[cold]
+fn warm(machine: &mut Machine, address: Address, gate: &Gate) -> Option<super::gate::Door> {
+    let listing = listing_at(machine, address)?;
+    let (routine, mode) = (listing.routine(gate.region.function)?, machine.native.mode);
+    let span = routine.loops.iter().find(|span| Some(span.header) == gate.region.header);
+    let cost = cost(span.map_or(routine.function.code.len(), |span| span.len()));
+    let mut history = gate.history.borrow_mut();
+    match history.stage {
+        Stage::Refused | Stage::Compiled => gate.heat.set(u32::MAX),
+        _ if mode == Native::Auto && !machine.native.budget.allows(cost) => gate.heat.set(RETRY),
+        // `always` compiles at first entry, and so watches only after a wrong guess.
+        Stage::Cold if mode != Native::Always => {
+            feedback::watch(&listing, routine);
+            history.stage = Stage::Watched;
+            gate.heat.set(if mode == Native::Auto { WATCH } else { 1 });
+        }
+        Stage::Cold | Stage::Watched => {
+            let before = cpu_time();
+            history.code = compile(machine, &listing, gate, &history.caution);
+            machine.native.budget.spent += cpu_time().saturating_sub(before);
+            history.stage = if history.code.is_some() { Stage::Compiled } else { Stage::Refused };
+            publish(&listing, gate, history.code.as_ref());
+        }
+    }
+    gate.door.get()
+}
+
+fn compile(machine: &mut Machine, listing: &Listing, gate: &Gate, caution: &Caution) -> Option<Code> {
+    let mut backend = machine.native.backend.take().or_else(|| Backend::new(&machine.native.board))?;
+    let code = backend::with_stack(|| {
+        let translation = translate::translate(machine, listing, GateRef::new(gate), caution, &backend)?;
+        backend.compile(translation)
+    });
+    machine.native.backend = Some(backend);
+    // Machine code counts toward the limit, but must not be what a program dies of.
+    let present = machine.images.machine_code_bytes();
+    let code = code.filter(|code| present + code.bytes <= machine.settings.max_heap / 16)?;
+    listing.code_bytes.set(listing.code_bytes() + code.bytes);
+    machine.heap.charge(code.bytes);
+    machine.native.compilations += 1;
+    Some(code)
+}
+
+/// Points the gate, and a function's callers, at its machine code.
+fn publish(listing: &Listing, gate: &Gate, code: Option<&Code>) {
+    gate.door.set(code.map(|code| code.door));
+    if gate.region.header.is_none() {
+        runtime::set_code(listing.entry(gate.region.function), code.map_or(0, |code| code.door.code));
+    }
+}
+
+/// Frees a region's machine code, which is safe because there are no native frames while the interpreter runs.
+fn discard(listing: &Listing, gate: &Gate, stage: Stage, heat: u32) {
+    let mut history = gate.history.borrow_mut();
+    publish(listing, gate, None);
+    listing.code_bytes.set(listing.code_bytes() - history.code.take().map_or(0, |code| code.bytes));
+    (history.stage, history.misses) = (stage, 0);
+    gate.heat.set(heat);
+}
+
+/// Learns from why machine code that was entered at `entered` has handed over.
+fn review(machine: &mut Machine, entered: &Gate, departure: Departure) {
+    let Departure { reason, origin, owner, casts_in_a_row } = departure;
+    if casts_in_a_row > MOST_CASTS_IN_A_ROW
+        && let Some(listing) = listing_at(machine, origin)
+    {
+        return discard(&listing, owner.get(), Stage::Refused, u32::MAX);
+    }
+    match reason {
+        Reason::Finished | Reason::Signal => {}
+        Reason::Declined => count_handover(machine.native.mode, entered),
+        Reason::Uncompiled => {
+            let entry = machine.native.board.wanted();
+            if let Some(listing) = machine.images.of_entry(entry).listing.clone()
+                && let Some(Routine { gate, .. }) = listing.routine(listing.function_at(entry))
+            {
+                gate.heat.set(gate.heat.get().saturating_sub(CALL_FROM_NATIVE));
+                if gate.heat.get() == 0 {
+                    warm(machine, entry, gate);
+                }
+            }
+            count_handover(machine.native.mode, entered);
+        }
+        Reason::Guess { .. } | Reason::Hoisted(_) => {
+            if let Some(listing) = listing_at(machine, origin) {
+                count_miss(machine.native.mode, &listing, owner.get(), reason);
+            }
+        }
+    }
+}
+
+fn count_miss(mode: Native, listing: &Listing, gate: &Gate, reason: Reason) {
+    let mut history = gate.history.borrow_mut();
+    history.misses += 1;
+    let is_last = mode != Native::Auto || history.misses >= MOST_MISSES;
+    match reason {
+        Reason::Guess { function, at } => feedback::note_miss(listing, function, at, is_last),
+        Reason::Hoisted(hoist) if !history.caution.refused.contains(&hoist) => history.caution.refused.push(hoist),
+        _ => {}
+    }
+    if is_last {
+        history.caution.failures += 1;
+        drop(history);
+        listing.routine(gate.region.function).inspect(|routine| feedback::watch(listing, routine));
+        discard(listing, gate, Stage::Watched, if mode == Native::Auto { WATCH } else { 1 });
+    }
+}
+
+/// Rests a region that hands over too often, for twice as long each time.
+fn count_handover(mode: Native, gate: &Gate) {
+    let mut history = gate.history.borrow_mut();
+    let (since, count) = history.handovers.get_or_insert_with(|| (Instant::now(), 0));
+    *count += 1;
+    if *count == HANDOVERS {
+        if mode == Native::Auto && since.elapsed() < BRIEF * HANDOVERS {
+            gate.heat.set(HANDOVERS << history.rests.min(12));
+            history.rests += 1;
+        }
+        history.handovers = None;
+    }
+}

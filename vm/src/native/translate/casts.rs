@@ -1,0 +1,152 @@
+//! Casts. One that mentions no scope is taken apart as it is compiled, so that only its tests are left to run.
+
+use cranelift_codegen::ir::types::I32;
+
+use super::expect::{self, Want, has_kind, plain};
+use super::values::Held;
+use super::walk::Walk;
+use crate::bytecode::Slot;
+use crate::coercion::{Descriptor, Ground, Shape, ShapeId};
+use crate::heap::{Header, ObjectKind};
+use crate::native::recipe::Reason;
+use crate::native::task::Task;
+use crate::primitive::Base;
+
+/// The most components of tuples that one cast is unrolled over.
+const MOST_COMPONENTS: usize = 32;
+
+/// The middle coercion of a proxy for a function, cell or array, unless it holds scopes.
+pub(super) fn of_proxy(walk: &Walk<'_>, signature: u32) -> Option<Descriptor> {
+    let kinds = [ObjectKind::FunctionProxy, ObjectKind::RefProxy, ObjectKind::ArrayProxy];
+    let shape = kinds.iter().any(|&kind| has_kind(signature, kind)).then_some(ShapeId(signature >> 8))?;
+    Some(walk.machine.tables.descriptors.of_shape(shape)).filter(|middle| !middle.is_open())
+}
+
+/// Whether a cast of a result may be applied by itself, though the interpreter composes it with those that are pending
+/// already. Casts of code may not: they fail as they are composed, so the order decides which is blamed.
+pub(super) fn may_apply_alone(walk: &Walk<'_>, coercion: Descriptor) -> bool {
+    let mut unseen = vec![coercion];
+    for _ in 0..MOST_COMPONENTS {
+        let Some(next) = unseen.pop() else { return !coercion.is_open() };
+        match walk.machine.tables.descriptors.shape(next) {
+            None => {}
+            Some(
+                &(Shape::Function { argument: a, result: b }
+                | Shape::Ref { write: a, read: b }
+                | Shape::Array { write: a, read: b }),
+            ) => {
+                unseen.extend([a, b]);
+            }
+            Some(Shape::Tuple(parts)) => unseen.extend(parts),
+            Some(Shape::Code { .. } | Shape::Forall(_) | Shape::Constraint { .. } | Shape::Fail(..)) => return false,
+        }
+    }
+    false
+}
+
+/// The instruction, which knows what it has met.
+pub(super) fn cast(walk: &mut Walk<'_>, slot: Slot, coercion: Descriptor) {
+    let (slot, table) = (walk.local(slot), &walk.machine.tables.descriptors);
+    let may_be_proxy = matches!(table.ground(coercion), Some(Ground::Function | Ground::Ref | Ground::Array));
+    let wraps = !walk.machine.mode.leaves_value(coercion);
+    let scopes = walk.pop(walk.machine.tables.descriptors.slots(coercion));
+    let (held, seen) = (walk.values.read(slot), walk.seen());
+    let put = |walk: &mut Walk<'_>, result: Held| {
+        if result != held {
+            walk.values.path.slots[slot] = result;
+        }
+    };
+    if coercion.is_open() {
+        let result = walk.perform(Task::Cast(coercion), &[&[held], &scopes[..]].concat());
+        return put(walk, result);
+    }
+    // Knowing the signature saves the next instruction a test, and tells what wrapping does.
+    let is_worth_knowing =
+        may_be_proxy && walk.values.signature(held).is_none() && (wraps || seen.signatures.len() == 1);
+    let has_rest = seen.others || !walk.trusts_feedback();
+    if !is_worth_knowing || seen.signatures.is_empty() || (has_rest && !wraps) {
+        let result = apply(walk, held, coercion);
+        return put(walk, result);
+    }
+    walk.cases(&seen.signatures, has_rest, |walk, signature| {
+        signature.inspect(|&signature| expect::test(walk, held, Want::Object(signature), walk.guess()));
+        let may_fail = walk.case_matches();
+        let result = if signature.is_some() { apply(walk, held, coercion) } else { by_machine(walk, held, coercion) };
+        put(walk, result);
+        may_fail
+    });
+}
+
+/// `held⟨coercion⟩`, for a coercion that mentions no scope.
+pub(super) fn apply(walk: &mut Walk<'_>, held: Held, coercion: Descriptor) -> Held {
+    apply_within(walk, held, coercion, &mut { MOST_COMPONENTS })
+}
+
+fn apply_within(walk: &mut Walk<'_>, held: Held, coercion: Descriptor, components: &mut usize) -> Held {
+    match walk.machine.tables.descriptors.ground(coercion).filter(|_| coercion.head().is_some()) {
+        _ if coercion.is_open() => return by_machine(walk, held, coercion),
+        Some(Ground::Base(Base::Int)) => expect::test(walk, held, Want::Int, Reason::Declined),
+        Some(Ground::Base(Base::Float)) => expect::test(walk, held, Want::Float, Reason::Declined),
+        Some(ground) => expect::test(walk, held, Want::Ground(ground), Reason::Declined),
+        None => {}
+    }
+    if walk.machine.mode.leaves_value(coercion) {
+        return held;
+    }
+    let middle = walk.machine.tables.descriptors.without_ends(coercion);
+    let result = match walk.machine.tables.descriptors.shape(coercion).cloned() {
+        Some(Shape::Tuple(parts)) if parts.len() <= *components => {
+            *components -= parts.len();
+            Some(tuple(walk, held, &parts, components))
+        }
+        Some(Shape::Function { .. }) => wrap(walk, held, middle, ObjectKind::FunctionProxy),
+        Some(Shape::Ref { .. }) => wrap(walk, held, middle, ObjectKind::RefProxy),
+        Some(Shape::Array { .. }) => wrap(walk, held, middle, ObjectKind::ArrayProxy),
+        _ => None,
+    };
+    result.unwrap_or_else(|| by_machine(walk, held, coercion))
+}
+
+fn by_machine(walk: &mut Walk<'_>, held: Held, coercion: Descriptor) -> Held {
+    walk.perform(Task::Cast(coercion), &[held])
+}
+
+fn tuple(walk: &mut Walk<'_>, held: Held, parts: &[Descriptor], components: &mut usize) -> Held {
+    let before: Vec<Held> = (0..parts.len()).map(|index| walk.values.field(held, index)).collect();
+    let after: Vec<Held> =
+        before.iter().zip(parts).map(|(&it, &part)| apply_within(walk, it, part, components)).collect();
+    if after == before { held } else { walk.values.build(Header::new(ObjectKind::Tuple, 0, parts.len()), after) }
+}
+
+/// Puts a middle coercion on a value. `None` if what that does cannot be told now.
+fn wrap(walk: &mut Walk<'_>, held: Held, middle: Descriptor, kind: ObjectKind) -> Option<Held> {
+    let (target, middle) = match walk.values.signature(held) {
+        Some(signature) if has_kind(signature, kind) => {
+            let old = of_proxy(walk, signature)?;
+            let composed = walk.machine.tables.descriptors.compose_closed(old, middle).ok()??;
+            if composed == old {
+                return Some(held);
+            }
+            (walk.values.field(held, 0), composed)
+        }
+        Some(_) => (held, middle),
+        None if !walk.may_guess_blindly() => return None,
+        None if kind == ObjectKind::ArrayProxy => {
+            expect::test_object(walk, held, Want::Object(plain(ObjectKind::Array)), walk.guess());
+            (held, middle)
+        }
+        None => {
+            let value = walk.values.word(held);
+            let signature = walk.values.ir.header(I32, value);
+            let is_plain = walk.values.ir.lacks(signature, ObjectKind::PROXY_BIT.into());
+            walk.require(is_plain, walk.guess());
+            (held, middle)
+        }
+    };
+    if walk.machine.mode.leaves_value(middle) {
+        return Some(target);
+    }
+    let tests = walk.machine.mode.proxy_tests(&walk.machine.tables.descriptors, middle, 1);
+    let fields = vec![target, Held::Word(walk.values.ir.word(tests))];
+    Some(walk.values.build(Header::new(kind, middle.shape().index(), fields.len()), fields))
+}
