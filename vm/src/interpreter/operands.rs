@@ -18,6 +18,7 @@ fn immediate(constant: Constant) -> Word {
 }
 
 impl Linker<'_> {
+    /// `next_popped` is the lowest slot that the instruction pops and that no earlier operand has claimed.
     fn place(&self, operand: Operand, next_popped: &mut Slot) -> Location {
         match operand {
             Operand::Stack => Location::Slot(std::mem::replace(next_popped, next_popped.above(1))),
@@ -35,6 +36,7 @@ impl Linker<'_> {
         Slot((self.shape.height() - count) as u32)
     }
 
+    /// Where all of an instruction's operands are. They must be given together, since they share out the popped slots.
     pub fn places<const N: usize>(&self, operands: [Operand; N]) -> [Location; N] {
         let mut next_popped = self.first_popped(&operands);
         operands.map(|operand| self.place(operand, &mut next_popped))
@@ -54,6 +56,7 @@ impl Linker<'_> {
         }
     }
 
+    /// Reads the register if it mirrors the slot. The slot is always written too, so either would do.
     pub fn stored(&self, slot: Slot) -> Stored {
         if self.top == Some(slot) { Stored::Top(Top) } else { Stored::Slot(slot) }
     }
@@ -73,6 +76,7 @@ impl Linker<'_> {
         }
     }
 
+    /// A bare float is read as it is, and a `Float` value is untagged by the operation that reads it.
     pub fn float_source(&self, place: Location) -> AnyFloat {
         match place {
             Location::Slot(slot) if self.float == Some(slot) => AnyFloat::Top(Top),

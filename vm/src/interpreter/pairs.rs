@@ -1,7 +1,15 @@
 //! Fused pairs: one handler that runs two common operations, and so saves a dispatch.
 //!
-//! Fusing only replaces the first operation's handler. The second keeps its own, so a jump may still land on it, and
-//! the first one's slow path simply goes on to it.
+//! An indirect jump costs about as much as a simple operation, so loops spend half their time between handlers. When
+//! `Writer` puts one operation directly after another, it asks this table whether the two have a handler together.
+//!
+//! ```text
+//! [ handler of A     | A's operands | handler of B | B's operands ]    as first written
+//! [ handler of (A,B) | A's operands | handler of B | B's operands ]    fused
+//! ```
+//!
+//! Only that one word changes. So a jump may still land on B, and when A leaves its fast way it simply goes on to B's
+//! own handler. Pairs overlap for the same reason: if B is fused with a C, that is used whenever B is entered alone.
 
 use std::any::TypeId;
 
@@ -17,6 +25,8 @@ use crate::bytecode::Slot;
 use crate::heap::ObjectKind;
 use crate::value::Word;
 
+/// Makes `SECONDS`, the types that may come second, and `HANDLERS`, with a row for each that may come first and a
+/// column for each of `SECONDS`. The `either` list starts both, so one number is an operation's row and its column.
 macro_rules! pairs {
     (either: $($either:ty),+; second: $($second:ty),+;) => {
         pairs!(@table [$($either),+] [$($either),+, $($second),+]);
@@ -29,7 +39,8 @@ macro_rules! pairs {
     (@row $first:ty, [$($second:ty),+]) => { [$(pair_handler::<$first, $second>),+] };
 }
 
-// Every pair of these is compiled, so the lists are kept to what loops and calls are mostly made of.
+// Every pair of these is compiled, so the lists are kept to what loops and calls are mostly made of. An operation that
+// usually jumps is only a `second`, since what follows it in memory is not what runs next.
 pairs! {
     either:
         Move<Top>, Move<Slot>, Move<Word>, GetStatic, Field<Top>, Field<Slot>,
@@ -51,7 +62,7 @@ pairs! {
         TailCallKnown<[Slot; 2]>, TailCallKnown<[Slot; 3]>, Build<false, [Slot; 2]>;
 }
 
-/// Where an operation stands in the list of second operations, which starts with the first ones.
+/// Where an operation stands in `SECONDS`, if it is there at all.
 #[derive(Clone, Copy)]
 pub(super) struct Rank(Option<usize>);
 
@@ -61,6 +72,7 @@ impl Rank {
         Rank(SECONDS.iter().position(|&id| id == TypeId::of::<O>()))
     }
 
+    /// `None` if either is unranked, or this one's rank is past the rows because it may only come second.
     pub fn fused_with(self, next: Rank) -> Option<Handler> {
         Some(HANDLERS.get(self.0?)?[next.0?])
     }

@@ -1,4 +1,7 @@
-//! Comparisons.
+//! Comparisons, each of which is fused with its jump.
+//!
+//! An instruction says "jump if `left op right` comes out as `when`". Each operator, operand source and sense would need
+//! a handler, so they are cut down by the laws that the operands obey.
 
 use super::LATER;
 use crate::bytecode::{Compared, Operand};
@@ -18,17 +21,20 @@ impl Linker<'_> {
     ) {
         let (target, taken) = (LATER, if when { written } else { negated(written) });
         match compared {
+            // Integers are totally ordered, so `when` folds into the operator, and the operands may change places.
             Compared::Words => {
                 let (left, right, swapped) = self.pair(left, right, true);
                 let _operator = AnyComparison::of(if swapped { mirrored(taken) } else { taken });
                 specialise!(_operator: AnyComparison, left: Stored, right: Any =>
                     self.emit_to(to, control::BranchWords { target, _operator, left, right }));
             }
+            // An error names the operands in their order, and the operator as it was written, so both are kept.
             Compared::Strings | Compared::Contents | Compared::Dynamic => {
                 let ((left, right, _), _operator) = (self.pair(left, right, false), AnyComparison::of(taken));
                 specialise!(_operator: AnyComparison, left: Stored, right: Any =>
                     self.emit_to(to, control::BranchDynamic { target, _operator, left, right, written, when }));
             }
+            // NaN keeps `when` from being folded, but `a > b` is still `b < a`, and `<>` is still the opposite of `=`.
             Compared::Floats => {
                 let [left, right] = self.places([left, right]).map(|place| self.float_source(place));
                 match written {
