@@ -1,7 +1,7 @@
 //! The tables that every tree of one program shares: names, types, variants and registered functions.
 
 use hashbrown::HashMap;
-use lariat_vm::{Base, id_type};
+use lariat_vm::{Base, Span, id_type};
 
 pub use crate::names::{Name, Names};
 pub use crate::types::VariantId;
@@ -69,9 +69,16 @@ pub struct Symbols {
     pub variants: Vec<Variant>,
     pub constructors: Vec<Constructor>,
     pub host_functions: Vec<HostSignature>,
+    /// The text of each `std:` module that has been imported.
+    pub standard_modules: Vec<Span>,
 }
 
 impl Symbols {
+    /// Whether a place is in a `std:` module.
+    pub fn is_standard(&self, span: Span) -> bool {
+        self.standard_modules.iter().any(|module| (module.start..=module.end).contains(&span.start))
+    }
+
     pub fn add_variant(&mut self, variant: Variant) -> VariantId {
         self.variants.push(variant);
         VariantId::new(self.variants.len() - 1)

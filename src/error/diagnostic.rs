@@ -148,8 +148,8 @@ impl fmt::Display for Diagnostic {
 /// A place, and its part in a [`Diagnostic`].
 #[derive(Clone, Debug)]
 pub struct Label {
-    place: Place,
-    text: String,
+    pub(super) place: Place,
+    pub(super) text: String,
 }
 
 impl Label {

@@ -8,6 +8,7 @@ use lariat_compiler::source::SourceMap;
 use lariat_vm::text::push_quoted;
 use lariat_vm::{Cause, Failure, Fault, FileAction, INT_MAX, INT_MIN, Span};
 
+use super::standard::{keep_own_frames, lead_with_caller};
 use super::{Diagnostic, Error, Frame, Kind, Limit, Place, abridged, io_reason, limit};
 
 /// The longest value that a message quotes, in characters.
@@ -26,7 +27,9 @@ impl Context<'_> {
         Place::new(self.sources, span)
     }
 
-    pub fn failure(self, failure: Failure, max_heap: usize) -> Error {
+    pub fn failure(self, mut failure: Failure, max_heap: usize) -> Error {
+        let symbols = &self.program.symbols;
+        keep_own_frames(&mut failure, symbols);
         let stack: Vec<Frame> = (failure.stack.into_iter())
             .filter_map(|frame| {
                 Some(Frame { place: self.place(frame.span)?, function: frame.function, generated: frame.generated })
@@ -36,7 +39,7 @@ impl Context<'_> {
         let stopped = |diagnostic: Diagnostic| diagnostic.with_label(here.clone(), "the program had got this far");
         let (mut io, mut status) = (None, None);
         let mut diagnostic = match failure.cause {
-            Cause::Blame(blame) => self.blame(&blame, here),
+            Cause::Blame(blame) => lead_with_caller(self.blame(&blame, here.clone()), here, symbols),
             Cause::Fault(fault) => explain_fault(&fault, stack.first()),
             Cause::Limit(limit) if stack.is_empty() => return self.limit(limit),
             Cause::Limit(limit) => stopped(limit::explain(limit)),

@@ -7,6 +7,7 @@ mod limit;
 mod place;
 mod result;
 mod staging;
+mod standard;
 
 use std::{fmt, io};
 

@@ -6,6 +6,7 @@ mod command;
 mod commands;
 mod errors;
 mod files;
+mod library;
 mod measuring;
 mod repl;
 mod saved_files;

@@ -225,6 +225,14 @@ impl Exports {
         Exports { file: file.to_owned(), ..Exports::default() }
     }
 
+    /// Keeps only these names, and finds no record by its fields.
+    pub fn restrict(&mut self, is_public: impl Fn(Name) -> bool) {
+        self.values.retain(|&(name, _)| is_public(name));
+        self.types.retain(|&(name, _)| is_public(name));
+        self.constructors.retain(|&(name, _)| is_public(name));
+        self.records.clear();
+    }
+
     pub(super) fn has_value_or_constructor(&self, name: Name) -> bool {
         self.values.iter().any(|entry| entry.0 == name) || self.constructors.iter().any(|entry| entry.0 == name)
     }

@@ -24,7 +24,9 @@ impl Checker<'_> {
             matches!(self.syntax[binding.pattern], Pattern::Variable(_))
                 && (!binding.parameters.is_empty() || matches!(self.syntax[binding.value], Expr::Lambda { .. }))
         };
-        let may_be_code = self.notation == Notation::Lrt && definition.bindings.iter().all(is_function);
+        // A `std:` function could bring a hidden built-in into printed code, which would then not read back.
+        let is_standard = self.program.symbols.is_standard(self.definition_span(definition));
+        let may_be_code = self.notation == Notation::Lrt && !is_standard && definition.bindings.iter().all(is_function);
         self.mentions = may_be_code.then(|| Mentions::before(&self.program.tree));
         let link = self.definition(definition);
         if let Some(mentions) = self.mentions.take() {
@@ -41,7 +43,10 @@ impl Checker<'_> {
 
     /// The program's value, which must be closed if it is code. The type given is from before that cast.
     pub fn result(&mut self, expr: ExprId, chain: &mut Chain) -> Typed {
-        let value = self.meta(expr);
+        let mut value = self.meta(expr);
+        if !self.program.symbols.standard_modules.is_empty() {
+            value = self.keeping_frame(value, expr);
+        }
         self.shared.define_waiting(chain);
         let term = match *self.types().get(value.ty) {
             Type::Unknown => self.program.tree.add(Term::CloseResult(value.term), self.syntax.label(expr)),

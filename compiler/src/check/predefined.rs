@@ -6,8 +6,8 @@ use lariat_vm::{Builtin, HostFunction};
 
 use super::environment::NamedType;
 use crate::cc::Overloaded;
-pub(super) use crate::foreign::Foreign as Function;
-use crate::symbols::{Constructor, ConstructorId, Name, Symbols, Variant};
+use crate::foreign::Foreign;
+use crate::symbols::{Constructor, ConstructorId, Name, Names, Symbols, Variant};
 use crate::types::{Type, TypeId};
 
 /// A built-in name that has a typing rule of its own, and so must be fully applied.
@@ -118,7 +118,7 @@ impl Form {
 pub(super) enum Meaning {
     Value(super::environment::StagedVariable),
     Form(Form),
-    Function(Function),
+    Function(Foreign),
 }
 
 /// What an editor says of a predefined name.
@@ -143,26 +143,26 @@ impl Predefined {
     pub fn new(symbols: &mut Symbols) -> Predefined {
         let (type_of_types, constructors) = declare_type_of_types(symbols);
         let names = &mut symbols.names;
-        let forms = Form::ALL.map(|form| (form.name(), Meaning::Form(form)));
-        let functions = Builtin::ALL
-            .iter()
-            .filter(|builtin| !builtin.is_hidden())
-            .map(|&builtin| (builtin.name(), Meaning::Function(Function::Builtin(builtin))));
-        let values = functions.chain(forms).map(|(name, meaning)| (names.intern(name), meaning)).collect();
+        let values = values(Builtin::ALL.iter().filter(|builtin| !builtin.is_hidden()), names);
         Predefined { values, constructors, type_of_types, type_name: names.intern("Type") }
     }
 
+    /// With the hidden built-ins, and with no registered function in the place of a predefined name.
+    pub fn for_standard_modules(&self, names: &mut Names) -> Predefined {
+        Predefined { values: values(Builtin::ALL.iter(), names), ..self.clone() }
+    }
+
     pub fn add_host_function(&mut self, name: Name, function: HostFunction) {
-        self.values.insert(name, Meaning::Function(Function::Host(function)));
+        self.values.insert(name, Meaning::Function(Foreign::Host(function)));
     }
 
     pub fn summaries(&self, symbols: &mut Symbols) -> HashMap<Name, Summary> {
         let mut summary = |meaning: Meaning| match meaning {
             Meaning::Form(form) => Summary { ty: None, documentation: Some(form.documentation()) },
-            Meaning::Function(function @ Function::Builtin(builtin)) => {
+            Meaning::Function(function @ Foreign::Builtin(builtin)) => {
                 Summary { ty: Some(function.ty(symbols)), documentation: Some(builtin.documentation()) }
             }
-            Meaning::Function(Function::Host(_)) | Meaning::Value(_) => Summary { ty: None, documentation: None },
+            Meaning::Function(Foreign::Host(_)) | Meaning::Value(_) => Summary { ty: None, documentation: None },
         };
         self.values.iter().map(|(&name, &meaning)| (name, summary(meaning))).collect()
     }
@@ -182,6 +182,12 @@ impl Predefined {
     pub(super) fn names(&self) -> impl Iterator<Item = Name> {
         self.values.keys().copied()
     }
+}
+
+fn values<'a>(builtins: impl Iterator<Item = &'a Builtin>, names: &mut Names) -> HashMap<Name, Meaning> {
+    let forms = Form::ALL.map(|form| (form.name(), Meaning::Form(form)));
+    let functions = builtins.map(|&builtin| (builtin.name(), Meaning::Function(Foreign::Builtin(builtin))));
+    functions.chain(forms).map(|(name, meaning)| (names.intern(name), meaning)).collect()
 }
 
 /// Declares `Type`, and then the type that `Named` holds, whose constructor no program can name.

@@ -11,6 +11,7 @@ use lariat_vm::stack::with_room;
 use super::declaration::declaration_text;
 use super::loosen::Loosener;
 use super::modules::{Edition, EditionId};
+use super::standard::{STANDARD_PREFIX, StandardModule};
 use super::survey::{Survey, SurveyedFile};
 use super::{Checked, Front, Loader, Origin, Source};
 use crate::cc::{Entry, Variable};
@@ -171,6 +172,9 @@ impl<'a, 'l> Compilation<'a, 'l> {
         let unchanged = unchanged.flatten().cloned();
         let (mut imports, mut declared) = (Vec::new(), Vec::new());
         self.open.push(origin.clone());
+        let standard = origin.key.to_str().and_then(StandardModule::at);
+        let own_predefined =
+            standard.map(|_| self.front.predefined.for_standard_modules(&mut self.front.program.symbols.names));
         let mut annotations = Annotations::default();
         for (position, item) in module.items.iter().enumerate() {
             if let Item::Import { path, span, qualifier } = item {
@@ -189,7 +193,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
                 program: &mut self.front.program,
                 module,
                 environment,
-                predefined: &self.front.predefined,
+                predefined: own_predefined.as_ref().unwrap_or(&self.front.predefined),
                 imported: self.front.modules.exports(),
                 static_only: options.static_only,
                 findings: &mut self.findings,
@@ -221,10 +225,14 @@ impl<'a, 'l> Compilation<'a, 'l> {
                 environment.export_since(before, declared.push_mut(Exports::default()));
             }
         }
+        if let Some(standard) = standard {
+            let names = &self.front.program.symbols.names;
+            exports.restrict(|name| standard.names().any(|public| public == names.text(name)));
+        }
         if options.interactive {
             self.variables.extend(exports.variables());
         }
-        if options.list_loosenings {
+        if options.list_loosenings && standard.is_none() {
             self.loosener.add_file(module, annotations);
         }
         self.open.pop();
@@ -233,7 +241,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
         if !is_main || (options.interactive && !key.as_os_str().is_empty()) {
             let id = unchanged.map_or(EditionId(module.span), |edition| edition.id);
             let edition = || Edition { origin, bytes: bytes.to_vec(), id, imports, declarations: declared };
-            self.front.modules.add(key, exports.clone(), options.interactive.then(edition));
+            self.front.modules.add(key, exports.clone(), (options.interactive && standard.is_none()).then(edition));
         }
         Ok(File { result, exports })
     }
@@ -247,6 +255,12 @@ impl<'a, 'l> Compilation<'a, 'l> {
         let unreadable = |cause: String| {
             Diagnostic::at(DiagnosticKind::File, format!("cannot import {path:?}: {cause}"), span, "imported here")
         };
+        if path.starts_with(STANDARD_PREFIX) {
+            let modules = StandardModule::ALL.map(|module| module.path).join(", ");
+            let unknown = || unreadable("there is no such module".to_owned()).with_help(format!("there are {modules}"));
+            let module = StandardModule::at(path).ok_or_else(|| self.abandon(unknown()))?;
+            return self.import_standard(module, span);
+        }
         let (Some(loader), Some(importer)) = (&mut self.loader, self.open.last()) else {
             return Err(self.abandon(unreadable("imports are turned off".to_owned())));
         };
@@ -265,6 +279,24 @@ impl<'a, 'l> Compilation<'a, 'l> {
             let bytes = loader.read(&origin).map_err(|cause| self.abandon(unreadable(cause)))?;
             let module = self.parse(&origin, &bytes, Notation::of_path(Path::new(&origin.name)), Some(span))?;
             self.check(origin, &bytes, &module, &mut Environment::default())?;
+        }
+        Ok(key)
+    }
+
+    fn import_standard(&mut self, standard: StandardModule, span: Span) -> Result<PathBuf, Abandoned> {
+        if self.front.options.static_only {
+            let message = format!("a static program cannot import {}, whose types have ? in them", standard.path);
+            return Err(self.abandon(Diagnostic::at(DiagnosticKind::Type, message, span, "imported here")));
+        }
+        let (origin, bytes) = (standard.origin(), standard.text.as_bytes());
+        let key = origin.key.clone();
+        if let Some(survey) = &mut self.survey {
+            survey.imports.push((span, key.clone()));
+        }
+        if !self.front.modules.exports().contains_key(&key) {
+            let module = self.parse(&origin, bytes, Notation::Lrt, Some(span))?;
+            self.front.program.symbols.standard_modules.push(module.span);
+            self.check(origin, bytes, &module, &mut Environment::default())?;
         }
         Ok(key)
     }

@@ -5,6 +5,7 @@ mod declaration;
 mod loader;
 mod loosen;
 mod modules;
+mod standard;
 mod survey;
 
 use std::path::Path;
@@ -12,6 +13,7 @@ use std::path::Path;
 use lariat_vm::{Base, HostFunction};
 pub use loader::{Loader, Origin};
 pub use loosen::Loosening;
+pub use standard::StandardModule;
 
 use crate::cc::{Entry, Program, Variable};
 use crate::check::{Environment, Mark, Predefined, SharedFunctions};
@@ -109,7 +111,7 @@ impl Front {
         function
     }
 
-    /// Checks a source with the files that it imports. With no loader, an `import` is an error.
+    /// Checks a source with the files that it imports. With no loader, only `std:` modules can be imported.
     ///
     /// In an interactive session, the definitions of a source with no errors stay until `roll_back`.
     pub fn add_source(&mut self, source: Source<'_>, loader: Option<&mut dyn Loader>) -> Checked {

@@ -3,7 +3,8 @@
 use super::{Address, Images, Registers, Stubs};
 use crate::{Span, StackFrame};
 
-const MOST_FRAMES: usize = 16;
+/// More than a report lists, so that it can pass over the calls inside a library.
+const MOST_FRAMES: usize = 1024;
 
 /// A stopped machine's frames, for finding where it is in the source.
 #[derive(Clone, Copy)]

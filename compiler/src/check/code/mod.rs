@@ -29,10 +29,11 @@ pub(super) use self::shared::{Mention, Mentions, offer_to_code};
 use super::cast::Demand;
 use super::environment::StagedVariable;
 use super::explain::{self, MetaOnly};
-use super::predefined::{Function, Meaning};
+use super::predefined::Meaning;
 use super::spine::Spine;
 use super::{Checker, Stage, Typed};
 use crate::cc::{Term, TermId, Variable};
+use crate::foreign::Foreign;
 use crate::symbols::Name;
 use crate::syntax::{self, Expr, ExprId};
 use crate::types::{Classifier, TypeId};
@@ -192,7 +193,7 @@ impl QuoteChecker<'_, '_> {
         match self.checker.look_up_variable(name, self.span(expr), Stage::Code) {
             Some(Meaning::Value(StagedVariable::Code(variable))) => self.code_variable(variable, name, expr),
             Some(Meaning::Value(StagedVariable::Meta(variable))) => self.meta_variable(variable, name, expr),
-            Some(Meaning::Function(Function::Builtin(builtin @ (Builtin::Fail | Builtin::Exit)))) => {
+            Some(Meaning::Function(Foreign::Builtin(builtin @ (Builtin::Fail | Builtin::Exit)))) => {
                 self.abort(builtin, expr, spine)
             }
             Some(Meaning::Function(function)) => {

@@ -3,13 +3,14 @@
 use lariat_vm::Builtin;
 
 use super::staging;
-use crate::cc::{Overloaded, Term};
+use crate::cc::{Overloaded, Pattern, Program, Term, TermId};
 use crate::check::cast::Demand;
 use crate::check::explain::Use;
-use crate::check::predefined::{Form, Function, Meaning};
+use crate::check::predefined::{Form, Meaning};
 use crate::check::recorder::Usage;
 use crate::check::spine::{FormCall, Spine};
 use crate::check::{Checker, Stage, Typed};
+use crate::foreign::Foreign;
 use crate::symbols::Name;
 use crate::syntax::{Expr, ExprId, Identifier};
 use crate::types::{Classifier, Type, TypeId};
@@ -39,14 +40,34 @@ impl Checker<'_> {
             _ => (TypeId::ERROR, self.misused(function.ty, source, Use::Call)),
         };
         let argument = self.meta_as(argument, parameter, Demand::Argument(source));
-        self.typed(Term::Apply(function.term, argument), result, expr)
+        let call = self.typed(Term::Apply(function.term, argument), result, expr);
+        let is_complete = !matches!(self.types().get(result), Type::Function(..));
+        if is_complete && self.enters_standard_module(call.term) { self.keeping_frame(call, expr) } else { call }
+    }
+
+    fn enters_standard_module(&self, call: TermId) -> bool {
+        let (Program { symbols, tree }, mut head) = (&*self.program, call);
+        while let Term::Apply(function, _) = tree[head] {
+            head = function;
+        }
+        matches!(tree[head], Term::Variable(function) if symbols.is_standard(tree[function].span))
+            && !symbols.is_standard(tree.span(call))
+    }
+
+    /// `let result = M in result`. No call in it is a tail call, so an error in a `std:` module can name its caller.
+    pub(in crate::check) fn keeping_frame(&mut self, value: Typed, expr: ExprId) -> Typed {
+        let span = self.span(expr);
+        let result = self.add_variable(None, value.ty, span);
+        let pattern = self.program.tree.add_pattern(Pattern::Variable(result), span);
+        let body = self.add(Term::Variable(result), expr);
+        self.typed(Term::Let { pattern, scope: None, value: value.term, body }, value.ty, expr)
     }
 
     /// `(fail M : ty)` or `(exit M : ty)`, which needs no cast. `None` if `call` is neither.
     pub(super) fn abort(&mut self, call: ExprId, ty: TypeId) -> Option<Typed> {
         let Expr::Apply(function, argument) = self.syntax[call] else { return None };
         let Expr::Variable(name) = self.syntax[function] else { return None };
-        let Meaning::Function(Function::Builtin(builtin)) = self.meaning(name, Stage::Meta)? else { return None };
+        let Meaning::Function(Foreign::Builtin(builtin)) = self.meaning(name, Stage::Meta)? else { return None };
         let parameter = match builtin {
             Builtin::Fail => TypeId::STRING,
             Builtin::Exit => TypeId::INT,

@@ -20,10 +20,11 @@ use smallvec::SmallVec;
 use super::cast::Demand;
 use super::environment::StagedVariable;
 use super::explain::UnknownCause;
-use super::predefined::{Function, Meaning};
+use super::predefined::Meaning;
 use super::spine::Spine;
 use super::{Checker, Stage, Typed, code, explain};
 use crate::cc::Term;
+use crate::foreign::Foreign;
 use crate::symbols::Name;
 use crate::syntax::{Expr, ExprId};
 use crate::types::{Type, TypeId};
@@ -138,7 +139,7 @@ impl Checker<'_> {
                 return self.typed(Term::Variable(variable), self.program.tree[variable].ty, expr);
             }
             Some(Meaning::Function(function)) => {
-                if matches!(function, Function::Builtin(Builtin::Fail | Builtin::Exit)) {
+                if matches!(function, Foreign::Builtin(Builtin::Fail | Builtin::Exit)) {
                     self.forbid_unknown(self.span(expr), UnknownCause::Fail);
                 }
                 let ty = function.ty(&mut self.program.symbols);
