@@ -45,7 +45,7 @@ fn joined(n: usize, separator: &str, piece: impl Fn(usize) -> String) -> String 
 }
 
 /// Small programs whose value is large code.
-pub const GENERATORS: [Work; 9] = [
+pub const GENERATORS: [Work; 17] = [
     Work::new("lets", 1_000_000, lets, itself),
     Work::new("static-lets", 1_000_000, static_lets, itself),
     Work::new("left-sum", 1_000_000, left_sum, sum_up_to),
@@ -55,6 +55,14 @@ pub const GENERATORS: [Work; 9] = [
     Work::new("then-branches", 100_000, then_branches, itself),
     Work::new("live-variables", 100_000, live_variables, sum_up_to),
     Work::new("functions", 100_000, functions, itself),
+    Work::new("late-lets", 200_000, late_lets, itself),
+    Work::new("genlet-chain", 200_000, genlet_chain, itself),
+    Work::new("genlets-under-binders", 200_000, genlets_under_binders, itself),
+    Work::new("genlets-of-a-growing-term", 200_000, genlets_of_a_growing_term, sum_up_to),
+    Work::new("binds", 200_000, binds, itself),
+    Work::new("defines", 200_000, defines, itself),
+    Work::new("exact-tags", 200_000, exact_tags, sum_up_to),
+    Work::new("lifted-list", 200_000, lifted_list, sum_up_to),
 ];
 
 fn lets(n: usize) -> String {
@@ -115,6 +123,73 @@ fn functions(n: usize) -> String {
         "let rec go n (f : ``Int -> Int'') : ``Int'' =
            if n = 0 then ``~f 0'' else ``let g (x : Int) = ~f x + 1 in ~(go (n - 1) ``g'')''
          in go {n} ``fun (x : Int). x''"
+    )
+}
+
+fn late_lets(n: usize) -> String {
+    format!(
+        "let rec go n x one = if n = 0 then x else ``let y = ~x + ~one in ~(go (n - 1) ``y'' one)''
+         in go {n} ``0'' ``1''"
+    )
+}
+
+fn genlet_chain(n: usize) -> String {
+    format!(
+        "let chain x = let last = ref x in for _ = 1 to {n} do last := genlet ``~(!last) + 1'' done; !last
+         in ``let x = arg_count () in ~(chain ``x'')''"
+    )
+}
+
+fn genlets_under_binders(n: usize) -> String {
+    format!(
+        "let rec go n x = if n = 0 then x else ``let y = ~(genlet ``~x + 1'') in ~(go (n - 1) ``y'')''
+         in go {n} ``arg_count ()''"
+    )
+}
+
+/// Each `genlet` must find the free variables of a term that holds all the earlier ones.
+fn genlets_of_a_growing_term(n: usize) -> String {
+    format!(
+        "let grow x = let sum = ref x in for i = 1 to {n} do sum := ``~(!sum) + i''; genlet !sum done; !sum
+         in ``let x = arg_count () in ~(grow ``x'')''"
+    )
+}
+
+fn binds(n: usize) -> String {
+    format!(
+        "with_let (fun bind.
+           let last = ref ``arg_count ()'' in for _ = 1 to {n} do last := bind ``~(!last) + 1'' done; !last)"
+    )
+}
+
+fn defines(n: usize) -> String {
+    format!(
+        "with_letrec (fun define.
+           let rec step n = define (Fun (Int, Int)) (fun self.
+             if n = 1 then ``fun (x : Int). x + 1'' else ``fun (x : Int). ~(step (n - 1)) (x + 1)'') in
+           ``~(step {n}) 0'')"
+    )
+}
+
+/// Closed code grows under one binder after another, and is checked each time that it leaves one.
+fn exact_tags(n: usize) -> String {
+    format!(
+        "let sum = ref ``0'' in
+         for i = 1 to {n} do
+           ``fun (x : Int). ~(sum := ``let t = i in ~(!sum) + ~(``t'')''; ``x'')'';
+           (!sum : ``Int''eps)
+         done;
+         !sum"
+    )
+}
+
+fn lifted_list(n: usize) -> String {
+    format!(
+        "type List = Nil | Cons of Int * List
+let rec sum (list : List) (total : Int) : Int = match list with Nil -> total | Cons (x, rest) -> sum rest (total + x)
+let list = ref Nil
+for i = 1 to {n} do list := Cons (i, !list) done
+``sum ~(lift !list) 0''"
     )
 }
 

@@ -11,7 +11,7 @@ use lariat_vm::{Counted, Limit, Span};
 
 use super::coerce::variant_of;
 use super::spine::{through_casts, under_casts};
-use super::template::{Action, Gives, Home, Piece, Splitter, Template};
+use super::template::{Action, Home, Piece, Splitter, Template};
 use crate::cc::{Program, Term, TermId, Variable};
 use crate::symbols::{Symbols, VariantId};
 use crate::types::{LateType, Shows, Type, TypeId};
@@ -21,7 +21,7 @@ pub struct Quote {
     /// `None` if the quote is only a splice.
     pub template: Option<TemplateId>,
     pub actions: Vec<Action>,
-    /// The instance that it starts in, if it has late types.
+    /// The instance that it starts in, if it has late parts.
     pub start: Option<Instance>,
     /// Whether the type of its code is itself late, so that only the last instance knows it.
     pub has_late_type: bool,
@@ -134,7 +134,9 @@ impl<'a> Preparer<'a> {
         let (template, actions) =
             Splitter::new(tree, &mut self.homes, &lifted, first_late).split(classifier, body, is_late);
         let code_type = self.export(ty, first_late);
-        let start = first_late.map(|_| self.late_quote(late, &actions, code_type, tree.span(term)));
+        // A type splice arrives even if the text has decided every type.
+        let has_arrivals = first_late.is_some() || actions.iter().any(|action| action.arrives_at().is_some());
+        let start = has_arrivals.then(|| self.late_quote(late, &actions, code_type, tree.span(term)));
         let info = TemplateInfo {
             ty: if is_late(ty) { NodeType::OfInstance } else { NodeType::Fixed(code_type) },
             first_binder: template.pieces.iter().find_map(|piece| match *piece {
@@ -156,14 +158,8 @@ impl<'a> Preparer<'a> {
             Need { class: tree[late].class, fields: fields.collect() }
         };
         let needs = late.iter().map(&mut need).collect();
-        let parts = actions.iter().filter_map(|action| match *action {
-            Action::Evaluate { term, gives: Gives::LatePart(ty) | Gives::Type(ty), .. } => {
-                Some(LatePart { ty: self.export(ty, first_late), span: tree.span(term) })
-            }
-            Action::Evaluate { gives: Gives::Part, .. } | Action::Open { .. } | Action::Close | Action::Mention(_) => {
-                None
-            }
-        });
+        let arrivals = actions.iter().filter_map(|action| action.arrives_at());
+        let parts = arrivals.map(|(term, ty)| LatePart { ty: self.export(ty, first_late), span: tree.span(term) });
         let parts = parts.collect();
         self.tables.instances.start(LateQuote { needs, parts, ty, span })
     }

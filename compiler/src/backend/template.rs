@@ -84,6 +84,14 @@ pub enum Gives {
 }
 
 impl Action {
+    /// If it evaluates a late part, that term and the type that it must fit.
+    pub fn arrives_at(self) -> Option<(TermId, TypeId)> {
+        match self {
+            Action::Evaluate { term, gives: Gives::LatePart(ty) | Gives::Type(ty), .. } => Some((term, ty)),
+            _ => None,
+        }
+    }
+
     pub fn makes_part(self) -> bool {
         !matches!(self, Action::Close | Action::Evaluate { gives: Gives::Type(_), .. })
     }
