@@ -20,7 +20,7 @@ impl Context<'_> {
     ) -> Diagnostic {
         let explained = Diagnostic::new(
             Kind::Blame,
-            format!("blame: this part of the quote has type {found}, but must have {expected}"),
+            format!("blame: this part of the quote has type {found}, where {expected} is needed"),
         )
         .with_label(self.place(label), format!("this has type {found}"))
         .with_note(format!("the part is {}", piece(part)));

@@ -34,7 +34,15 @@ snapshots! {
                                                make (); make ()";
     extrusion_into_run("run"): "let eval c : Int = run c\n``fun (x : Int). ~(lift (eval ``x + 1''))''";
     extrusion_as_the_result("gen"): "let cell = ref ``0''\nlet f = ``fun (x : Int). ~(cell := ``x''; ``x'')''\n!cell";
+    extrusion_through_genlet("run"): "let cell = ref ``0''\n\
+                                      ``fun (x : Int) (y : Int). ~(cell := genlet ``x + 1''; ``y'')''\nrun !cell";
+    extrusion_through_bind("run"): "with_let (fun bind.\n  ``fun (x : Int). ~(bind ``x + 1'')'')";
+    extrusion_from_a_block("run"): "let cell = ref ``0''\nwith_let (fun bind.\n  cell := bind ``1 + 2''; !cell)\nrun !cell";
+    extrusion_by_an_annotation("run"): "``fun (x : Int) a.\n  ~(let c : ``Int''a = ``1'' in\n    lift (run (c : ?)))''";
 
+    blame_on_a_late_part("run"): "let add a b = ``~a + ~b''\nadd ``1'' ``1.0''";
+    blame_on_a_late_operand("run"): "let square c = ``~c * ~c''\nsquare ``true''";
+    blame_after_a_block("run"): "let kept = ref (0 : ?)\nwith_let (fun bind. kept := bind; ``1'')\n!kept ``2''";
     blame_on_a_value("run"): "let next x = x + 1\nprint (next \"one\")";
     blame_through_a_proxy("run"): "let double (n : Int) = 2 * n\nlet loose : ? = double\nprint (loose true)";
     blame_on_the_type_of_code("run"): "let negate c = ``not ~c''\nprint (negate ``1 + 2'')";
@@ -49,6 +57,7 @@ snapshots! {
 
     heap_limit("run --max-heap 64M"): "array 4000000000000 0";
     code_size_limit("gen"): "let rec grow n c = if n = 0 then c else grow (n - 1) ``~c + ~c''\ngrow 60 ``1''";
+    type_size_limit("gen"): "let rec grow n c = if n = 0 then c else grow (n - 1) ``let x = ~c in (x, x)''\ngrow 60 ``1''";
     value_that_is_not_code("gen"): "let square (x : Int) = x * x\nsquare";
 
     json("run --error-format json"): "let next x = x + 1\nprint (next \"one\")";

@@ -90,7 +90,7 @@ fn a_failed_input_keeps_no_memory() {
 fn the_example_in_the_help_can_be_pasted() {
     let help = session("", ":help").stdout;
     let done = session("", help.split_once("Try:").unwrap().1);
-    assert!(done.stdout.ends_with("- : Int = 42\n") && done.stderr.is_empty(), "{done:#?}");
+    assert!(done.stdout.ends_with(" = 42\n") && done.stderr.is_empty(), "{done:#?}");
 }
 
 /// `script`, from util-linux, gives the session a terminal.

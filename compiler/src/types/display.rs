@@ -56,7 +56,7 @@ pub fn classifier_text(symbols: &Symbols, tree: &Tree, classifier: Classifier) -
         Classifier::Free(id) => match (tree[id].name, tree[id].variable) {
             (Some(name), _) => symbols.names.text(name).to_owned(),
             (None, Some(variable)) => format!("<scope of {}>", symbols.names.text(variable)),
-            (None, None) => format!("<scope {}>", id.index()),
+            (None, None) => "<current scope>".to_owned(),
         },
     }
 }

@@ -45,9 +45,8 @@ fn a_label_is_the_term_that_is_cast() {
 #[test]
 fn a_quote_looks_for_its_scope_only_when_it_must() {
     assert!(scope_searches("let f (n : Int) = ``fun (x : Int). x + n''").is_empty());
-    assert!(scope_searches("let c = ``fun (x : Int). ~(``x + x'')''").is_empty());
-    assert_eq!(scope_searches("let f c = ``fun (x : Int). x + ~c''"), ["here"]);
-    assert_eq!(scope_searches("let f c (n : Int) = ``let y = ~c + n in y * n''"), ["innermost of 2"]);
+    assert!(scope_searches("let f [a] (c : ``Int''a) = ``fun (x : Int). x + ~c''a").is_empty());
+    assert_eq!(scope_searches("let f c = ``fun (x : Int). x + ~c''"), ["here", "exact tag"]);
 }
 
 #[test]

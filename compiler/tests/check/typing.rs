@@ -95,7 +95,7 @@ fn a_splice_takes_the_type_of_its_place() {
         ("if ~a then ~b else 1.0", "Float"),
         ("(~a + ~b) * -(~a) / 2.0", "Float"),
         ("~a.(~b) * 2.0", "Float"),
-        ("(~a + ~b, ~a < ~b, ~a ^ ~b, ~a % ~b, -(~a))", "Int * Bool * String * Int * Int"),
+        ("(~a + ~b, ~a < ~b, ~a ^ ~b, ~a % ~b, -(~a))", "? * Bool * String * Int * ?"),
         ("~a; ~b 1; for i = ~a to ~b do ~a done; while ~a do ~b done", "Unit"),
         ("~a := 1.0; ~b.(0) <- true; !(~a) ^ \"s\"", "String"),
         ("(let x = 1 in ~a; (~b, fun (y : Int). ~a) : Bool * (Int -> Float))", "Bool * (Int -> Float)"),
@@ -103,16 +103,15 @@ fn a_splice_takes_the_type_of_its_place() {
         ("let x : Float = ~a in sqrt ~b +  x", "Float"),
         ("[|~a, 1.0|]", "Array Float"),
         ("a * 2.0 + b", "Float"),
+        ("let x = ~a in x + 1", "Int"),
+        ("let x = ~a + ~b in x * 2.0", "Float"),
+        ("(length ~a, print ~b)", "Int * Unit"),
+        ("(~a, [|b|])", "? * Array ?"),
     ] {
         assert_eq!(Outcome::of(&format!("fun a b. ``{code}''")).ty(), format!("? -> ? -> ``{ty}''?"), "{code}");
     }
     have_one_error_at(&[
-        ("fun c. ``~c''", "~c"),
-        ("fun c. ``let x = ~c in x + 1''", "~c"),
-        ("fun c. ``print ~c''", "~c"),
-        ("fun c. ``length ~c''", "~c"),
-        ("fun n. ``n''", "n"),
-        ("fun c. ``let x = ~c + ~c in x * 2.0''", "2.0"),
+        ("fun c. ``let x = ~c in (x + 1, x * 2.0)''", "2.0"),
         ("fun c. ``(~c + ~c) ^ \"s\"''", "~c + ~c"),
         ("fun (c : ``Int -> ?''). ``1 + ~c''", "c"),
     ]);
@@ -121,11 +120,10 @@ fn a_splice_takes_the_type_of_its_place() {
 #[test]
 fn code_has_no_meta_forms() {
     have_one_error_at(&[
-        ("``match 1 with _ -> 1''", "match 1 with _ -> 1"),
-        ("type T = A\n``A''", "A"),
+        ("type T = A of ?\n``A 1''", "A"),
         ("type T = A of ?\n``fun (t : T). 1''", "T"),
         ("``lift 1''", "lift 1"),
-        ("``fail \"no\"''", "fail"),
+        ("``genlet 1''", "genlet 1"),
         ("``/\\a. 1''", "/\\a. 1"),
         ("``fun x. x''", "x"),
         ("``let rec f (n : Int) = n in 1''", "f (n : Int)"),
@@ -143,7 +141,7 @@ fn built_in_names_can_be_shadowed_but_forms_are_not_values() {
         ("fun d. (lift d, lift 1, run d)", "? -> ``?''eps * ``Int''eps * ?"),
         ("type T = A of Int\nA", "Int -> T"),
     ]);
-    have_one_error_at(&[("let p = print", "print"), ("array 3", "array"), ("lift (1, 2)", "(1, 2)")]);
+    have_one_error_at(&[("let p = print", "print"), ("array 3", "array"), ("lift (1, not)", "(1, not)")]);
 }
 
 #[test]

@@ -41,8 +41,8 @@ pub fn adopt_earlier_variables(emitter: &mut Emitter<'_>) {
     adopted.sort();
     for local in adopted {
         emitter.emit(Instruction::Global { variable: usage.info(local).global.expect("an earlier entry exported it") });
-        let (variable, [value]) = (emitter.unit.static_of(local), emitter.operands.take());
-        emitter.emit(Instruction::SetStatic { variable, value });
+        let variable = emitter.unit.static_of(local);
+        emitter.emit(Instruction::SetStatic { variable, value: Operand::Stack });
     }
 }
 
