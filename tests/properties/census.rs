@@ -42,10 +42,11 @@ fn kind(outcome: &Outcome) -> &'static str {
     match outcome {
         Outcome::Value(_) => "success",
         Outcome::Blame(blame) => match blame.mismatch {
-            Mismatch::Scope { .. } | Mismatch::Constraint { .. } => "scope blame",
+            Mismatch::Scope { .. } | Mismatch::Constraint { .. } | Mismatch::BlockEnded(_) => "scope blame",
             Mismatch::Type { .. }
             | Mismatch::CodeType { .. }
             | Mismatch::Operands { .. }
+            | Mismatch::Late { .. }
             | Mismatch::Arguments { .. } => "type blame",
         },
         Outcome::Fault(..) => "fault",

@@ -23,11 +23,17 @@ pub struct Demand {
     pub fields: Vec<(Name, Type)>,
 }
 
-#[derive(Clone, Debug)]
-pub struct Decision {
+/// A part of a quote that has arrived.
+#[derive(Debug)]
+pub struct Part {
     pub ty: Type,
-    /// The part that brought it.
-    pub by: Span,
+    pub label: Span,
+}
+
+#[derive(Clone, Debug)]
+struct Decision {
+    ty: Type,
+    by: Rc<Part>,
 }
 
 /// θ, which grows as the parts of a quote arrive.
@@ -39,10 +45,8 @@ pub struct LateTypes {
 
 /// Why a type does not fit.
 pub enum Misfit {
-    /// It differs from the quote's text, or from what an earlier part decided.
-    Differs {
-        decided_by: Option<Span>,
-    },
+    /// It differs from the quote's text, or from what this earlier part decided.
+    Differs(Option<Rc<Part>>),
     Class(Class),
     NoField(Name),
 }
@@ -79,23 +83,25 @@ impl LateTypes {
     }
 
     /// Extends θ so that `θ(wanted) = found`.
-    pub fn admit(&mut self, symbols: &Symbols, wanted: &Type, found: &Type, by: Span) -> Result<(), Misfit> {
+    pub fn admit(&mut self, symbols: &Symbols, wanted: &Type, found: &Type, by: &Rc<Part>) -> Result<(), Misfit> {
         match (wanted, found) {
             (&Type::Late(late), _) => match &self.decisions[late.index()] {
                 Some(decision) if decision.ty == *found => Ok(()),
-                Some(decision) => Err(Misfit::Differs { decided_by: Some(decision.by) }),
+                Some(decision) => {
+                    Err(Misfit::Differs(Some(decision.by.clone()).filter(|earlier| !Rc::ptr_eq(earlier, by))))
+                }
                 None => self.decide(symbols, late, found, by),
             },
             (Type::Formed(wanted), Type::Formed(found)) if wanted.ground == found.ground => {
                 let mut pairs = wanted.parts.iter().zip(&found.parts);
                 with_room(|| pairs.try_for_each(|(wanted, found)| self.admit(symbols, wanted, found, by)))
             }
-            _ => Err(Misfit::Differs { decided_by: None }),
+            _ => Err(Misfit::Differs(None)),
         }
     }
 
-    fn decide(&mut self, symbols: &Symbols, late: LateId, ty: &Type, by: Span) -> Result<(), Misfit> {
-        self.decisions[late.index()] = Some(Decision { ty: ty.clone(), by });
+    fn decide(&mut self, symbols: &Symbols, late: LateId, ty: &Type, by: &Rc<Part>) -> Result<(), Misfit> {
+        self.decisions[late.index()] = Some(Decision { ty: ty.clone(), by: by.clone() });
         let demands = self.demands.clone();
         let Demand { class, fields } = &demands[late.index()];
         if !Declared(symbols).is_in_class(ty, *class) {

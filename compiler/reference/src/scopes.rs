@@ -18,7 +18,9 @@ pub struct Scope {
     /// The classifier of the binder that opened it.
     pub source: ClassifierId,
     pub variables: Vec<Declaration>,
-    /// If it is the scope of a `with_let` or `with_letrec` that has not returned.
+    /// Whether a `with_let` or `with_letrec` opened it.
+    pub is_block: bool,
+    /// Until that block returns.
     pub block: Option<Block>,
 }
 
@@ -40,12 +42,13 @@ pub struct Scopes {
 impl Scopes {
     pub fn open(&mut self, parent: Classifier, source: ClassifierId, variables: Vec<Declaration>) -> ScopeId {
         self.variables += variables.len();
-        self.scopes.push(Scope { parent, source, variables, block: None });
+        self.scopes.push(Scope { parent, source, variables, is_block: false, block: None });
         ScopeId::new(self.scopes.len() - 1)
     }
 
     pub fn open_block(&mut self, parent: Classifier, source: ClassifierId, kind: BlockKind) -> ScopeId {
         let scope = self.open(parent, source, Vec::new());
+        self.scopes[scope.index()].is_block = true;
         self.scopes[scope.index()].block = Some(Block { kind, code: Vec::new() });
         scope
     }

@@ -186,12 +186,27 @@ impl<'p> Stepper<'p> {
                 let Some(next) = self.context.ascend(&self.focus) else { return Ok(None) };
                 next
             } else {
-                let Some(part) = self.context.descend(&self.focus) else { break self.contract(host)? };
+                let Some(part) = self.context.descend(&self.focus) else {
+                    break self.contract(host).map_err(|stop| self.with_caller(stop))?;
+                };
                 part
             };
         };
         self.focus = step.contractum.clone();
         Ok(Some(step))
+    }
+
+    /// Adds the innermost place in the program itself to a failure inside a `std:` module.
+    fn with_caller(&self, mut stop: Stop) -> Stop {
+        let symbols = &self.program.symbols;
+        if let Stop::Failed(failure) = &mut stop
+            && failure.stack.iter().all(|frame| symbols.is_standard(frame.span))
+            && let Some(caller) = self.context.frames().iter().rfind(|it| !symbols.is_standard(it.term.place.span))
+        {
+            let Provenance { span, generated } = caller.term.place;
+            failure.stack.push(StackFrame { span, function: None, generated });
+        }
+        stop
     }
 
     /// The term, once `step` has found it to be a value.

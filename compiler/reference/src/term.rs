@@ -217,15 +217,10 @@ pub enum Form {
     VariableCode(Type),
     ExactTag,
     Here(Rc<Binder>),
-    /// Each part of a ★ quote, under an `InScope`, then the body.
-    Innermost(Rc<Binder>),
-    /// Checks that the tag of some code encloses *here*.
-    InScope,
     Lift {
         ty: Type,
         arrays: bool,
     },
-    DynamicLift,
     Genlet,
     TypeOf,
     Block(BlockKind, ClassifierId),
@@ -254,7 +249,6 @@ macro_rules! binding_form {
             | Form::Arm($binder)
             | Form::ClassifierLambda($binder)
             | Form::Here($binder)
-            | Form::Innermost($binder)
     };
 }
 
@@ -294,10 +288,7 @@ macro_rules! meta_form {
             | Form::VariableCode(_)
             | Form::ExactTag
             | Form::Here(_)
-            | Form::Innermost(_)
-            | Form::InScope
             | Form::Lift { .. }
-            | Form::DynamicLift
             | Form::Genlet
             | Form::TypeOf
             | Form::Block(..)
@@ -555,7 +546,7 @@ impl Term {
     /// How many leading parts lie outside its binder.
     pub fn unbound_parts(&self) -> usize {
         match self.form {
-            Form::Let(_) | Form::For(_) | Form::Innermost(_) => self.parts.len() - 1,
+            Form::Let(_) | Form::For(_) => self.parts.len() - 1,
             _ if self.form.binder().is_some() => 0,
             _ => self.parts.len(),
         }

@@ -18,14 +18,14 @@ fn level(term: &Term) -> Level {
     use Form::*;
     match &term.form {
         Lambda(_) | Let(_) | LetRec(_) | Sequence | Match | Arm(_) | ClassifierLambda(_) | Assume(..) => Open,
-        Group(_) | Here(_) | Innermost(_) | OpenBlock(_) | Defining(_) => Open,
+        Group(_) | Here(_) | OpenBlock(_) | Defining(_) => Open,
         Overloaded(self::Overloaded::Operator(_) | self::Overloaded::Negate, _) => Operator,
         If | For(_) | While | Assign | SetIndex => Statement,
         And | Or | Binary(..) | DynamicBinary(_) | Negate(_) | DynamicNegate => Operator,
         Constant(constant) if is_negative(constant) => Operator,
         Primitive(_) | Construct(_) | Define(_) if term.parts.is_empty() => Atom,
         Primitive(_) | Construct(_) | Apply | NewArray(_) | Length | Ref(_) | Show | Print | Blame(_) => Application,
-        Discharge | DynamicDischarge | InScope | Lift { .. } | DynamicLift | Run | CloseResult => Application,
+        Discharge | DynamicDischarge | Lift { .. } | Run | CloseResult => Application,
         Overloaded(..) | ExactTag | VariableCode(_) | Genlet | TypeOf | Block(..) | Define(_) => Application,
         // In parentheses under a cast, so that it is plain what the cast is on.
         Deref | Splice => Application,
@@ -206,9 +206,7 @@ impl Notation<'_> {
                 self.write_global(*variable);
                 self.fill(". %", &[(body, Open)]);
             }
-            (Form::InScope, [code]) => self.fill("in-scope %", &[(code, Postfix)]),
             (Form::Lift { .. }, [value]) => self.fill("lift %", &[(value, Postfix)]),
-            (Form::DynamicLift, [value]) => self.fill("lift★ %", &[(value, Postfix)]),
             (Form::Run, [code]) => self.fill("run %", &[(code, Postfix)]),
             (Form::CloseResult, [value]) => self.fill("close %", &[(value, Postfix)]),
             (form, _) if let Some(binder) = form.binder() => self.write_binding_form(term, binder),
@@ -284,12 +282,6 @@ impl Notation<'_> {
                 self.fill(" in ", &[]);
             }
             (Form::Group(_), _) => return self.write_bindings(binder, &term.parts, "rec "),
-            (Form::Innermost(_), parts) => {
-                self.fill("innermost", &[]);
-                self.write_scope(binder);
-                self.write_bindings(binder, parts, " of ");
-                self.fill(" in ", &[]);
-            }
             (Form::Arm(_), guard) => {
                 self.write_pattern(binder);
                 self.write_scope(binder);

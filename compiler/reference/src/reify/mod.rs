@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 use lariat_compiler::cc::{self, Reified, TermId, Tree, VariableInfo};
+use lariat_compiler::types::{TypeId, type_text};
 use lariat_vm::stack::with_room;
 use lariat_vm::{Cause, Limit};
 use types::TypeExporter;
@@ -16,10 +17,22 @@ use types::TypeExporter;
 use crate::code::Global;
 use crate::stepper::{Stepper, Stop};
 use crate::term::{Binder, Declaration, Form, Provenance, Serial, Term};
+use crate::types::Type;
+
+/// How much of a type an error message quotes.
+const TYPE_TEXT_BYTES: usize = 200;
 
 impl Stepper<'_> {
     pub(crate) fn reify_code(&self, code: &Term, place: Provenance) -> Result<Reified, Stop> {
         self.reify_within(code, self.options.settings.max_code_size, place)
+    }
+
+    /// A code type as error messages spell it, with `?` for what is still late.
+    pub(crate) fn type_text(&self, ty: &Type) -> String {
+        let mut types = TypeExporter::new(&self.program.symbols);
+        let id = types.ty(&ty.replace_late(&|_| Type::Unknown)).unwrap_or(TypeId::UNKNOWN);
+        let extended = types.into_extended();
+        type_text(extended.as_deref().unwrap_or(&self.program.symbols), &self.program.tree, id, TYPE_TEXT_BYTES)
     }
 
     /// Gives up past `most` nodes.

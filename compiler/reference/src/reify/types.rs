@@ -22,9 +22,9 @@ impl<'a> TypeExporter<'a> {
         TypeExporter { symbols: Cow::Borrowed(symbols), known: HashMap::new() }
     }
 
-    /// `None` for anything but a code type.
+    /// `None` for anything but a code type, in which ★ is allowed.
     pub fn ty(&mut self, ty: &Type) -> Option<TypeId> {
-        let Type::Formed(formed) = ty else { return None };
+        let Type::Formed(formed) = ty else { return (*ty == Type::Unknown).then_some(TypeId::UNKNOWN) };
         if let Some(&(id, _)) = self.known.get(&formed.address()) {
             return Some(id);
         }

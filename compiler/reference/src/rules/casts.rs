@@ -2,12 +2,14 @@
 
 use std::rc::Rc;
 
-use lariat_vm::Mismatch;
 use lariat_vm::stack::with_room;
+use lariat_vm::{Mismatch, Witness};
 
 use super::{Halt, Reduction, blame};
-use crate::classifier::HasClassifiers;
+use crate::classifier::{Classifier, HasClassifiers};
+use crate::code::Global;
 use crate::coercion::{Coercion, Collision};
+use crate::scopes::Subtyping;
 use crate::stepper::{Step, Stepper, Stop};
 use crate::term::{Form, Provenance, Stage, Term};
 use crate::types::{Ground, Type};
@@ -135,13 +137,20 @@ impl Stepper<'_> {
                     Stage::Code => Mismatch::CodeType { expected, found, code: text },
                 }
             }
-            Collision::Scope { from, to } => Mismatch::Scope {
-                code: text,
-                from: self.scopes.origin(from),
-                to: self.scopes.origin(to),
-                witness: lariat_vm::Witness::Unknown,
-            },
+            Collision::Scope { from, to } => {
+                let (from, witness) = self.witness(value, from, to);
+                Mismatch::Scope { code: text, from: self.scopes.origin(from), to: self.scopes.origin(to), witness }
+            }
         }
+    }
+
+    /// The scope that keeps `value`, whose tag is `from`, out of `to`. A variable that is really free explains it best.
+    fn witness(&self, value: &Term, from: Classifier, to: Classifier) -> (Classifier, Witness) {
+        let Some(code) = value.observe() else { return (from, Witness::Unknown) };
+        let escapes = |variable: &Global| !Subtyping::new(&self.scopes).holds(Classifier::Global(variable.scope), to);
+        let Some(variable) = code.free_variables().innermost().filter(escapes) else { return (from, Witness::Claim) };
+        let witness = if self.scopes[variable.scope].is_block { Witness::Inserted } else { Witness::Variable };
+        (Classifier::Global(variable.scope), witness(self.scopes.variable(variable).span))
     }
 
     /// The mismatch of a value of type ★.

@@ -56,21 +56,19 @@ impl Stepper<'_> {
         result.or_else(|halt| halt.into_step(failure, redex))
     }
 
-    /// The code in a value, which is blamed unless it is code of type `ty` for the block's scope.
-    fn code_for_block(&self, redex: &Term, value: &Term, from: &Type, ty: Type, scope: ScopeId) -> Result<Term, Halt> {
-        let checked = self.convert(value, from, &Type::code(ty, Some(Classifier::Global(scope))), redex.place)?;
+    /// The code in a value, which is blamed unless it is code for the block's scope.
+    fn code_for_block(&self, redex: &Term, value: &Term, from: &Type, scope: ScopeId) -> Result<Term, Halt> {
+        let checked =
+            self.convert(value, from, &Type::code(Type::Unknown, Some(Classifier::Global(scope))), redex.place)?;
         Ok(checked.observe().ok_or_else(|| self.stuck(redex))?.clone())
     }
 
-    fn require_open(&self, redex: &Term, scope: ScopeId) -> Result<(), Halt> {
+    fn require_open(&self, redex: &Term, scope: ScopeId, kind: BlockKind) -> Result<(), Halt> {
         if self.scopes[scope].block.is_some() {
-            return Ok(());
+            Ok(())
+        } else {
+            Err(Halt::blame(redex.place, Mismatch::BlockEnded(kind)))
         }
-        let (from, to) = (self.scopes.origin(Classifier::Global(scope)), self.scopes.origin(self.context.enclosing()));
-        Err(Halt::blame(
-            redex.place,
-            Mismatch::Scope { code: String::new(), from, to, witness: lariat_vm::Witness::Unknown },
-        ))
     }
 
     /// The code of a block's variable, at ★.
@@ -82,8 +80,8 @@ impl Stepper<'_> {
     }
 
     fn add_binding(&mut self, redex: &Term, scope: ScopeId, value: &Term) -> Result<Step, Halt> {
-        self.require_open(redex, scope)?;
-        let code = self.code_for_block(redex, value, &Type::Unknown, Type::Unknown, scope)?;
+        self.require_open(redex, scope, BlockKind::Let)?;
+        let code = self.code_for_block(redex, value, &Type::Unknown, scope)?;
         let variable = self.scopes.add_to_block(scope, Declaration::nameless(self.code_type(&code), redex.place.span));
         self.scopes.set_code(variable, code);
         Ok(Step::new("bind", redex, self.variable_code(redex, variable)?).with_change(Change::Defined(variable)))
@@ -91,11 +89,11 @@ impl Stepper<'_> {
 
     /// `define t F ⟶ defining f. F “f”`.
     fn start_definition(&mut self, redex: &Term, scope: ScopeId, ty: &Term, function: &Term) -> Result<Step, Halt> {
-        self.require_open(redex, scope)?;
+        self.require_open(redex, scope, BlockKind::LetRec)?;
         let spelled = self.convert(ty, &Type::Unknown, &type_of_types(), redex.place)?;
         let ty = self.type_from_value(&spelled, redex.place)?;
         if ty.ground() != Some(Ground::Function) {
-            return Err(fault(redex, Fault::Fail("define: not a function type".into())).into());
+            return Err(fault(redex, Fault::DefinedType(self.type_text(&ty))).into());
         }
         let function = self.convert(function, &Type::Unknown, &any_function(), redex.place)?;
         let variable = self.scopes.add_to_block(scope, Declaration::nameless(ty, redex.place.span));
@@ -104,10 +102,14 @@ impl Stepper<'_> {
     }
 
     fn end_definition(&mut self, redex: &Term, variable: Global, value: &Term) -> Result<Step, Halt> {
-        let ty = self.scopes.variable(variable).ty.clone();
-        let code = self.code_for_block(redex, value, &Type::Unknown, ty, variable.scope)?;
+        let code = self.code_for_block(redex, value, &Type::Unknown, variable.scope)?;
+        let (expected, found) = (&self.scopes.variable(variable).ty, &self.code_type(&code));
+        if expected != found {
+            let [expected, found] = [expected, found].map(|ty| self.type_text(ty));
+            return Err(Halt::blame(redex.place, Mismatch::CodeType { expected, found, code: self.excerpt(value) }));
+        }
         if !matches!(code.form, Form::Lambda(_)) {
-            return Err(fault(redex, Fault::Fail("define: not a fun".into())).into());
+            return Err(fault(redex, Fault::DefinedCode).into());
         }
         self.scopes.set_code(variable, code);
         Ok(Step::new("defined", redex, self.variable_code(redex, variable)?).with_change(Change::Defined(variable)))
@@ -115,7 +117,7 @@ impl Stepper<'_> {
 
     fn close_block(&mut self, redex: &Term, scope: ScopeId, value: &Term) -> Result<Step, Halt> {
         let any_code = Ground::Code.to_type();
-        let body = self.code_for_block(redex, value, &any_code, Type::Unknown, scope)?;
+        let body = self.code_for_block(redex, value, &any_code, scope)?;
         let block = self.scopes.close_block(scope).ok_or_else(|| self.stuck(redex))?;
         let mut values: Vec<Term> = block.code.into_iter().collect::<Option<_>>().ok_or_else(|| self.stuck(redex))?;
         let (variables, ty) = (&self.scopes[scope].variables, self.code_type(&body));

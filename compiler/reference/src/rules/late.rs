@@ -6,12 +6,12 @@
 use std::rc::Rc;
 
 use lariat_compiler::cc::Order;
-use lariat_vm::Span;
+use lariat_vm::{Mismatch, Span};
 
 use super::{Halt, Reduction};
-use crate::late::Misfit;
+use crate::late::{LateTypes, Misfit, Part};
 use crate::stepper::{Change, Step, Stepper};
-use crate::term::{Constant, Form, Term};
+use crate::term::{Constant, Form, LateQuote, Term};
 use crate::types::Type;
 
 impl Stepper<'_> {
@@ -56,17 +56,35 @@ impl Stepper<'_> {
     fn arrive(&mut self, redex: &Term, wanted: &Type, found: &Type, label: Span, part: &Term) -> Result<(), Halt> {
         let place = redex.place.at(label);
         self.check_type_size(found, place)?;
-        let before = self.context.late_quote().ok_or_else(|| self.stuck(redex))?.clone();
+        // A quote whose text decides all its types may still have a type splice, which must agree with them.
+        let decided = || Rc::new(LateQuote { ty: Type::Any, late: LateTypes::default() });
+        let before = self.context.late_quote().cloned().unwrap_or_else(decided);
+        let arrived = Rc::new(Part { ty: found.clone(), label });
         let mut after = before.clone();
-        if let Err(misfit) = Rc::make_mut(&mut after).late.admit(&self.program.symbols, wanted, found, label) {
+        if let Err(misfit) = Rc::make_mut(&mut after).late.admit(&self.program.symbols, wanted, found, &arrived) {
             return Err(Halt::blame(place, self.late_mismatch(misfit, &before.late.apply(wanted), found, part)));
         }
         self.context.set_late_quote(after);
         Ok(())
     }
 
-    fn late_mismatch(&self, _: Misfit, wanted: &Type, found: &Type, part: &Term) -> lariat_vm::Mismatch {
-        let text = |ty: &Type| crate::notation::Notation::new(self).ty(ty).to_string();
-        lariat_vm::Mismatch::CodeType { expected: text(wanted), found: text(found), code: self.excerpt(part) }
+    /// `wanted` is what the text and the earlier parts ask for.
+    fn late_mismatch(&self, misfit: Misfit, wanted: &Type, found: &Type, part: &Term) -> Mismatch {
+        let within = |what: &str| match wanted {
+            Type::Late(_) => what.to_owned(),
+            _ => format!("{}, with {what} for a `?`", self.type_text(wanted)),
+        };
+        let (expected, earlier) = match misfit {
+            Misfit::Differs(earlier) if matches!(wanted, Type::Late(_)) => {
+                ("a record whose fields suit their uses".to_owned(), earlier)
+            }
+            Misfit::Differs(earlier) => (self.type_text(wanted), earlier),
+            Misfit::Class(class) => (within(class.text()), None),
+            Misfit::NoField(name) => {
+                (within(&format!("a record with the field `{}`", self.program.symbols.names.text(name))), None)
+            }
+        };
+        let fixed_by = earlier.map(|part| (part.label, self.type_text(&part.ty)));
+        Mismatch::Late { part: self.excerpt(part), found: self.type_text(found), expected, fixed_by }
     }
 }

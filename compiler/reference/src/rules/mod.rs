@@ -116,7 +116,7 @@ impl Stepper<'_> {
             DynamicBinary(_) | DynamicNegate => self.dispatch_on_tags(redex),
             Let(_) | Match => self.reduce_match(redex),
             Field(..) | Update(..) => self.reduce_record(redex),
-            Here(_) | ExactTag | Innermost(_) | InScope | DynamicLift | Run | CloseResult => self.reduce_staging(redex),
+            Here(_) | ExactTag | Run | CloseResult => self.reduce_staging(redex),
             Lift { .. } => self.reduce_lift(redex),
             TypeOf => self.reduce_typeof(redex),
             Genlet | Block(..) | OpenBlock(_) | Defining(_) => self.reduce_insertion(redex),
@@ -157,7 +157,11 @@ impl Stepper<'_> {
             (Stage::Code, Form::Lambda(_)) => "ξ-code-λ̄-blame",
             (Stage::Code, _) => "ξ-code-blame",
         };
-        Step::new(rule, &frame.plug(self.focus.clone()), self.focus.clone())
+        // Blame from inside a `std:` module takes the place of the first frame outside one, which is its caller.
+        let (blame, symbols) = (&self.focus, &self.program.symbols);
+        let leaves = symbols.is_standard(blame.place.span) && !symbols.is_standard(frame.term.place.span);
+        let place = if leaves { frame.term.place } else { blame.place };
+        Step::new(rule, &frame.plug(blame.clone()), Term::new(blame.form.clone(), Vec::new(), blame.stage, place))
     }
 
     fn stuck(&self, redex: &Term) -> Stop {

@@ -1,17 +1,15 @@
 //! Code (Figure 18), and Lariat's ★ quotes and `run`.
 
-use lariat_vm::Base;
-
 use super::casts::cast_unless_identity;
 use super::{Reduction, blame};
-use crate::classifier::{Classifier, HasClassifiers};
+use crate::classifier::Classifier;
 use crate::code::Global;
 use crate::coercion::{Coercion, Collision};
 use crate::import::Importer;
 use crate::stepper::{Change, Rule, Step, Stepper, Stop};
 use crate::substitute::Substitution;
 use crate::term::{Binder, Form, Term};
-use crate::types::{Ground, Type};
+use crate::types::Type;
 
 impl Stepper<'_> {
     pub(super) fn reduce_code(&mut self, redex: &Term) -> Reduction {
@@ -63,25 +61,6 @@ impl Stepper<'_> {
                 let retagged = quote.rewrite(Form::Quote(tag), vec![code.clone()]);
                 ("exact-tag", redex.cast(retagged, on_type.with_classifier_tag(tag, label)))
             }
-            (Form::InScope, [code]) => match self.check_tag(redex, code, here)? {
-                None => ("in-scope", code.clone()),
-                Some(blame) => ("in-scope-fail", blame),
-            },
-            (Form::Innermost(binder), [parts @ .., body]) => ("innermost", self.at_innermost(binder, parts, body)),
-
-            (Form::DynamicLift, [value]) if let Some(Ground::Base(base)) = value.tag() => {
-                let closed = |ty: Type| Type::code(ty, Some(Classifier::Empty));
-                let (from, to) = (closed(Type::base(base)), closed(Type::Unknown));
-                let lift =
-                    redex.rewrite(Form::Lift { ty: Type::base(base), arrays: true }, vec![value.uncoerced().clone()]);
-                ("lift-★", redex.cast(lift, Coercion::coerce(self.options.semantics, &from, &to, label)))
-            }
-            (Form::DynamicLift, [value]) => {
-                let [others @ .., last] = Base::ALL.map(Base::name);
-                let expected = format!("{} or {last}", others.join(", "));
-                ("lift-★-fail", blame(redex, label, self.wrong_tag(expected, value)))
-            }
-
             (Form::Run, [value]) => return self.run_quote(redex, value),
             (Form::CloseResult, [value]) if value.observe().is_none() => ("close", value.clone()),
             (Form::CloseResult, [code]) => match self.check_tag(redex, code, Classifier::Empty)? {
@@ -98,21 +77,6 @@ impl Stepper<'_> {
         let from = classifier_tag(code).ok_or_else(|| self.stuck(redex))?;
         let fails = !self.with_theta(|theta| theta.check(from, to));
         Ok(fails.then(|| blame(redex, redex.place.span, self.mismatch(Collision::Scope { from, to }, code))))
-    }
-
-    /// `body[α := e][x := V⟨e?⟩]`, where `e` is the innermost of the parts' tags. So none of those casts fails.
-    fn at_innermost(&self, binder: &Binder, parts: &[Term], body: &Term) -> Term {
-        // All of the tags enclose *here*, so they lie on one path.
-        let innermost = self.with_theta(|theta| {
-            let tags = parts.iter().filter_map(classifier_tag);
-            tags.fold(Classifier::Empty, |inner, tag| if theta.holds(inner, tag) { tag } else { inner })
-        });
-        let project = parts.iter().zip(binder.variables.iter()).map(|(part, variable)| {
-            let to = variable.ty.substitute(binder.id, innermost);
-            let from = Type::code(to.part(0).clone(), None);
-            body.cast(part.clone(), Coercion::coerce(self.options.semantics, &from, &to, variable.span))
-        });
-        Substitution::new(binder, &project.collect::<Vec<_>>()).with_classifier(innermost).apply(body)
     }
 
     /// ``` run (``V°''ε⟨``c°''cᵉ⟩) ⟶ reify(V°)⟨c°⟩ ```.

@@ -2,8 +2,9 @@
 
 use lariat_compiler::symbols::{ConstructorId, VariantId};
 use lariat_compiler::types::{MAX_TYPE_DEPTH, MAX_TYPE_SIZE};
+use lariat_vm::code::TypeConstructor;
 use lariat_vm::stack::with_room;
-use lariat_vm::{Base, Cause, Fault, Limit};
+use lariat_vm::{Base, Cause, Counted, Fault, Limit};
 
 use super::{Halt, Reduction};
 use crate::classifier::HasClassifiers;
@@ -11,27 +12,21 @@ use crate::stepper::{Step, Stepper, Stop};
 use crate::term::{Constant, Form, Provenance, Term};
 use crate::types::{Ground, Type};
 
-const FUN: ConstructorId = ConstructorId::new(5);
-const TUPLE: ConstructorId = ConstructorId::new(6);
-const REF: ConstructorId = ConstructorId::new(7);
-const ARRAY: ConstructorId = ConstructorId::new(8);
-const NAMED: ConstructorId = ConstructorId::new(9);
-const TYPE_NAME: ConstructorId = ConstructorId::new(1 << 30);
-
-fn of_base(base: Base) -> ConstructorId {
-    ConstructorId::new(base as usize)
-}
+/// Every program declares `Type` first, and then the hidden type of what `Named` holds.
+const TYPE: VariantId = VariantId::new(0);
+const TYPE_NAME: VariantId = VariantId::new(1);
+const NAME: ConstructorId = ConstructorId::new(TypeConstructor::NAME_TAG);
 
 pub fn type_of_types() -> Type {
-    Ground::Variant(VariantId::new(0)).to_type()
+    Ground::Variant(TYPE).to_type()
 }
 
 fn type_too_large(place: Provenance) -> Stop {
-    Stop::at(place, Cause::Limit(Limit::TextSize(MAX_TYPE_SIZE as usize)))
+    Stop::at(place, Cause::Limit(Limit::TYPE_SIZE))
 }
 
 fn type_too_deep(place: Provenance) -> Stop {
-    Stop::at(place, Cause::Limit(Limit::TextSize(MAX_TYPE_DEPTH as usize)))
+    Stop::at(place, Cause::Limit(Limit::Capacity { what: Counted::TypeLevels, most: MAX_TYPE_DEPTH as usize }))
 }
 
 impl Stepper<'_> {
@@ -56,15 +51,15 @@ impl Stepper<'_> {
         let parts = formed.parts.iter().map(|part| self.spelling(redex, part));
         let parts: Vec<Term> = with_room(|| parts.collect::<Result<_, _>>())?;
         let (constructor, content) = match formed.ground {
-            Ground::Base(base) => (of_base(base), parts),
-            Ground::Function => (FUN, vec![redex.rewrite(Form::Tuple, parts)]),
-            Ground::Tuple(_) => (TUPLE, vec![redex.rewrite(Form::Array(type_of_types()), parts)]),
-            Ground::Ref => (REF, parts),
-            Ground::Array => (ARRAY, parts),
-            Ground::Variant(variant) => (NAMED, vec![self.type_name(redex, variant)?]),
+            Ground::Base(base) => (TypeConstructor::Base(base), parts),
+            Ground::Function => (TypeConstructor::Fun, vec![redex.rewrite(Form::Tuple, parts)]),
+            Ground::Tuple(_) => (TypeConstructor::Tuple, vec![redex.rewrite(Form::Array(type_of_types()), parts)]),
+            Ground::Ref => (TypeConstructor::Ref, parts),
+            Ground::Array => (TypeConstructor::Array, parts),
+            Ground::Variant(variant) => (TypeConstructor::Named, vec![self.type_name(redex, variant)?]),
             Ground::Code | Ground::Forall(_) | Ground::Constraint(..) => return Err(self.stuck(redex)),
         };
-        Ok(redex.rewrite(Form::Construct(constructor), content))
+        Ok(redex.rewrite(Form::Construct(ConstructorId::new(constructor.tag())), content))
     }
 
     /// The field of `Named`: the declaration's number and name, under a constructor that no program can write.
@@ -74,8 +69,8 @@ impl Stepper<'_> {
         let pair = [Constant::Int(variant.index() as i64), name].map(|part| redex.constant(part));
         let pair_type = Type::formed(Ground::Tuple(2), vec![Type::base(Base::Int), Type::base(Base::String)]);
         let content = self.cast(redex.rewrite(Form::Tuple, pair.into()), &pair_type, &Type::Unknown, redex.place)?;
-        let opaque = redex.rewrite(Form::Construct(TYPE_NAME), vec![content]);
-        self.cast(opaque, &Ground::Variant(VariantId::new(1)).to_type(), &Type::Unknown, redex.place)
+        let opaque = redex.rewrite(Form::Construct(NAME), vec![content]);
+        self.cast(opaque, &Ground::Variant(TYPE_NAME).to_type(), &Type::Unknown, redex.place)
     }
 
     pub(super) fn type_from_value(&self, value: &Term, place: Provenance) -> Result<Type, Halt> {
@@ -85,7 +80,7 @@ impl Stepper<'_> {
 
 /// The declaration that a field of `Named` stands for, if `typeof` made it.
 pub fn named_declaration(field: &Term) -> Option<VariantId> {
-    let (Form::Construct(TYPE_NAME), [pair]) = field.uncoerced().view() else { return None };
+    let (Form::Construct(NAME), [pair]) = field.uncoerced().view() else { return None };
     let &Constant::Int(index) = pair.uncoerced().parts.first()?.uncoerced().as_constant()? else { return None };
     Some(VariantId::new(index as usize))
 }
@@ -107,25 +102,25 @@ impl TypeReader<'_> {
             return Err(type_too_deep(self.place).into());
         }
         let (stepper, place) = (self.stepper, self.place);
-        let no_type = || Halt::from(Stop::at(place, Cause::Fault(Fault::Fail(stepper.excerpt(value)))));
+        let fault = |fault: Fault| Halt::from(Stop::at(place, Cause::Fault(fault)));
         let (&Form::Construct(constructor), content) = value.view() else { return Err(stepper.stuck(value).into()) };
-        let (ground, parts) = match (constructor, content) {
-            (FUN, [pair]) => (Ground::Function, pair.parts.clone()),
-            (REF, [_]) => (Ground::Ref, content.to_vec()),
-            (ARRAY, [_]) => (Ground::Array, content.to_vec()),
-            (NAMED, [name]) => (Ground::Variant(named_declaration(name).ok_or_else(no_type)?), vec![]),
-            (TUPLE, [array]) if let Form::Address(address) = array.uncoerced().form => {
+        let (ground, parts) = match (TypeConstructor::ALL.get(constructor.index()), content) {
+            (Some(&TypeConstructor::Base(base)), []) => (Ground::Base(base), vec![]),
+            (Some(TypeConstructor::Fun), [pair]) => (Ground::Function, pair.parts.clone()),
+            (Some(TypeConstructor::Ref), [_]) => (Ground::Ref, content.to_vec()),
+            (Some(TypeConstructor::Array), [_]) => (Ground::Array, content.to_vec()),
+            (Some(TypeConstructor::Named), [name]) => {
+                (Ground::Variant(named_declaration(name).ok_or_else(|| fault(Fault::ForgedName))?), vec![])
+            }
+            (Some(TypeConstructor::Tuple), [array]) if let Form::Address(address) = array.uncoerced().form => {
                 let width = stepper.heap[address].values.len();
                 if width < 2 {
-                    return Err(no_type());
+                    return Err(fault(Fault::ShortTuple(width)));
                 }
                 let parts = (0..width).map(|index| stepper.read(array, address, index));
                 (Ground::Tuple(width), parts.collect::<Result<_, _>>()?)
             }
-            _ => {
-                let base = Base::ALL.into_iter().find(|&base| of_base(base) == constructor);
-                (Ground::Base(base.ok_or_else(|| stepper.stuck(value))?), vec![])
-            }
+            _ => return Err(stepper.stuck(value).into()),
         };
         let parts = with_room(|| parts.iter().map(|part| self.read(part, depth + 1)).collect::<Result<_, _>>())?;
         Ok(Type::formed(ground, parts))

@@ -10,7 +10,7 @@ use crate::classifier::{Classifier, ScopeId};
 use crate::late::LateTypes;
 use crate::rules::type_of_types;
 use crate::scopes::Scope;
-use crate::term::{Binder, Form, Term};
+use crate::term::{Form, Term};
 use crate::types::{Ground, Type};
 
 impl Checker<'_> {
@@ -63,12 +63,11 @@ impl Checker<'_> {
                 Type::code(ty.clone(), exact.classifier())
             }
             (Form::ExactTag, [quote]) => Type::code(self.eliminate(quote, META, Ground::Code)?.part(0).clone(), None),
-            (Form::Here(binder) | Form::Innermost(binder), [parts @ .., body]) => {
-                self.star_quote(binder, parts, body)?
+            // Its classifier is unknown until run time, and so must not escape.
+            (Form::Here(alpha), [body]) => {
+                self.under_binder(alpha, META, |checker, _| checker.check(body, META, &Type::code(Type::Any, None)))?
             }
-            (Form::InScope, [code]) => self.check(code, META, &Type::code(Type::Any, None))?,
             (Form::Lift { ty, .. }, [value]) => closed(self.check(value, META, ty)?),
-            (Form::DynamicLift, [value]) => closed(self.check(value, META, unknown)?),
             (Form::Genlet, [code]) => self.eliminate(code, META, Ground::Code)?,
             (Form::TypeOf, [code]) => self.eliminate(code, META, Ground::Code).map(|_| type_of_types())?,
             (Form::Block(..), [body]) => {
@@ -99,17 +98,5 @@ impl Checker<'_> {
             self.check(code, Judgment::code(Classifier::Global(id)), &variable.ty)?;
         }
         Ok(())
-    }
-
-    /// `Here` and `Innermost`, whose classifier is unknown until run time and so must not escape.
-    fn star_quote(&mut self, binder: &Binder, parts: &[Term], body: &Term) -> Checked<Type> {
-        let found = parts.iter().map(|part| self.check(part, META, &Type::code(Type::Any, None)));
-        let found = found.collect::<Checked<Vec<_>>>()?;
-        self.under_binder(binder, META, |checker, inner| {
-            for (variable, part) in binder.variables.iter().zip(&found) {
-                same(&checker.resolve(&variable.ty)?, &Type::code(part.part(0).clone(), Some(inner.enclosing)))?;
-            }
-            checker.check(body, META, &Type::code(Type::Any, None))
-        })
     }
 }
