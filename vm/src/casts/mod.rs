@@ -11,7 +11,7 @@ use hashbrown::HashMap;
 
 pub(crate) use self::apply::{constraint_of, scope_values};
 pub(crate) use self::code::{Tag, TaggedCode};
-pub(crate) use self::shortcuts::{CallShortcut, Guard, ReturnCast, Route, Shortcuts};
+pub(crate) use self::shortcuts::{CallShortcut, Guard, Reach, ReturnCast, Route, Shortcuts};
 use crate::code::FreeVariables;
 use crate::coercion::{Descriptor, Plans};
 use crate::frames::CallStack;

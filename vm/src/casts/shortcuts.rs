@@ -7,6 +7,8 @@
 //!
 //! Nothing is recorded in a mode that counts casts or stacks proxies.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::cache::Cache;
@@ -19,8 +21,8 @@ use crate::value::{TagTest, Word};
 
 /// Its target and its tests, for a proxy that holds no scope.
 const PROXY_FIELDS: usize = 2;
-/// How many components' tags fit in a word.
-const WIDEST_FLAT_TUPLE: usize = size_of::<u64>();
+/// How many components' tags a `FlatTuple` tests.
+const WIDEST_FLAT_TUPLE: usize = 4;
 /// Tuples that nest deeper are left to the full cast, which can grow the native stack.
 const DEEPEST_TUPLE: u32 = 8;
 
@@ -78,30 +80,27 @@ impl Guard {
 /// What a coercion does to the values of one signature.
 #[derive(Clone, Copy)]
 enum Shortcut {
-    Keep,
-    /// Puts this proxy on a value that has none.
-    Wrap {
-        header: Header,
-        tests: Word,
-    },
-    /// Puts this proxy in the place of the value's own.
-    Rewrap {
-        header: Header,
-        tests: Word,
-    },
-    /// Takes the value's proxy off, as the two coercions cancel.
-    Unwrap,
-    /// Keeps a tuple of this width, if its components' `TagTest`s pass. Those are packed, the last one lowest.
-    FlatTuple {
-        width: u32,
-        masks: u64,
-        tags: u64,
-    },
+    /// Keeps the value, or takes its proxy off because the two coercions cancel.
+    Bare { unwraps: bool },
+    /// Puts this proxy on the value, in the place of any that it has.
+    Proxy { header: Header, tests: Word },
+    /// Keeps a tuple of this width, if the `TagTest`s of its components pass. They are `packed`.
+    FlatTuple { width: u32, masks: u32, tags: u32 },
     /// Casts the components of a tuple of this width by the guards from `first` on in `Shortcuts::components`.
-    Tuple {
-        width: u32,
-        first: usize,
-    },
+    Tuple { width: u32, first: usize },
+}
+
+impl Shortcut {
+    const KEEP: Shortcut = Shortcut::Bare { unwraps: false };
+}
+
+/// How many levels of `Shortcut::Tuple` to follow. Code that follows none has no loop and no call, and so is quicker.
+#[derive(Clone, Copy)]
+pub(crate) struct Reach(u32);
+
+impl Reach {
+    pub const NEAR: Reach = Reach(0);
+    pub const FAR: Reach = Reach(DEEPEST_TUPLE);
 }
 
 /// A cast that waits for a function's result.
@@ -160,7 +159,7 @@ impl Default for Shortcuts {
     fn default() -> Self {
         let result = Mode::default().return_cast(Descriptor::IDENTITY);
         Shortcuts {
-            values: Cache::new(Shortcut::Keep),
+            values: Cache::new(Shortcut::KEEP),
             calls: Cache::new(CallShortcut { argument: result.guard, result, passes_functions: false }),
             merges: Cache::new(result),
             components: Vec::new(),
@@ -174,28 +173,23 @@ fn call_key(proxy: Object, arguments: usize) -> u64 {
     (arguments as u64) << 32 | u64::from(proxy.header().signature())
 }
 
-#[inline(always)]
-fn new_proxy(header: Header, target: Word, tests: Word, heap: &mut Heap) -> Option<Word> {
-    Some(heap.try_allocate(header, PROXY_FIELDS)?.fill(PROXY_FIELDS, |index| [target, tests][index]).value())
-}
-
 impl Shortcuts {
     /// The value under the guard's coercion.
     #[inline(always)]
-    pub fn pass(&self, guard: Guard, value: Word, heap: &mut Heap) -> Option<Word> {
-        if guard.test.passes(value) { Some(value) } else { self.follow(guard.route, value, heap) }
+    pub fn pass(&self, guard: Guard, value: Word, heap: &mut Heap, reach: Reach) -> Option<Word> {
+        if guard.test.passes(value) { Some(value) } else { self.follow(guard.route, value, heap, reach) }
     }
 
     /// What reading `element` through a proxy gives, if it fails the proxy's own test.
     #[inline(always)]
-    pub fn read(&self, proxy: Object, element: Word, heap: &mut Heap) -> Option<Word> {
-        self.follow(Route::out_of(proxy), element, heap)
+    pub fn read(&self, proxy: Object, element: Word, heap: &mut Heap, reach: Reach) -> Option<Word> {
+        self.follow(Route::out_of(proxy), element, heap, reach)
     }
 
     /// What writing `value` through a proxy stores, if it fails the proxy's own test.
     #[inline(always)]
-    pub fn write(&self, proxy: Object, value: Word, heap: &mut Heap) -> Option<Word> {
-        self.follow(Route::into(proxy), value, heap)
+    pub fn write(&self, proxy: Object, value: Word, heap: &mut Heap, reach: Reach) -> Option<Word> {
+        self.follow(Route::into(proxy), value, heap, reach)
     }
 
     /// `None` unless the object is a function proxy.
@@ -210,47 +204,74 @@ impl Shortcuts {
         self.merges.get((coercion.bits(), pending.bits())).copied()
     }
 
+    /// The value under the coercion that `route` names.
     #[inline(always)]
-    pub fn follow(&self, route: Route, value: Word, heap: &mut Heap) -> Option<Word> {
-        self.follow_within(route, value, heap, DEEPEST_TUPLE)
+    pub fn follow(&self, route: Route, value: Word, heap: &mut Heap, reach: Reach) -> Option<Word> {
+        self.follow_with(
+            route,
+            value,
+            heap,
+            #[inline(always)]
+            |tuple, guards, heap| self.tuple(tuple, guards, heap, Reach(reach.0.checked_sub(1)?)),
+        )
     }
 
+    /// `tuple` is given a tuple and where its components' guards are, for a `Shortcut::Tuple`.
     #[inline(always)]
-    fn follow_within(&self, route: Route, value: Word, heap: &mut Heap, depth: u32) -> Option<Word> {
+    fn follow_with(
+        &self,
+        route: Route,
+        value: Word,
+        heap: &mut Heap,
+        tuple: impl FnOnce(Object, Range<usize>, &mut Heap) -> Option<Word>,
+    ) -> Option<Word> {
         let Some(object) = value.object() else {
             return self.values.get(route.key(value.constant_signature()?)).map(|_| value);
         };
-        match *self.values.get(route.key(object.header().signature()))? {
-            Shortcut::Keep => Some(value),
-            Shortcut::Wrap { header, tests } => new_proxy(header, value, tests, heap),
-            Shortcut::Rewrap { header, tests } => new_proxy(header, object.field(0), tests, heap),
-            Shortcut::Unwrap => Some(object.field(0)),
-            Shortcut::FlatTuple { width, masks, tags } => {
-                (object.len() == width as usize && low_bytes(object) & masks == tags).then_some(value)
+        let shortcut = self.values.get(route.key(object.header().signature()))?;
+        if let &Shortcut::Proxy { header, tests } = shortcut {
+            let target = if object.kind().is_proxy() { object.field(0) } else { value };
+            let proxy = heap.try_allocate(header, PROXY_FIELDS)?;
+            return Some(proxy.fill(PROXY_FIELDS, |index| if index == 0 { target } else { tests }).value());
+        }
+        match *shortcut {
+            Shortcut::Bare { unwraps } => Some(if unwraps { object.field(0) } else { value }),
+            Shortcut::FlatTuple { width, masks, tags } if object.len() == width as usize => {
+                let bytes = packed(
+                    width as usize,
+                    #[inline(always)]
+                    |index| object.field(index).bits() as u8,
+                );
+                (bytes & masks == tags).then_some(value)
             }
-            Shortcut::Tuple { width, first } => self.tuple(object, first, width, heap, depth),
+            Shortcut::Tuple { width, first } if object.len() == width as usize => {
+                tuple(object, first..first + width as usize, heap)
+            }
+            Shortcut::Proxy { .. } | Shortcut::FlatTuple { .. } | Shortcut::Tuple { .. } => None,
         }
     }
 
-    #[inline(never)]
-    fn tuple(&self, tuple: Object, first: usize, width: u32, heap: &mut Heap, depth: u32) -> Option<Word> {
-        let (depth, width) = (depth.checked_sub(1)?, width as usize);
-        let guards = self.components.get(first..first + width).filter(|_| tuple.len() == width)?;
+    #[inline(always)]
+    fn tuple(&self, tuple: Object, guards: Range<usize>, heap: &mut Heap, reach: Reach) -> Option<Word> {
         let mut result = tuple;
-        for (index, guard) in guards.iter().enumerate() {
+        for (index, guard) in self.components.get(guards)?.iter().enumerate() {
             let component = tuple.field(index);
             if guard.test.passes(component) {
                 continue;
             }
-            let cast = self.follow_within(guard.route, component, heap, depth)?;
+            let inner = |tuple, guards, heap: &mut Heap| self.inner_tuple(tuple, guards, heap, reach);
+            let cast = self.follow_with(guard.route, component, heap, inner)?;
             if cast != component {
-                if result == tuple {
-                    result = heap.try_allocate(tuple.header(), width)?.fill(width, |index| tuple.field(index));
-                }
+                result = if result == tuple { copy_of(tuple, heap)? } else { result };
                 result.set_field(index, cast);
             }
         }
         Some(result.value())
+    }
+
+    #[inline(never)]
+    fn inner_tuple(&self, tuple: Object, guards: Range<usize>, heap: &mut Heap, reach: Reach) -> Option<Word> {
+        self.tuple(tuple, guards, heap, Reach(reach.0.checked_sub(1)?))
     }
 
     /// Notes that `coercion`, which `route` names, turned `value` into `result`.
@@ -267,7 +288,7 @@ impl Shortcuts {
         }
         let found = match value.object() {
             Some(object) => self.find(coercion, table, object, result).map(|way| (object.header().signature(), way)),
-            None => value.constant_signature().map(|signature| (signature, Shortcut::Keep)),
+            None => value.constant_signature().map(|signature| (signature, Shortcut::KEEP)),
         };
         if let Some((signature, shortcut)) = found {
             self.values.insert(route.key(signature), shortcut);
@@ -276,27 +297,20 @@ impl Shortcuts {
 
     fn find(&mut self, coercion: Descriptor, table: &Descriptors, value: Object, result: Word) -> Option<Shortcut> {
         match (value.kind(), table.shape(coercion).filter(|_| !coercion.keeps_value())) {
-            // `low_bytes` reads two components unchecked.
+            // `packed` reads two components unchecked.
             (ObjectKind::Tuple, _) if value.len() < 2 => None,
             (ObjectKind::Tuple, Some(Shape::Tuple(parts))) => self.for_tuple(table.without_ends(coercion), parts),
             // A signature does not show a tuple's width, which a projection checks.
             (ObjectKind::Tuple, _) => Some(Shortcut::FlatTuple { width: value.len() as u32, masks: 0, tags: 0 }),
-            (_, None) => Some(Shortcut::Keep),
+            (_, None) => Some(Shortcut::KEEP),
             // The coercion that code holds is not in its header.
             (ObjectKind::Code | ObjectKind::CastCode, _) => None,
             (kind, _) if kind.is_proxy() && value.len() != PROXY_FIELDS => None,
-            _ if result == value.value() => Some(Shortcut::Keep),
-            (kind, _) => {
-                let Some(proxy) = result.object().filter(|after| after.kind().is_proxy()) else {
-                    return Some(Shortcut::Unwrap);
-                };
-                let (header, tests) = (proxy.header(), proxy.field(1));
-                Some(if kind.is_proxy() {
-                    Shortcut::Rewrap { header, tests }
-                } else {
-                    Shortcut::Wrap { header, tests }
-                })
-            }
+            _ if result == value.value() => Some(Shortcut::KEEP),
+            _ => Some(match result.object().filter(|after| after.kind().is_proxy()) {
+                Some(proxy) => Shortcut::Proxy { header: proxy.header(), tests: proxy.field(1) },
+                None => Shortcut::Bare { unwraps: true },
+            }),
         }
     }
 
@@ -304,8 +318,7 @@ impl Shortcuts {
         let guards: SmallVec<[Guard; 4]> = parts.iter().map(|&part| Mode::default().guard(part)).collect();
         let width = u32::try_from(parts.len()).ok().filter(|_| parts.len() + 1 < crate::heap::LARGE_WORDS)?;
         if parts.len() <= WIDEST_FLAT_TUPLE && guards.iter().all(|guard| guard.test != TagTest::NEVER) {
-            let pack =
-                |byte: fn(TagTest) -> u8| guards.iter().fold(0, |all, part| all << 8 | u64::from(byte(part.test)));
+            let pack = |byte: fn(TagTest) -> u8| packed(parts.len(), |index| byte(guards[index].test));
             return Some(Shortcut::FlatTuple { width, masks: pack(TagTest::mask), tags: pack(TagTest::tag) });
         }
         let first = *self.first_components.entry(middle).or_insert_with(|| {
@@ -326,14 +339,13 @@ impl Shortcuts {
     }
 }
 
-/// The low bytes of a tuple's last components, the very last lowest.
+#[inline(never)]
+fn copy_of(tuple: Object, heap: &mut Heap) -> Option<Object> {
+    Some(heap.try_allocate(tuple.header(), tuple.len())?.fill(tuple.len(), |index| tuple.field(index)))
+}
+
+/// A byte for each of the first two and the last two of `width` components. That covers two, three or four with no loop.
 #[inline(always)]
-fn low_bytes(tuple: Object) -> u64 {
-    let byte = |index: usize| tuple.field(index).bits() & 0xff;
-    // A tuple has at least two components, and most have no more.
-    let (mut bytes, mut index) = (byte(0) << 8 | byte(1), 2);
-    while index < tuple.len() {
-        (bytes, index) = (bytes << 8 | byte(index), index + 1);
-    }
-    bytes
+fn packed(width: usize, byte: impl Fn(usize) -> u8) -> u32 {
+    u32::from_le_bytes([byte(0), byte(1), byte(width - 2), byte(width - 1)])
 }

@@ -26,6 +26,7 @@ macro_rules! field {
                 u64::from(self.0) << $shift
             }
 
+            #[inline(always)]
             fn unpack(word: u64) -> Self {
                 $name(((word & Self::MASK) >> $shift) as u32)
             }
@@ -89,10 +90,12 @@ impl Descriptor {
         Descriptor(middle as u64 | shape.packed() | ground.packed() | if open { OPEN } else { 0 })
     }
 
+    #[inline(always)]
     pub(crate) fn from_bits(bits: u64) -> Descriptor {
         Descriptor(bits)
     }
 
+    #[inline(always)]
     pub fn bits(self) -> u64 {
         self.0
     }

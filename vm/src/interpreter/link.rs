@@ -1,7 +1,27 @@
 //! Turns bytecode into threaded code.
 //!
-//! The stack's height at each instruction is fixed, so pushes and pops become fixed slots here, and the linker also
-//! follows which slots the two top-of-stack registers mirror.
+//! Bytecode says *what* to do, on a stack. Threaded code is what runs: each operation is the address of its handler
+//! followed by its operands, and a unit's functions lie end to end in one `Image`.
+//!
+//! ```text
+//! [ image number | handler, operands | … | handler of a call, callee, frame's slot | handler, operands | … ]
+//!                ^ entry                                                           ^ return address
+//! ```
+//!
+//! The word before an entry lets the collector get from a closure to its image. The word before a return address lets
+//! a return find the caller's frame, so frames need no links.
+//!
+//! The linker goes through each function once, and knows three things at each instruction that the handlers then need
+//! not find out:
+//!
+//! - **The stack's height.** It is the same on every path, so each push and pop becomes a fixed slot.
+//! - **Which slots the registers mirror.** An operation writes its result to a slot and leaves it in `top` or `float`
+//!   too. A reader of that slot gets a handler that takes the register. This knowledge ends wherever control can
+//!   arrive from elsewhere.
+//! - **Which slots hold no value,** such as bare floats and return addresses. These are the *gaps*. Wherever a
+//!   collection may happen, a `SafePoint` records them and the height, and the collector skips them.
+//!
+//! Addresses are not known until the code has stopped growing, so jumps and calls are noted and patched at the end.
 
 use std::cell::Cell;
 
@@ -16,7 +36,7 @@ use crate::machine::Machine;
 use crate::native::Scribe;
 use crate::value::Word;
 
-/// The most operations between two tests of the native stack.
+/// The most operations between two tests of the native stack. Without the optimiser, each holds a frame until then.
 const LONGEST_RUN: usize = 96;
 
 /// What an address in the code stands for until the code has its place.
@@ -35,10 +55,12 @@ struct Output {
     origins: Vec<(u32, Origin)>,
     /// The words that hold an address, and the offset that each stands for.
     jumps: Vec<(usize, usize)>,
+    /// The words that hold the entry of a function, which may not be linked yet.
     calls: Vec<(usize, FunctionId)>,
 }
 
 impl Output {
+    /// Patches the addresses. `entries` has the offset of each function.
     fn image(self, entries: &[usize], statics: Box<[Cell<Word>]>, unit: &Unit) -> Image {
         let Output { writer, safe_points, gaps, origins, jumps, calls } = self;
         let calls = calls.into_iter().map(|(at, function)| (at, entries[function.index()]));
@@ -149,8 +171,11 @@ pub(super) struct Linker<'a> {
     pub float: Option<Slot>,
     /// The next slot that no operand of this instruction uses.
     pub scratch: Slot,
+    /// The offset of each label that has been passed.
     targets: Vec<usize>,
+    /// The words that hold the address of a label, which may be further on.
     jumps: Vec<(usize, Target)>,
+    /// The operations since the native stack was last sure to be tested.
     run: usize,
 }
 
@@ -220,6 +245,7 @@ impl<'a> Linker<'a> {
                         self.emit(gate::Gate { gate });
                     }
                 }
+                // The callee returns to the next operation, with its result in `top`.
                 Instruction::Call { .. } => {
                     scribe.return_address(first, self.output.writer.len());
                     self.safe_point();
@@ -253,6 +279,7 @@ impl<'a> Linker<'a> {
         heights.max().unwrap_or(0)
     }
 
+    /// Brings `gaps` up to date with `shape`, of which the lowest `kept` slots are as they were.
     fn find_gaps(&mut self, kept: usize) {
         self.gaps.truncate(kept);
         for slot in kept..self.shape.height() {
@@ -262,6 +289,7 @@ impl<'a> Linker<'a> {
         }
     }
 
+    /// Puts the operations from here on down to the next instruction's source. One that had no operation leaves no entry.
     fn record_origin(&mut self) {
         let (offset, origin) = (self.output.writer.len() as u32, self.function.origins[self.next]);
         self.output.origins.pop_if(|(start, _)| *start == offset);
@@ -303,6 +331,7 @@ impl<'a> Linker<'a> {
         self.emit(operation);
     }
 
+    /// Emits a bare word that is to hold the address of a label, for the table after a `Switch`.
     pub fn emit_address(&mut self, target: Target) {
         self.refer(self.output.writer.len(), Destination::Target(target));
         self.output.writer.push_word(0);

@@ -3,6 +3,8 @@
 use super::calls::Parts;
 use super::variables::simple;
 use crate::bytecode::Slot;
+use crate::casts::{Reach, Route};
+use crate::coercion::Descriptor;
 use crate::frames::{Address, Flow, Frame, Registers};
 use crate::heap::{Header, LARGE_WORDS, Object, ObjectKind};
 use crate::interpreter::dispatch::{Operation, addressed};
@@ -81,9 +83,14 @@ fn write(container: Word, kind: ObjectKind, value: Word, field: impl Fn(Object) 
 
 /// Reads under a proxy whose read cast takes more than a test of the tag.
 #[inline(always)]
-fn read_by_shortcut(container: Word, machine: &mut Machine, field: impl Fn(Object) -> Option<usize>) -> Option<Word> {
+fn read_by_shortcut(
+    container: Word,
+    machine: &mut Machine,
+    reach: Reach,
+    field: impl Fn(Object) -> Option<usize>,
+) -> Option<Word> {
     let (proxy, target) = proxy_and_target(container)?;
-    machine.casts.shortcuts.read(proxy, target.field(field(target)?), &mut machine.heap)
+    machine.casts.shortcuts.read(proxy, target.field(field(target)?), &mut machine.heap, reach)
 }
 
 /// The counterpart of `read_by_shortcut`.
@@ -92,10 +99,11 @@ fn write_by_shortcut(
     container: Word,
     value: Word,
     machine: &mut Machine,
+    reach: Reach,
     field: impl Fn(Object) -> Option<usize>,
 ) -> Option<Flow> {
     let (proxy, target) = proxy_and_target(container)?;
-    target.set_field(field(target)?, machine.casts.shortcuts.write(proxy, value, &mut machine.heap)?);
+    target.set_field(field(target)?, machine.casts.shortcuts.write(proxy, value, &mut machine.heap, reach)?);
     Some(Flow::Next)
 }
 
@@ -127,8 +135,8 @@ impl<C: Source> Operation for Deref<C> {
     const HAS_SHORTCUT: bool = true;
 
     #[inline(always)]
-    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
-        r.put(self.to, read_by_shortcut(self.cell.read(r), machine, |_| Some(0))?);
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine, reach: Reach) -> Option<Flow> {
+        r.put(self.to, read_by_shortcut(self.cell.read(r), machine, reach, |_| Some(0))?);
         Some(Flow::Next)
     }
 
@@ -154,8 +162,8 @@ impl<C: Source, V: Source> Operation for Assign<C, V> {
     const HAS_SHORTCUT: bool = true;
 
     #[inline(always)]
-    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
-        write_by_shortcut(self.cell.read(r), self.value.read(r), machine, |_| Some(0))
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine, reach: Reach) -> Option<Flow> {
+        write_by_shortcut(self.cell.read(r), self.value.read(r), machine, reach, |_| Some(0))
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
@@ -181,8 +189,8 @@ impl<A: Source, I: Source> Operation for Index<A, I> {
     const HAS_SHORTCUT: bool = true;
 
     #[inline(always)]
-    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
-        r.put(self.to, read_by_shortcut(self.array.read(r), machine, element(self.index.read(r)))?);
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine, reach: Reach) -> Option<Flow> {
+        r.put(self.to, read_by_shortcut(self.array.read(r), machine, reach, element(self.index.read(r)))?);
         Some(Flow::Next)
     }
 
@@ -190,6 +198,51 @@ impl<A: Source, I: Source> Operation for Index<A, I> {
         let r = machine.registers;
         let value = machine.caster().read_through(self.array.read(&r), self.index.read(&r).as_int())?;
         machine.put(self.to, value)
+    }
+}
+
+/// `Index`, and then a check that the element is an array, a cell or a function. This is how untyped code goes down
+/// into a structure, and so where it meets the proxies of a typed one. It makes them without leaving its handler.
+#[derive(Clone, Copy)]
+pub struct IndexAndCheck<A, I> {
+    pub check: Descriptor,
+    pub read: Index<A, I>,
+    pub kind: ObjectKind,
+}
+
+impl<A: Source, I: Source> Operation for IndexAndCheck<A, I> {
+    #[inline(always)]
+    fn fast(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        let (container, index) = (self.read.array.read(r).assume_object(), element(self.read.index.read(r)));
+        let checked = |array: Object| {
+            let element = array.field(index(array)?);
+            element.object()?.kind().stands_for(self.kind).then_some(element)
+        };
+        // A cast never changes a value's ground type, so the check can come before the proxy's cast.
+        let value = if container.header().is(ObjectKind::Array) {
+            checked(container)?
+        } else {
+            let element = checked(container.field(0).assume_object())?;
+            machine.casts.shortcuts.read(container, element, &mut machine.heap, Reach::NEAR)?
+        };
+        r.put(self.read.to, value);
+        Some(Flow::Next)
+    }
+
+    const HAS_SHORTCUT: bool = true;
+
+    #[inline(always)]
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine, reach: Reach) -> Option<Flow> {
+        let element = read(self.read.array.read(r), ObjectKind::Array, element(self.read.index.read(r)))?;
+        let value = machine.casts.shortcuts.follow(Route::of(self.check), element, &mut machine.heap, reach)?;
+        r.put(self.read.to, value);
+        Some(Flow::Next)
+    }
+
+    fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
+        self.read.slow(machine)?;
+        let element = machine.registers.top;
+        machine.caster().cast(element, self.check, &[]).map(|_| Flow::Next)
     }
 }
 
@@ -209,8 +262,8 @@ impl<A: Source, I: Source, V: Source> Operation for SetIndex<A, I, V> {
     const HAS_SHORTCUT: bool = true;
 
     #[inline(always)]
-    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
-        write_by_shortcut(self.array.read(r), self.value.read(r), machine, element(self.index.read(r)))
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine, reach: Reach) -> Option<Flow> {
+        write_by_shortcut(self.array.read(r), self.value.read(r), machine, reach, element(self.index.read(r)))
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {

@@ -1,6 +1,12 @@
 //! Casts, by how little each can get away with.
+//!
+//! | the coercion | its operation |
+//! |---|---|
+//! | only projects, as most in untyped code do | `Check`, with the test of its ground type compiled in |
+//! | is on code | `CastCode`, with its shape unpacked so that no table is read |
+//! | is anything else | `Cast`, which looks for a shortcut |
 
-use crate::bytecode::{Content, Slot};
+use crate::bytecode::{Content, Function, Instruction, Slot};
 use crate::casts::Route;
 use crate::coercion::{Descriptor, Ground, Shape};
 use crate::heap::{Header, ObjectKind};
@@ -54,6 +60,24 @@ impl Linker<'_> {
                 self.wrote(slot, Content::Value);
             }
         }
+    }
+
+    /// If the next instruction only checks that what `read` leaves in `to` is of a kind that proxies wrap, takes it.
+    pub(super) fn take_check_of_element(&mut self, read: &Instruction, to: Slot) -> Option<(Descriptor, ObjectKind)> {
+        let Function { code, origins, .. } = self.function;
+        let &Instruction::Cast { slot, coercion } = code.get(self.next)? else { return None };
+        let kind = match self.machine.tables.descriptors.ground(coercion)? {
+            Ground::Array => ObjectKind::Array,
+            Ground::Ref => ObjectKind::Ref,
+            Ground::Function => ObjectKind::Function,
+            _ => return None,
+        };
+        // One operation has one place in a call stack.
+        let is_one_step = std::ptr::eq(read, &code[self.next - 1]) && origins[self.next - 1] == origins[self.next];
+        let fuses =
+            slot == to && is_one_step && self.machine.mode.removes_casts() && self.machine.mode.only_projects(coercion);
+        self.next += usize::from(fuses);
+        fuses.then_some((coercion, kind))
     }
 
     fn check(&mut self, slot: Slot, coercion: Descriptor, test: impl casts::GroundTest) {

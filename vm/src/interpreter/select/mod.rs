@@ -1,4 +1,18 @@
 //! Chooses the operation for each instruction, by where its operands are.
+//!
+//! An operation is a generic struct, and each choice of its type parameters is a handler of its own. So `Int<Add, Top,
+//! Word>` adds a constant to the register, and decides nothing as it runs. Each arm here takes the same three steps:
+//!
+//! 1. Ask `operands` where the inputs are. The answer is an enum such as `Any`, known only as the linker runs.
+//! 2. Pass those through `specialise!`, which expands to a `match` with the same body in every arm. In each, the
+//!    variable has a different type, so the body names a different operation.
+//! 3. `emit` it.
+//!
+//! A rare instruction takes plain slots, since every combination is compiled whether it is used or not.
+//!
+//! An instruction may be given no operation, as `Drop` is, or may take the next one with it: a result goes straight to
+//! where a `Store` would move it. Only the last of such a group may have an effect, because the native tier goes back
+//! to the group's start when it leaves something to the interpreter.
 
 mod branches;
 mod casts;
@@ -38,6 +52,7 @@ macro_rules! with_parts {
 }
 
 impl Linker<'_> {
+    /// Emits the operations for one instruction. `next` is past it already, and is moved on if another is taken too.
     pub(super) fn select(&mut self, instruction: &Instruction) {
         match instruction.effect(&self.machine.tables.descriptors).1 {
             // These leave their result in the slot where their frame or their arguments began.
@@ -126,7 +141,11 @@ impl Linker<'_> {
             }
             I::Index { array, index } => {
                 let (array, index, _) = self.pair(array, index, false);
-                specialise!(array: Stored, index: Any => self.emit(memory::Index { array, index, to }));
+                match self.take_check_of_element(instruction, to) {
+                    Some((check, kind)) => specialise!(array: Stored, index: Any =>
+                        self.emit(memory::IndexAndCheck { check, read: memory::Index { array, index, to }, kind })),
+                    None => specialise!(array: Stored, index: Any => self.emit(memory::Index { array, index, to })),
+                }
             }
             I::Length { array } => {
                 let array = self.only_stored(array);
@@ -136,6 +155,7 @@ impl Linker<'_> {
         }
     }
 
+    /// An instruction that is done for its effect, moves a slot, or transfers control.
     fn select_other(&mut self, instruction: &Instruction) {
         use Instruction as I;
         match *instruction {
