@@ -37,9 +37,18 @@ impl Limit {
     }
 }
 
+impl Diagnostic {
+    pub(crate) fn out_of_memory() -> Diagnostic {
+        Diagnostic::new(Kind::Limit, "out of memory: the system refused to give more".to_owned())
+            .with_note("this is not the heap limit, so raising that will not help")
+            .with_help("free some memory, or raise the system's limit on this process, such as `ulimit -v`")
+    }
+}
+
 pub(crate) fn explain(limit: lariat_vm::Limit) -> Diagnostic {
     match limit {
         lariat_vm::Limit::Heap(bytes) => Limit::Heap(bytes).explain(),
+        lariat_vm::Limit::Memory => Diagnostic::out_of_memory(),
         lariat_vm::Limit::CodeSize(nodes) => Limit::CodeSize(nodes).explain(),
         lariat_vm::Limit::TextSize(bytes) => Diagnostic::new(
             Kind::Limit,

@@ -43,6 +43,24 @@ fn long_sources_run() {
     for_each(&SOURCES, 10, gives_its_value);
 }
 
+/// Each of these is one instruction, which copies its thousands of parts with an operation each.
+#[test]
+fn wide_forms_run() {
+    let n = 5000;
+    let (ones, names) = (vec!["1"; n].join(", "), (0..n).map(|i| format!("x{i}")).collect::<Vec<_>>());
+    let bindings: String = names.iter().map(|name| format!("let {name} = x * 2 in ")).collect();
+    let (parameters, arguments) = (names.join(" "), vec!["1"; n].join(" "));
+    let sources = [
+        format!("length [|{ones}|] - {n}"),
+        format!("let ({}) = (({ones}) : ?) in x0 - 1", names.join(", ")),
+        format!("let rec f {parameters} = if x0 = 1 then f 0 {} else x0 in f {arguments}", names[1..].join(" ")),
+        format!("let f (x : Int) = {bindings} [|fun (y : Int). {}|] in (f 0).(0) 0", names.join(" + ")),
+    ];
+    for source in sources {
+        on_a_small_stack("wide", || assert_shows(lariat::compile(&source).and_then(|program| program.run()), "0"));
+    }
+}
+
 #[test]
 fn deep_stacks_and_long_lists_fit() {
     for_each(&DEEP_RUNS, 20, gives_its_value);

@@ -109,7 +109,7 @@ impl Machine {
 
     /// A failure is not at a safe point, so nothing can be collected for this sample.
     fn sample_after_failure(&mut self, trap: &Trap) {
-        let at_limit = matches!(trap, Trap::Stop(Cause::Limit(Limit::Heap(_))));
+        let at_limit = matches!(trap, Trap::Stop(Cause::Limit(Limit::Heap(_) | Limit::Memory)));
         if self.settings.profile && (at_limit || !self.recorder.has_samples()) {
             self.sample_in_place();
         }

@@ -186,6 +186,8 @@ pub enum Fault {
 pub enum Limit {
     /// Bytes of heap and stack together.
     Heap(usize),
+    /// The system had no more memory, before `Heap` was reached.
+    Memory,
     /// Nodes of generated code, with shared parts unfolded.
     CodeSize(usize),
     /// Bytes in the text of one shown value or piece of code.

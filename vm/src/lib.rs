@@ -27,6 +27,7 @@ mod id;
 mod interpreter;
 mod machine;
 mod measure;
+pub mod memory;
 #[cfg_attr(not(feature = "native"), path = "native/absent.rs")]
 mod native;
 pub mod pages;

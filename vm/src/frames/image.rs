@@ -113,8 +113,9 @@ impl Image {
 #[derive(Default)]
 pub(crate) struct Images {
     /// Indexed by the number before each function's entry.
-    table: Vec<Option<Image>>,
+    table: Vec<Option<Box<Image>>>,
     free: Vec<usize>,
+    /// Only the live ones, so walking this takes no longer for there having been many more.
     by_address: BTreeMap<Address, usize>,
 }
 
@@ -128,7 +129,7 @@ impl Images {
         let number = self.free.pop().unwrap_or(self.table.len());
         self.by_address.insert(image.code.start, number);
         self.table.resize_with(self.table.len().max(number + 1), || None);
-        self.table[number] = Some(image);
+        self.table[number] = Some(Box::new(image));
     }
 
     pub fn containing(&self, address: Address) -> &Image {
@@ -146,7 +147,7 @@ impl Images {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Image> {
-        self.table.iter().flatten()
+        self.by_address.values().map(|&number| self.numbered(number))
     }
 
     pub fn machine_code_bytes(&self) -> usize {
@@ -155,11 +156,9 @@ impl Images {
 
     /// Frees the images that are not marked, and unmarks the rest.
     pub fn sweep(&mut self) {
-        for (number, entry) in self.table.iter_mut().enumerate() {
-            if let Some(dead) = entry.take_if(|image| !image.marked.replace(false)) {
-                self.by_address.remove(&dead.code.start);
-                self.free.push(number);
-            }
-        }
+        self.by_address.retain(|_, &mut number| {
+            let dead = self.table[number].take_if(|image| !image.marked.replace(false));
+            dead.inspect(|_| self.free.push(number)).is_none()
+        });
     }
 }

@@ -89,8 +89,15 @@ impl Frame {
             1 => self.copy(first, first.above(distance), 1),
             2 => self.copy(first, first.above(distance), 2),
             3 => self.copy(first, first.above(distance), 3),
-            // From the top down, so that no slot is overwritten before it is moved.
-            _ => (0..count).rev().for_each(|index| self.copy(first.above(index), first.above(index + distance), 1)),
+            4 => self.copy(first, first.above(distance), 4),
+            _ => {
+                // From the top down, so that no slot is overwritten before it is moved.
+                let mut index = count;
+                while index > 0 {
+                    index -= 1;
+                    self.copy(first.above(index), first.above(index + distance), 1);
+                }
+            }
         }
     }
 
@@ -176,7 +183,8 @@ impl Stack {
 
     pub fn new() -> Stack {
         let mut stack = Stack { slots: Vec::new(), limit: Frame(ptr::null_mut()) };
-        assert!(stack.grow(4 * Stack::SLACK), "no memory for a stack");
+        stack.slots.reserve_exact(4 * Stack::SLACK);
+        stack.grow(4 * Stack::SLACK);
         stack
     }
 
@@ -192,7 +200,8 @@ impl Stack {
     pub fn grow(&mut self, capacity: usize) -> bool {
         // SAFETY: the length is within the capacity, and a `MaybeUninit` needs no value.
         unsafe { self.slots.set_len(self.slots.capacity()) };
-        let grown = self.slots.try_reserve_exact(capacity.saturating_sub(self.slots.len())).is_ok();
+        let more = capacity.saturating_sub(self.slots.len());
+        let grown = crate::memory::may_fail(|| self.slots.try_reserve_exact(more)).is_ok();
         self.slots.clear();
         crate::pages::prefer_huge_pages(self.slots.as_ptr().cast(), self.capacity() * size_of::<Word>());
         self.limit = Frame(self.bottom().0.wrapping_add(self.capacity() - Stack::SLACK));

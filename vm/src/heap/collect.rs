@@ -1,9 +1,10 @@
 //! Cheney's copying collection. It uses no native recursion, and leaves large objects where they are.
 #![allow(unsafe_code)]
 
-use super::header::Header;
+use super::blocks::Block;
+use super::header::{Header, ObjectKind};
 use super::object::Object;
-use super::space::{Block, LARGE_WORDS, Space};
+use super::space::{LARGE_WORDS, Space};
 use super::{Heap, LARGE_UNMARKED};
 use crate::measure::Category;
 use crate::scopes::Scopes;
@@ -17,6 +18,8 @@ pub(crate) struct Collection<'a> {
     /// The next copied object whose fields have yet to be kept: its block and its address.
     scan: (usize, *mut Word),
     unscanned_large: Vec<Object>,
+    /// Whether the system has refused a block to copy into. From then on objects stay where they are.
+    starved: bool,
 }
 
 impl<'a> Collection<'a> {
@@ -24,9 +27,9 @@ impl<'a> Collection<'a> {
         heap.record_usage();
         heap.space.seal();
         let old = std::mem::take(&mut heap.space);
-        heap.space.add_block(&mut heap.spare);
+        let starved = !heap.space.add_block(&mut heap.pool);
         scopes.start_collection();
-        Collection { scan: (0, heap.space.cursor), heap, scopes, old, unscanned_large: Vec::new() }
+        Collection { scan: (0, heap.space.cursor), heap, scopes, old, unscanned_large: Vec::new(), starved }
     }
 
     /// The value as it is after the collection. Each root must be passed once.
@@ -53,7 +56,10 @@ impl<'a> Collection<'a> {
             self.mark_large(object);
             return object.value();
         }
-        let copy = Object(self.heap.room_in_block(words));
+        let Some(room) = self.heap.space.bump(words).or_else(|| self.room_in_new_block(words)) else {
+            return object.value();
+        };
+        let copy = Object(room);
         // SAFETY: both are `words` long, in different blocks, and the old object is not read again but for its first
         // word. Most objects are small, and a call to `memcpy` would cost more than the copy.
         unsafe {
@@ -66,6 +72,21 @@ impl<'a> Collection<'a> {
             object.0.write(copy.value());
         }
         copy.value()
+    }
+
+    #[cold]
+    fn room_in_new_block(&mut self, words: usize) -> Option<*mut Word> {
+        let Heap { space, pool, .. } = &mut *self.heap;
+        self.starved = self.starved || !space.add_block(pool);
+        if self.starved {
+            space.limit = space.cursor;
+        }
+        space.bump(words)
+    }
+
+    /// If so, `trace` has not reached all that is live. Every root that there could be must then be kept.
+    pub fn is_starved(&self) -> bool {
+        self.starved
     }
 
     #[cold]
@@ -108,21 +129,57 @@ impl<'a> Collection<'a> {
         Some(object)
     }
 
-    /// Frees all that was not kept.
+    /// Ends a starved collection with nothing freed, and the heap whole, so that a session can go on after the error.
+    fn give_up(mut self) {
+        let small = self.old.blocks.iter().map(|block| (block.start, block.filled));
+        let large = self.heap.large.iter().map(|block| (block.start.wrapping_add(1), block.filled));
+        let ranges: Vec<_> = small.chain(large).collect();
+        for (object, copy) in ranges.iter().copied().flat_map(objects_and_copies) {
+            if copy.is_none() && !object.kind().is_raw() {
+                (0..object.len()).for_each(|index| object.set_field(index, self.keep(object.field(index))));
+            }
+        }
+        for (object, copy) in ranges.into_iter().flat_map(objects_and_copies) {
+            if let Some(copy) = copy {
+                // SAFETY: nothing points here any more. A raw object of the same size keeps the block walkable.
+                unsafe { object.0.cast::<Header>().write(Header::new(ObjectKind::Float, 0, copy.len())) };
+            }
+        }
+        // SAFETY: a large block starts with its mark word.
+        self.heap.large.iter().for_each(|block| unsafe { block.start.write(LARGE_UNMARKED) });
+        self.heap.space.absorb(self.old);
+        (self.heap.survivors, self.heap.charged) = (self.heap.used_bytes(), 0);
+    }
+
+    /// Frees all that was not kept, unless it is starved.
     pub fn finish(self, poison: bool) {
+        if self.starved {
+            return self.give_up();
+        }
         let Collection { heap, scopes, mut old, .. } = self;
         scopes.sweep();
         if poison {
             old.blocks.iter_mut().for_each(Block::poison);
         }
-        // The block that was filled last is the likeliest to be in the cache, so it is used first.
-        heap.spare.append(&mut old.blocks);
+        heap.pool.recycle(old.blocks);
         // SAFETY: a large block starts with its mark word.
-        heap.large.retain(|block| unsafe { block.start.replace(LARGE_UNMARKED) } != LARGE_UNMARKED);
+        let is_dead = |block: &mut Block| unsafe { block.start.replace(LARGE_UNMARKED) } == LARGE_UNMARKED;
+        heap.large.extract_if(.., is_dead).for_each(|block| heap.pool.recycle_large(block));
         heap.large_bytes = heap.large.iter().map(|block| block.used_words() * size_of::<Word>()).sum();
         heap.survivors = heap.used_bytes();
         heap.charged = 0;
     }
+}
+
+/// The objects that lie end to end in a range, each with its copy if a collection has moved it.
+fn objects_and_copies((mut address, end): (*mut Word, *mut Word)) -> impl Iterator<Item = (Object, Option<Object>)> {
+    std::iter::from_fn(move || {
+        let object = (address < end).then_some(Object(address))?;
+        // SAFETY: an object starts here, with its header or its forwarding address.
+        let copy = unsafe { address.read() }.object();
+        address = address.wrapping_add(copy.unwrap_or(object).header().words());
+        Some((object, copy))
+    })
 }
 
 impl Heap {
@@ -131,12 +188,8 @@ impl Heap {
         self.space.seal();
         let small = self.space.blocks.iter().map(|block| (block.start, block.filled));
         let large = self.large.iter().map(|block| (block.start.wrapping_add(1), block.filled));
-        for (mut address, end) in small.chain(large) {
-            while address < end {
-                let header: Header = Object(address).header();
-                bytes[Object(address).kind().category() as usize] += (header.words() * size_of::<Word>()) as u64;
-                address = address.wrapping_add(header.words());
-            }
+        for (object, _) in small.chain(large).flat_map(objects_and_copies) {
+            bytes[object.kind().category() as usize] += (object.header().words() * size_of::<Word>()) as u64;
         }
     }
 }

@@ -3,6 +3,7 @@
 //! Allocation never collects. When the budget is spent it only raises the machine's `Signal`, and the collection
 //! runs at the next safe point. So code in this crate may hold values freely while it allocates.
 
+mod blocks;
 mod collect;
 mod header;
 mod object;
@@ -11,12 +12,14 @@ mod string;
 
 use std::sync::Arc;
 
+use blocks::{Block, Pool};
 pub(crate) use collect::Collection;
 pub(crate) use header::{Header, ObjectKind};
 pub(crate) use object::Object;
 pub(crate) use space::LARGE_WORDS;
-use space::{Blank, Block, Space};
+use space::{Blank, Space};
 
+use crate::Limit;
 use crate::signal::Signal;
 use crate::value::Word;
 
@@ -25,7 +28,7 @@ const LARGE_UNMARKED: Word = Word::bool(false);
 
 pub(crate) struct Heap {
     space: Space,
-    spare: Vec<Block>,
+    pool: Pool,
     large: Vec<Block>,
     large_bytes: usize,
     /// Room for a large object, which `reserve` has claimed.
@@ -45,7 +48,7 @@ impl Heap {
     pub fn new(budget: usize, signal: Arc<Signal>) -> Heap {
         Heap {
             space: Space::default(),
-            spare: Vec::new(),
+            pool: Pool::default(),
             large: Vec::new(),
             large_bytes: 0,
             reserved: None,
@@ -89,8 +92,30 @@ impl Heap {
 
     #[cold]
     fn add_block(&mut self) {
-        self.space.add_block(&mut self.spare);
+        while !self.space.add_block(&mut self.pool) {
+            self.make_last_room(LARGE_WORDS);
+        }
         self.charge(0);
+    }
+
+    /// An allocation cannot fail, so when the system refuses one, it gets the room that was kept back for this. The
+    /// collection at the next safe point then either wins that room back or ends the run.
+    fn make_last_room(&mut self, words: usize) {
+        if !self.pool.spend_room_to_stop() {
+            crate::memory::exhausted(words * size_of::<Word>());
+        }
+        self.request_collection();
+    }
+
+    /// Whether the system has memory enough to go on, after a collection.
+    pub fn can_go_on(&mut self) -> bool {
+        self.pool.restore_ballast()
+    }
+
+    /// The error for a refusal by the system. Some memory is freed for reporting it.
+    pub fn out_of_memory(&mut self) -> Limit {
+        self.pool.spend_room_to_report();
+        Limit::Memory
     }
 
     /// The room left in the current block, for machine code to allocate in until `take_back_room`.
@@ -117,16 +142,23 @@ impl Heap {
 
     /// Claims room for a large object ahead of its allocation, and says whether the system had it.
     pub fn reserve(&mut self, words: usize) -> bool {
-        self.reserved = Block::new(words + 1).map(|block| (words, block));
+        if let Some((_, unused)) = self.reserved.take() {
+            self.pool.recycle_large(unused);
+        }
+        self.reserved = self.pool.for_large_object(words + 1).map(|block| (words, block));
         self.reserved.is_some()
     }
 
     #[cold]
     #[allow(unsafe_code)]
     fn room_alone(&mut self, words: usize) -> *mut Word {
-        let reserved = self.reserved.take().filter(|(size, _)| *size == words).map(|(_, block)| block);
-        let block = reserved.or_else(|| Block::new(words + 1));
-        let mut block = block.unwrap_or_else(|| space::out_of_memory(words));
+        let mut block = loop {
+            match self.reserved.take_if(|(size, _)| (words..2 * words).contains(size)) {
+                Some((_, block)) => break block,
+                None if self.reserve(words) => {}
+                None => self.make_last_room(words),
+            }
+        };
         // SAFETY: the block has one word more than the object needs.
         unsafe { block.start.write(LARGE_UNMARKED) };
         let room = block.start.wrapping_add(1);
@@ -177,23 +209,23 @@ impl Heap {
     }
 
     /// Sets how much may be allocated before the next collection, and frees the spare blocks that this cannot use.
-    pub fn set_budget(&mut self, budget: usize) {
+    /// Those for large objects are kept up to `spare_for_large` bytes.
+    pub fn set_budget(&mut self, budget: usize, spare_for_large: usize) {
         self.budget = budget;
-        let useful = (budget + self.space.used_bytes()) / size_of::<Word>();
-        let mut kept = 0;
-        let last_useless = self.spare.iter().rposition(|block| {
-            kept += block.words;
-            kept > useful + 3 * block.words
-        });
-        self.spare.drain(..last_useless.map_or(0, |index| index + 1));
+        self.pool.trim(budget + self.space.used_bytes(), spare_for_large);
     }
 
     pub fn release_spare_blocks(&mut self) {
-        self.spare.clear();
+        self.pool.clear();
     }
 
     pub fn used_bytes(&self) -> usize {
         self.space.used_bytes() + self.large_bytes
+    }
+
+    /// The bytes that were in use right after the last collection.
+    pub fn surviving_bytes(&self) -> usize {
+        self.survivors
     }
 
     /// The bytes allocated since the last collection.

@@ -1,56 +1,15 @@
 //! Bump allocation in `bumpalo` arenas.
 #![allow(unsafe_code)]
 
-use std::alloc::Layout;
 use std::ptr;
 
-use bumpalo::Bump;
-
+use super::blocks::{Block, Pool};
 use super::header::Header;
 use super::object::Object;
 use crate::value::Word;
 
-/// Leaves room for the arena's own footer within 256 KiB.
-const SMALL_BLOCK_WORDS: usize = (256 << 7) - 16;
-/// A space that outgrows this many words goes on in blocks of this size, which huge pages can back.
-const BIG_BLOCK_WORDS: usize = (4 << 17) + SMALL_BLOCK_WORDS;
 /// An object of this many words has an arena to itself, and is never copied.
 pub(crate) const LARGE_WORDS: usize = 4096;
-
-/// An arena, with all its room claimed at once so that the interpreter can bump a pointer of its own through it.
-pub(super) struct Block {
-    _arena: Bump,
-    pub start: *mut Word,
-    pub words: usize,
-    /// The end of the objects in it, once it is no longer the current block.
-    pub filled: *mut Word,
-}
-
-impl Block {
-    /// `None` if the system has no such room.
-    pub fn new(words: usize) -> Option<Block> {
-        let layout = Layout::array::<Word>(words).ok()?;
-        let arena = Bump::try_with_capacity(layout.size()).ok()?;
-        let start = arena.try_alloc_layout(layout).ok()?.as_ptr();
-        crate::pages::prefer_huge_pages(start, layout.size());
-        Some(Block { _arena: arena, start: start.cast(), words, filled: start.cast() })
-    }
-
-    pub fn used_words(&self) -> usize {
-        (self.filled.addr() - self.start.addr()) / size_of::<Word>()
-    }
-
-    /// Overwrites what was here, so that a value that the collector missed fails at once.
-    pub fn poison(&mut self) {
-        // SAFETY: `filled` lies within the block.
-        unsafe { self.start.write_bytes(0xf1, self.used_words()) }
-    }
-}
-
-/// The system has less memory than the heap's limit allows, and a small allocation has no way to refuse.
-pub(super) fn out_of_memory(words: usize) -> ! {
-    std::alloc::handle_alloc_error(Layout::array::<Word>(words).unwrap_or(Layout::new::<Word>()))
-}
 
 /// The blocks that small objects are allocated in. The last is the current one.
 pub(super) struct Space {
@@ -86,13 +45,26 @@ impl Space {
         }
     }
 
-    pub fn add_block(&mut self, spare: &mut Vec<Block>) {
+    /// Goes on in a new block, and says whether the system had one.
+    #[must_use]
+    pub fn add_block(&mut self, pool: &mut Pool) -> bool {
         self.seal();
-        self.retired_words += self.blocks.last().map_or(0, Block::used_words);
-        let words = if self.retired_words < BIG_BLOCK_WORDS { SMALL_BLOCK_WORDS } else { BIG_BLOCK_WORDS };
-        let block = spare.pop().unwrap_or_else(|| Block::new(words).unwrap_or_else(|| out_of_memory(words)));
+        let retired_words = self.retired_words + self.blocks.last().map_or(0, Block::used_words);
+        let Some(block) = pool.for_space(retired_words) else { return false };
         (self.cursor, self.limit) = (block.start, block.start.wrapping_add(block.words));
+        self.retired_words = retired_words;
         self.blocks.push(block);
+        true
+    }
+
+    /// Takes over the blocks of a sealed space, with their objects.
+    pub fn absorb(&mut self, mut older: Space) {
+        self.seal();
+        older.blocks.append(&mut self.blocks);
+        self.blocks = older.blocks;
+        self.cursor = self.blocks.last().map_or(ptr::null_mut(), |current| current.filled);
+        self.limit = self.cursor;
+        self.retired_words = self.blocks.iter().rev().skip(1).map(Block::used_words).sum();
     }
 
     pub fn used_bytes(&self) -> usize {
@@ -128,16 +100,5 @@ impl Blank {
     #[inline(always)]
     pub(super) fn unfilled(self) -> Object {
         self.0
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_block_takes_no_more_than_its_share() {
-        let block = Block::new(SMALL_BLOCK_WORDS).expect("memory");
-        assert!(block._arena.allocated_bytes_including_metadata() <= 256 << 10);
     }
 }

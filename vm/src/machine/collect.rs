@@ -13,6 +13,14 @@ const WORD: usize = size_of::<Word>();
 /// Small enough that a program with little live data stays in the cache.
 pub(crate) const SMALLEST_BUDGET: usize = 512 << 10;
 
+/// The blocks of dead large objects are kept for new ones up to this size in all, even under a smaller budget.
+const SPARE_FOR_LARGE: usize = 32 << 20;
+
+/// How far garbage may take the heap past its limit. With less, the cost of collecting near it would not be linear.
+fn overdraft(settings: &Settings) -> usize {
+    settings.max_heap / 8
+}
+
 /// How much may be allocated before the next collection, given how many bytes the last one visited.
 pub(super) fn budget(settings: &Settings, visited: usize, allocated: u64) -> usize {
     if settings.collect_always {
@@ -22,8 +30,7 @@ pub(super) fn budget(settings: &Settings, visited: usize, allocated: u64) -> usi
         // Each collection gives a sample, so they come often at first, and then in step with the run's length.
         return (visited / 8).max((allocated / 64).min(4 << 20) as usize).max(1 << 10);
     }
-    // Near the limit, an eighth of it at a time keeps the cost of collecting linear.
-    let room = settings.max_heap.saturating_sub(visited).max(settings.max_heap / 8);
+    let room = settings.max_heap.saturating_sub(visited).max(overdraft(settings));
     (2 * visited).max(SMALLEST_BUDGET).min(room)
 }
 
@@ -73,6 +80,9 @@ impl Machine {
         }
         loop {
             collection.trace(|entry| mark(self.images.of_entry(Address::from_value(entry)), &mut unscanned));
+            if collection.is_starved() {
+                self.images.iter().for_each(|image| mark(image, &mut unscanned));
+            }
             if unscanned.is_empty() {
                 break;
             }
@@ -80,6 +90,7 @@ impl Machine {
                 cell.set(collection.keep(cell.get()));
             }
         }
+        let starved = collection.is_starved();
         collection.finish(self.settings.collect_always);
         self.images.sweep();
 
@@ -95,7 +106,13 @@ impl Machine {
         if self.settings.profile {
             self.sample(stack_bytes);
         }
-        self.heap.set_budget(budget(&self.settings, visited, self.heap.allocated_bytes()));
+        let budget = budget(&self.settings, visited, self.heap.allocated_bytes());
+        self.heap.set_budget(budget, budget.max(SPARE_FOR_LARGE).min(self.settings.max_heap / 4));
+        if starved || !self.heap.can_go_on() {
+            // Whatever runs next must not start by adding to what could not be collected.
+            self.heap.request_collection();
+            return Err(self.heap.out_of_memory().into());
+        }
         if self.scopes.live() > Scopes::MOST_LIVE {
             return Err(Limit::Capacity { what: Counted::LiveScopes, most: Scopes::MOST_LIVE }.into());
         }
@@ -164,9 +181,10 @@ impl Machine {
             self.heap.request_collection();
         }
         let wanted = if self.settings.profile { needed + needed / 8 } else { 2 * self.stack.capacity() };
-        let grown = self.stack.grow(wanted.min(room).max(needed + needed / 16) + Stack::SLACK);
+        let least = needed + needed / 16;
+        let grown = [wanted.min(room).max(least), least].into_iter().any(|slots| self.stack.grow(slots + Stack::SLACK));
         self.registers.frame = self.stack.frame_at(depth);
-        if grown { Ok(()) } else { Err(Limit::Heap(self.settings.max_heap).into()) }
+        if grown { Ok(()) } else { Err(self.heap.out_of_memory().into()) }
     }
 
     /// Makes sure of room for an object of `words` words, or refuses it. **May collect**, so only for the driver.
@@ -174,7 +192,10 @@ impl Machine {
         let bytes = words.saturating_mul(WORD);
         self.within_limit(bytes)?;
         let total = |machine: &mut Machine| machine.heap.used_bytes() + machine.stack_bytes() + bytes;
-        if self.heap.wants_collection() || total(self) > self.settings.max_heap {
+        // Recent objects are mostly garbage, so they get the same overdraft here as they do between small ones.
+        let may_fit = self.heap.surviving_bytes() + bytes <= self.settings.max_heap
+            && self.heap.recent_bytes() + bytes <= overdraft(&self.settings);
+        if self.heap.wants_collection() || (total(self) > self.settings.max_heap && !may_fit) {
             self.collect()?;
             let total = total(self);
             self.within_limit(total)?;
@@ -182,7 +203,10 @@ impl Machine {
         if words > Header::MAX_FIELDS {
             return Err(Limit::Capacity { what: Counted::ObjectWords, most: Header::MAX_FIELDS - 1 }.into());
         }
-        let available = words < LARGE_WORDS || self.heap.reserve(words);
-        if available { Ok(()) } else { Err(Limit::Heap(self.settings.max_heap).into()) }
+        if words < LARGE_WORDS || self.heap.reserve(words) {
+            return Ok(());
+        }
+        self.collect()?;
+        if self.heap.reserve(words) { Ok(()) } else { Err(self.heap.out_of_memory().into()) }
     }
 }
