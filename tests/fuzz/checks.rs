@@ -3,7 +3,7 @@
 use std::io;
 use std::time::Duration;
 
-use lariat::{Compiler, Error, Kind, Program, Runner, Syntax};
+use lariat::{Compiler, Error, Kind, Native, Program, Runner, Syntax};
 use lariat_compiler::source::{SourceMap, decode};
 use lariat_compiler::symbols::Names;
 use lariat_compiler::syntax::{self, Notation};
@@ -50,13 +50,15 @@ pub fn pipeline(bytes: &[u8]) {
 
 fn exercise(program: &Program, fully_static: bool) {
     assert!(!program.type_text().is_empty());
-    let ending = run(limited(program));
+    let ending = run(limited(program).native(Native::Off));
     match ending {
         Err(Kind::Limit) => return,
         Ok(_) | Err(Kind::Runtime) => {}
         Err(kind) => assert!(kind == Kind::Blame && !fully_static, "{kind:?}"),
     }
     assert_ends_alike(limited(program).collect_always(), &ending);
+    assert_ends_alike(limited(program).native(Native::Always), &ending);
+    assert_ends_alike(limited(program).native(Native::Eager).collect_always(), &ending);
 
     let Ok(code) = limited(program).generate() else { return };
     let reread = Compiler::new().imports(false).fully_static(true).compile("generated", &code);

@@ -11,6 +11,7 @@ mod generate;
 mod gradual;
 #[path = "../host/mod.rs"]
 mod host;
+mod native;
 mod read_back;
 mod safety;
 mod settings;

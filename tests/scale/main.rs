@@ -4,6 +4,7 @@
 
 mod fuzz_findings;
 mod large;
+mod native;
 mod nesting;
 mod proportion;
 mod refusals;

@@ -102,6 +102,12 @@ impl Header {
         Header((fields as u64) << 32 | (detail as u64) << 8 | kind as u64)
     }
 
+    /// `bits` must have come from a header.
+    #[cfg(feature = "native")]
+    pub fn from_bits(bits: u64) -> Header {
+        Header(bits)
+    }
+
     #[inline(always)]
     pub fn bits(self) -> u64 {
         self.0

@@ -131,12 +131,7 @@ impl Backend {
         self.context.clear();
         self.context.func = function;
         let compiled = self.context.compile(&**self.isa, &mut ControlPlane::default());
-        debug_assert!(
-            compiled.is_ok(),
-            "{:?}\n{}",
-            compiled.as_ref().err().map(|e| &e.inner),
-            compiled.as_ref().err().unwrap().func
-        );
+        debug_assert!(compiled.is_ok(), "{:?}", compiled.as_ref().err().map(|error| (&error.inner, error.func)));
         let buffer = &compiled.ok()?.buffer;
         if buffer.frame_layout()?.frame_to_fp_offset > LARGEST_FRAME {
             return None;
@@ -157,6 +152,21 @@ impl Backend {
         }
         let memory = memory.make_exec().ok()?;
         let address = memory.as_ptr().expose_provenance() + start;
+        if let Ok(d) = std::env::var("LARIAT_DUMP").and_then(|d| std::env::var("D").map(|_| d)) {
+            use std::io::Write;
+            let n = self.functions_placed;
+            std::fs::write(format!("{d}/{n}.bin"), &memory[start..start + len]).unwrap();
+            std::fs::write(format!("{d}/{n}.clif"), self.context.func.display().to_string()).unwrap();
+            writeln!(
+                std::fs::OpenOptions::new()
+                    .append(true)
+                    .create(true)
+                    .open(format!("/tmp/perf-{}.map", std::process::id()))
+                    .unwrap(),
+                "{address:x} {len:x} jit{n}"
+            )
+            .unwrap();
+            eprintln!("placed {n} at {address:x} len {len}");
         Some((memory, address))
     }
 }

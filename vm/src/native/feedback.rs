@@ -18,10 +18,10 @@ use crate::value::Word;
 /// How many times a probe looks.
 const VISITS: u32 = 24;
 /// An instruction that meets more forms of operand than this gets code for none of them.
-const MOST_FORMS: usize = 4;
+pub(super) const MOST_FORMS: usize = 4;
 
 /// A callee, as far as calling it depends on.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct CalleeForm {
     /// The arguments that `Supply` has already applied.
     pub consumed: usize,

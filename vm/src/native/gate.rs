@@ -25,14 +25,40 @@ pub(super) struct Door {
 pub(super) struct Gate {
     pub region: Region,
     /// How many more times the interpreter passes before it asks the tier what to do.
-    pub heat: Cell<u32>,
+    heat: Cell<u32>,
+    /// All the heat that it has been given.
+    granted: Cell<u64>,
+    pub first_heat: u32,
     pub door: Cell<Option<Door>>,
     pub history: RefCell<History>,
 }
 
 impl Gate {
     pub fn new(region: Region, heat: u32) -> Gate {
-        Gate { region, heat: Cell::new(heat), door: Cell::new(None), history: RefCell::default() }
+        Gate {
+            region,
+            heat: Cell::new(heat),
+            granted: Cell::new(heat.into()),
+            first_heat: heat,
+            door: Cell::new(None),
+            history: RefCell::default(),
+        }
+    }
+
+    pub fn wait(&self, passages: u32) {
+        self.granted.set(self.passages() + u64::from(passages));
+        self.heat.set(passages);
+    }
+
+    /// Those that were counted.
+    pub fn passages(&self) -> u64 {
+        self.granted.get() - u64::from(self.heat.get())
+    }
+
+    /// Counts something that costs as much as this many passages. `false` means that the tier must be asked.
+    pub fn count_as(&self, passages: u32) -> bool {
+        self.heat.set(self.heat.get().saturating_sub(passages));
+        self.heat.get() > 0
     }
 }
 

@@ -51,6 +51,12 @@ pub(super) struct Routine {
 }
 
 impl Routine {
+    /// The number of instructions in one of its regions.
+    pub fn len_of(&self, region: Region) -> usize {
+        let span = self.loops.iter().find(|span| Some(span.header) == region.header);
+        span.map_or(self.function.code.len(), |span| span.len())
+    }
+
     /// `None` if the function is left to the interpreter after all.
     pub fn outline(&self, table: &Descriptors) -> Option<&Outline> {
         self.outline.get_or_init(|| Outline::new(self.id, &self.function, &self.loops, table)).as_ref()

@@ -48,7 +48,7 @@ pub(super) fn loops(function: &Function) -> Vec<Loop> {
     for (at, instruction) in function.code.iter().enumerate() {
         for field in instruction.fields() {
             if let Field::Target(target) = field
-                && labels[target.index()] <= at
+                && labels[target.index()] < at
             {
                 backward.push((labels[target.index()], at));
             }

@@ -1,20 +1,20 @@
 //! When a region is compiled, set aside and thrown away.
 //!
-//! The interpreter runs an instruction in about a nanosecond, and Cranelift compiles one in about twenty thousand. So a
+//! The interpreter runs an instruction in about a nanosecond, and Cranelift compiles one in about forty thousand. So a
 //! region waits until it has taken about as long as compiling it would, and all compiling is held to a share of the run.
 
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::backend::{self, Backend, Code};
-use super::gate::{Gate, GateRef};
+use super::gate::{Door, Gate, GateRef};
 use super::listing::{Listing, Routine};
 use super::outline::Loop;
 use super::recipe::{self, Departure, Reason};
 use super::translate::{self, Caution};
 use super::{feedback, runtime};
 use crate::Native;
-use crate::bytecode::{Function, FunctionId, Instruction};
+use crate::bytecode::{Function, FunctionId, Instruction, Primitive};
 use crate::frames::{Address, Exit, Flow};
 use crate::machine::Machine;
 use crate::trap::Trapped;
@@ -25,6 +25,8 @@ const SHARE: u32 = 6;
 const SET_UP: Duration = Duration::from_micros(1000);
 /// The passages for which the interpreter is watched before a region is compiled.
 const WATCH: u32 = 100;
+/// A region that has been passed this often while a loop in it grew hot will be passed again soon.
+const FREQUENT: u64 = 8;
 /// The passages before a region that the budget refused asks again.
 const RETRY: u32 = 10_000;
 /// The wrong guesses that machine code is allowed.
@@ -51,18 +53,29 @@ fn calls(instruction: &Instruction) -> bool {
     matches!(instruction, Instruction::Call { .. } | Instruction::TailCall { .. })
 }
 
+/// Whether the code mostly builds code. The interpreter has fast paths for that, where machine code would make calls.
+fn is_generator(code: &[Instruction]) -> bool {
+    let stages = |instruction: &&Instruction| match instruction {
+        Instruction::Here {} | Instruction::SetHere { .. } | Instruction::CloseScope {} => true,
+        Instruction::Primitive { primitive, .. } => matches!(primitive, Primitive::OpenScope(_) | Primitive::Staging(_)),
+        Instruction::Cast { coercion, .. } | Instruction::CastOnReturn { coercion } => coercion.is_open(),
+        _ => false,
+    };
+    code.iter().filter(stages).count() * 16 > code.len()
+}
+
 /// Entering machine code costs as much as a dozen instructions, so a shorter function is compiled only for the sake of
 /// machine code that calls it.
 pub(super) fn counts_calls(mode: Native, routine: &Routine) -> bool {
     let code = &routine.function.code;
     let is_trivial = code.len() < 24 && routine.loops.is_empty() && !code.iter().any(calls);
-    !(runs_once(mode, routine.id) || (mode == Native::Auto && is_trivial))
+    !(runs_once(mode, routine.id) || (mode == Native::Auto && (is_trivial || is_generator(code))))
 }
 
 /// A guess at the time to compile this many instructions. Allocating registers is more than linear.
 fn cost(instructions: usize) -> Duration {
     let count = instructions as u64;
-    Duration::from_nanos(150_000 + 15_000 * count + 2 * count * count)
+    Duration::from_nanos(500_000 + 40_000 * count + 2 * count * count)
 }
 
 /// The passages after which a region has cost the interpreter about what compiling it would.
@@ -72,7 +85,11 @@ pub(super) fn first_heat(mode: Native, function: &Function, loops: &[Loop], span
         Native::Eager => return 2,
         Native::Auto | Native::Off => {}
     }
-    let len = span.map_or(function.code.len(), |span| span.len());
+    let code = span.map_or(&function.code[..], |span| &function.code[span.first..=span.last]);
+    if is_generator(code) {
+        return u32::MAX;
+    }
+    let len = code.len();
     // The loops inside have gates of their own, so all that they cost here is entering them.
     let inside = loops.iter().filter(|&inner| span.is_none_or(|span| span != inner && span.contains(inner.header)));
     let longest_inside = inside.map(|inner| inner.len()).max();
@@ -153,38 +170,64 @@ fn listing_at(machine: &Machine, address: Address) -> Option<Rc<Listing>> {
     machine.images.containing(address).listing.clone()
 }
 
-/// Takes a region of the image that holds `address` one stage on.
+/// Takes a hot region of the image that holds `address` one stage on, or else the region around it.
 #[cold]
-fn warm(machine: &mut Machine, address: Address, gate: &Gate) -> Option<super::gate::Door> {
+fn warm(machine: &mut Machine, address: Address, hot: &Gate) -> Option<Door> {
     let listing = listing_at(machine, address)?;
-    let (routine, mode) = (listing.routine(gate.region.function)?, machine.native.mode);
-    let span = routine.loops.iter().find(|span| Some(span.header) == gate.region.header);
-    let cost = cost(span.map_or(routine.function.code.len(), |span| span.len()));
-    let mut history = gate.history.borrow_mut();
+    let (routine, mode) = (listing.routine(hot.region.function)?, machine.native.mode);
+    let gate = if mode == Native::Auto { widest(routine, hot) } else { hot };
+    let (cost, mut history) = (cost(routine.len_of(gate.region)), gate.history.borrow_mut());
     match history.stage {
-        Stage::Refused | Stage::Compiled => gate.heat.set(u32::MAX),
-        _ if mode == Native::Auto && !machine.native.budget.allows(cost) => gate.heat.set(RETRY),
+        Stage::Refused | Stage::Compiled => hot.wait(u32::MAX),
+        _ if mode == Native::Auto && !machine.native.budget.allows(cost) => hot.wait(RETRY),
         // `always` compiles at first entry, and so watches only after a wrong guess.
         Stage::Cold if mode != Native::Always => {
             feedback::watch(&listing, routine);
             history.stage = Stage::Watched;
-            gate.heat.set(if mode == Native::Auto { WATCH } else { 1 });
+            let two_rounds = u32::try_from(2 * hot.passages() / gate.passages().max(1)).unwrap_or(u32::MAX);
+            hot.wait(if mode == Native::Auto { WATCH.max(two_rounds) } else { 1 });
         }
         Stage::Cold | Stage::Watched => {
             let before = cpu_time();
             history.code = compile(machine, &listing, gate, &history.caution);
             machine.native.budget.spent += cpu_time().saturating_sub(before);
+            if std::env::var("LARIAT_DUMP").is_ok() {
+                eprintln!(
+                    "compiled {:?} {:?} est {cost:?} took {:?} at {before:?} ok {} failures {}",
+                    gate.region.function,
+                    gate.region.header,
+                    cpu_time() - before,
+                    history.code.is_some(),
+                    history.caution.failures
+                );
             history.stage = if history.code.is_some() { Stage::Compiled } else { Stage::Refused };
             publish(&listing, gate, history.code.as_ref());
+            hot.wait(hot.first_heat);
+            gate.wait(0);
         }
     }
-    gate.door.get()
+    hot.door.get()
+}
+
+/// The widest region around a hot one that is passed often, and is not much longer. It would be compiled soon enough,
+/// with the hot one in it, so compiling that alone would be wasted.
+fn widest<'a>(routine: &'a Routine, hot: &'a Gate) -> &'a Gate {
+    let is_waiting = |gate: &Gate| matches!(gate.history.borrow().stage, Stage::Cold | Stage::Watched);
+    let Some(header) = hot.region.header.filter(|_| is_waiting(hot)) else { return hot };
+    let loops = routine.loops.iter().zip(&routine.loop_gates).filter(|(span, _)| span.contains(header));
+    let around = loops.map(|(_, gate)| &**gate).chain([&*routine.gate]);
+    let longest = 2 * routine.len_of(hot.region) + 96;
+    let is_better =
+        |gate: &&Gate| is_waiting(gate) && gate.first_heat < u32::MAX && gate.passages() >= FREQUENT && routine.len_of(gate.region) <= longest;
+    around.filter(is_better).max_by_key(|gate| routine.len_of(gate.region)).unwrap_or(hot)
 }
 
 fn compile(machine: &mut Machine, listing: &Listing, gate: &Gate, caution: &Caution) -> Option<Code> {
     let mut backend = machine.native.backend.take().or_else(|| Backend::new(&machine.native.board))?;
     let code = backend::with_stack(|| {
         let translation = translate::translate(machine, listing, GateRef::new(gate), caution, &backend)?;
+        if std::env::var("LARIAT_DUMP").is_ok() {
+            eprintln!("translated at {:?}, {} insts", cpu_time(), translation.function.dfg.num_insts());
         backend.compile(translation)
     });
     machine.native.backend = Some(backend);
@@ -211,7 +254,7 @@ fn discard(listing: &Listing, gate: &Gate, stage: Stage, heat: u32) {
     publish(listing, gate, None);
     listing.code_bytes.set(listing.code_bytes() - history.code.take().map_or(0, |code| code.bytes));
     (history.stage, history.misses) = (stage, 0);
-    gate.heat.set(heat);
+    gate.wait(heat);
 }
 
 /// Learns from why machine code that was entered at `entered` has handed over.
@@ -230,8 +273,7 @@ fn review(machine: &mut Machine, entered: &Gate, departure: Departure) {
             if let Some(listing) = machine.images.of_entry(entry).listing.clone()
                 && let Some(Routine { gate, .. }) = listing.routine(listing.function_at(entry))
             {
-                gate.heat.set(gate.heat.get().saturating_sub(CALL_FROM_NATIVE));
-                if gate.heat.get() == 0 {
+                if !gate.count_as(CALL_FROM_NATIVE) {
                     warm(machine, entry, gate);
                 }
             }
@@ -269,7 +311,7 @@ fn count_handover(mode: Native, gate: &Gate) {
     *count += 1;
     if *count == HANDOVERS {
         if mode == Native::Auto && since.elapsed() < BRIEF * HANDOVERS {
-            gate.heat.set(HANDOVERS << history.rests.min(12));
+            gate.wait(HANDOVERS << history.rests.min(12));
             history.rests += 1;
         }
         history.handovers = None;

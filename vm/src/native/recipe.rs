@@ -41,8 +41,8 @@ pub(super) enum Piece {
     Saved(u32),
     /// As `Saved`, of a bare float that must become a value.
     Float(u32),
-    /// An object whose allocation was put off.
-    Object(Header, Box<[Piece]>),
+    /// An object whose allocation was put off: its header, then its fields.
+    Object(Box<[Piece]>),
 }
 
 pub(super) enum Step {
@@ -103,14 +103,14 @@ impl Piece {
             Piece::Constant(value) => value,
             Piece::Saved(index) => saved[index as usize],
             Piece::Float(index) => heap.float(f64::from_bits(saved[index as usize].bits())),
-            Piece::Object(header, ref fields) => Piece::object(header, fields, saved, heap),
+            Piece::Object(ref words) => Piece::object(words, saved, heap),
         }
     }
 
     /// Such objects nest only a few deep: see `Values::build`.
-    fn object(header: Header, fields: &[Piece], saved: &[Word], heap: &mut Heap) -> Word {
-        let fields: smallvec::SmallVec<[Word; 8]> = fields.iter().map(|field| field.value(saved, heap)).collect();
-        heap.headed(header, |index| fields[index])
+    fn object(words: &[Piece], saved: &[Word], heap: &mut Heap) -> Word {
+        let words: smallvec::SmallVec<[Word; 8]> = words.iter().map(|word| word.value(saved, heap)).collect();
+        heap.headed(Header::from_bits(words[0].bits()), |index| words[1 + index])
     }
 }
 

@@ -31,8 +31,11 @@ pub(super) fn ranged(walk: &mut Walk<'_>, value: Value, range: Range) -> Held {
     Held::Word(value)
 }
 
-pub(super) fn on_int(walk: &mut Walk<'_>, operator: Operator, left: Held, right: Held) -> Held {
+pub(super) fn on_int(walk: &mut Walk<'_>, mut operator: Operator, left: Held, right: Held) -> Held {
     let (mut left, mut right) = (walk.values.word(left), walk.values.word(right));
+    if let (Operator::Subtract, Some(negated)) = (operator, walk.values.ir.constant(right).and_then(i64::checked_neg)) {
+        (operator, right) = (Operator::Add, walk.values.ir.int(negated));
+    }
     let constant = |value: Value| walk.values.ir.constant(value).map(|bits| Word::from_bits(bits as u64));
     if let Some(result) = constant(left).zip(constant(right)).and_then(|(a, b)| on_ints(operator, a, b)) {
         return Held::Word(walk.values.ir.word(result));
@@ -365,10 +368,15 @@ pub(super) fn count(walk: &mut Walk<'_>, counter: Slot, target: Target) {
     let slot = walk.local(counter);
     let (held, bound) = (walk.values.read(slot), walk.values.read(slot + 1));
     let ((value, range), (bound, limit)) = (int(walk, held), int(walk, bound));
-    let goes_on = walk.values.ir.ins().icmp(IntCC::SignedLessThan, value, bound);
+    let next = walk.values.ir.ins().iadd_imm_s(value, 2);
+    // Adding first lets the loop end in one branch, but only a counter with room above it may.
+    let goes_on = if range.most < Range::ANY.most {
+        walk.values.ir.ins().icmp(IntCC::SignedLessThanOrEqual, next, bound)
+    } else {
+        walk.values.ir.ins().icmp(IntCC::SignedLessThan, value, bound)
+    };
     walk.branch(goes_on, true, target, |values, goes_on| {
         if goes_on {
-            let next = values.ir.ins().iadd_imm_s(value, 2);
             values.define(next, Fact::Int(Range { least: range.least.min(limit.most), most: limit.most }));
             values.path.slots[slot] = Held::Word(next);
         }

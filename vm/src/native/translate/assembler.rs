@@ -18,6 +18,10 @@ pub(in crate::native) fn signature(call_conv: CallConv, parameters: &[Type], res
     Signature { params: list(parameters), returns: list(results), call_conv }
 }
 
+fn block_arguments(values: &[Value]) -> Vec<BlockArg> {
+    values.iter().copied().map(BlockArg::Value).collect()
+}
+
 pub(in crate::native) struct Assembler {
     pub function: Function,
     /// Where the next instruction goes.
@@ -128,6 +132,12 @@ impl Assembler {
         Some(imm.bits())
     }
 
+    /// The operands of `value`, if it is a sum whose second is a constant.
+    pub fn sum_with_constant(&self, value: Value) -> Option<(Value, i64)> {
+        let InstructionData::Binary { opcode: Opcode::Iadd, args } = self.definition(value)? else { return None };
+        Some((args[0], self.constant(args[1])?))
+    }
+
     pub fn float_constant(&self, value: Value) -> Option<f64> {
         let InstructionData::UnaryIeee64 { imm, .. } = self.definition(value)? else { return None };
         Some(f64::from_bits(imm.bits()))
@@ -180,8 +190,11 @@ impl Assembler {
     }
 
     pub fn jump(&mut self, block: Block, arguments: &[Value]) {
-        let arguments: Vec<BlockArg> = arguments.iter().copied().map(BlockArg::Value).collect();
-        self.ins().jump(block, &arguments);
+        self.ins().jump(block, &block_arguments(arguments));
+    }
+
+    pub fn jump_if(&mut self, condition: Value, block: Block, arguments: &[Value], otherwise: Block) {
+        self.ins().brif(condition, block, &block_arguments(arguments), otherwise, &[]);
     }
 
     /// Goes on in a new block if the condition holds, and to `otherwise` if not.

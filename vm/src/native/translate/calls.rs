@@ -10,7 +10,7 @@ use cranelift_codegen::ir::{ExtFuncData, ExternalName, InstBuilder, MemFlagsData
 use super::exits::{Link, Then};
 use super::expect::{self, Want};
 use super::values::Held;
-use super::walk::{Frame, Walk};
+use super::walk::{Extent, Frame, Walk};
 use super::{casts, loops};
 use crate::bytecode::{FunctionId, Instruction, Slot};
 use crate::coercion::{Descriptor, Ground, Middle};
@@ -25,7 +25,7 @@ use crate::value::Word;
 
 /// The most instructions of a function that is inlined, of one that is inlined into itself, and of them all.
 const LONGEST_INLINED: usize = 64;
-const LONGEST_UNROLLED: usize = 32;
+const LONGEST_UNROLLED: usize = 20;
 const MOST_INLINED: usize = 256;
 const DEEPEST_INLINED: usize = 6;
 
@@ -283,19 +283,42 @@ fn inlinable<'a>(walk: &Walk<'a>, function: FunctionId) -> Option<(&'a Routine, 
     (has_room && routine.loops.is_empty() && !walk.is_cold()).then_some((routine, outline))
 }
 
+/// A function that starts by testing for a case in which it returns at once.
+fn with_base_case<'a>(walk: &Walk<'a>, function: FunctionId) -> Option<(&'a Routine, &'a Outline)> {
+    let routine = walk.listing.routine(function).filter(|_| !walk.links.is_empty() && !walk.is_cold())?;
+    let (code, outline) = (&routine.function.code, routine.outline(&walk.machine.tables.descriptors)?);
+    let test = code.iter().position(|instruction| !matches!(instruction, Instruction::Cast { .. }))?;
+    let (Instruction::Branch { target, .. } | Instruction::BranchUnless { target, .. }) = code[test] else { return None };
+    let returns = |at: usize| {
+        let mut rest = code[at..].iter().filter(|it| !matches!(it, Instruction::Label { .. } | Instruction::Static { .. }));
+        matches!(rest.next(), Some(Instruction::Return { .. }))
+    };
+    (returns(test + 1) || returns(outline.labels[target.index()])).then_some((routine, outline))
+}
+
 /// Calls a closure, `parts[0]`, with all its arguments.
 fn enter(walk: &mut Walk<'_>, function: Option<FunctionId>, parts: &[Held]) {
-    let Some((routine, outline)) = function.and_then(|function| inlinable(walk, function)) else {
+    let whole = function.and_then(|function| Some((inlinable(walk, function)?, Extent::Whole)));
+    let Some(((routine, outline), extent)) = whole.or_else(|| Some((with_base_case(walk, function?)?, Extent::BaseCase))) else {
         return call_natively(walk, function, parts);
     };
-    let base = walk.values.path.slots.len();
-    walk.inlined += routine.function.code.len();
+    let (base, point) = (walk.values.path.slots.len(), walk.point());
+    walk.inlined += if extent == Extent::Whole { routine.function.code.len() } else { 0 };
     walk.push(Held::Nothing);
     walk.values.path.slots.extend(parts);
     if routine.function.captures == 0 {
         walk.values.path.slots[base + Slot::CALLEE.index()] = Held::Nothing;
     }
-    let returns = walk.function(routine, outline, base, None);
+    let Frame { mut returns, unfinished, .. } = walk.function(routine, outline, base, extent);
+    walk.join(unfinished);
+    if walk.is_reachable {
+        // Nothing has been done that the callee cannot do again.
+        walk.go_back_to(point);
+        call_natively(walk, function, parts);
+    }
+    if std::mem::take(&mut walk.is_reachable) {
+        returns.push(walk.values.set_aside());
+    }
     walk.join(returns);
 }
 
@@ -304,7 +327,7 @@ fn call_natively(walk: &mut Walk<'_>, function: Option<FunctionId>, parts: &[Hel
     if arity > MOST_ARGUMENTS {
         return walk.leave(Reason::Declined);
     }
-    walk.poll(true);
+    walk.poll();
     let is_own = function == Some(walk.region.function) && walk.region.header.is_none();
     let code = (!is_own).then(|| machine_code(walk, function, parts[0]));
     let arguments: Vec<Value> = parts[1..].iter().chain(&parts[..1]).map(|&part| walk.values.word(part)).collect();
@@ -324,8 +347,7 @@ fn call_natively(walk: &mut Walk<'_>, function: Option<FunctionId>, parts: &[Hel
     let has_returned = ir.compare(IntCC::NotEqual, result, STOP);
     walk.mark_as(Then::Callee);
     walk.require(has_returned, Reason::Finished);
-    walk.values.path.facts.forget_elements(|_| true);
-    walk.commit();
+    walk.commit_any_write();
     walk.push(Held::Word(result));
 }
 

@@ -1,8 +1,10 @@
 //! Casts. One that mentions no scope is taken apart as it is compiled, so that only its tests are left to run.
 
+use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::types::I32;
 
 use super::expect::{self, Want, has_kind, plain};
+use super::family::{Coercions, Family, Member};
 use super::values::Held;
 use super::walk::Walk;
 use crate::bytecode::Slot;
@@ -62,14 +64,14 @@ pub(super) fn cast(walk: &mut Walk<'_>, slot: Slot, coercion: Descriptor) {
     }
     // Knowing the signature saves the next instruction a test, and tells what wrapping does.
     let is_worth_knowing =
-        may_be_proxy && walk.values.signature(held).is_none() && (wraps || seen.signatures.len() == 1);
+        may_be_proxy && walk.values.member(held).is_none() && (wraps || seen.signatures.len() == 1);
     let has_rest = seen.others || !walk.trusts_feedback();
     if !is_worth_knowing || seen.signatures.is_empty() || (has_rest && !wraps) {
         let result = apply(walk, held, coercion);
         return put(walk, result);
     }
     walk.cases(&seen.signatures, has_rest, |walk, signature| {
-        signature.inspect(|&signature| expect::test(walk, held, Want::Object(signature), walk.guess()));
+        signature.inspect(|&signature| expect::test(walk, held, Want::Object(Family::of(signature)), walk.guess()));
         let may_fail = walk.case_matches();
         let result = if signature.is_some() { apply(walk, held, coercion) } else { by_machine(walk, held, coercion) };
         put(walk, result);
@@ -79,74 +81,93 @@ pub(super) fn cast(walk: &mut Walk<'_>, slot: Slot, coercion: Descriptor) {
 
 /// `held⟨coercion⟩`, for a coercion that mentions no scope.
 pub(super) fn apply(walk: &mut Walk<'_>, held: Held, coercion: Descriptor) -> Held {
-    apply_within(walk, held, coercion, &mut { MOST_COMPONENTS })
+    apply_any(walk, held, &Coercions::one(coercion)).expect("the machine can apply a known coercion")
 }
 
-fn apply_within(walk: &mut Walk<'_>, held: Held, coercion: Descriptor, components: &mut usize) -> Held {
+/// `None` if it takes the machine, which would have to know which coercion it is.
+pub(super) fn apply_any(walk: &mut Walk<'_>, held: Held, coercions: &Coercions) -> Option<Held> {
+    apply_within(walk, held, coercions, &mut { MOST_COMPONENTS })
+}
+
+fn apply_within(walk: &mut Walk<'_>, held: Held, coercions: &Coercions, components: &mut usize) -> Option<Held> {
+    let coercion = coercions.first();
     match walk.machine.tables.descriptors.ground(coercion).filter(|_| coercion.head().is_some()) {
-        _ if coercion.is_open() => return by_machine(walk, held, coercion),
+        _ if coercion.is_open() => return Some(by_machine(walk, held, coercions.only()?)),
         Some(Ground::Base(Base::Int)) => expect::test(walk, held, Want::Int, Reason::Declined),
         Some(Ground::Base(Base::Float)) => expect::test(walk, held, Want::Float, Reason::Declined),
         Some(ground) => expect::test(walk, held, Want::Ground(ground), Reason::Declined),
         None => {}
     }
     if walk.machine.mode.leaves_value(coercion) {
-        return held;
+        return Some(held);
     }
-    let middle = walk.machine.tables.descriptors.without_ends(coercion);
-    let result = match walk.machine.tables.descriptors.shape(coercion).cloned() {
+    let middles = coercions.map(|it| walk.machine.tables.descriptors.without_ends(it));
+    let result = match walk.machine.tables.descriptors.shape(coercion) {
         Some(Shape::Tuple(parts)) if parts.len() <= *components => {
             *components -= parts.len();
-            Some(tuple(walk, held, &parts, components))
+            tuple(walk, held, parts.len(), coercions, components)
         }
-        Some(Shape::Function { .. }) => wrap(walk, held, middle, ObjectKind::FunctionProxy),
-        Some(Shape::Ref { .. }) => wrap(walk, held, middle, ObjectKind::RefProxy),
-        Some(Shape::Array { .. }) => wrap(walk, held, middle, ObjectKind::ArrayProxy),
+        Some(Shape::Function { .. }) => wrap(walk, held, middles, ObjectKind::FunctionProxy),
+        Some(Shape::Ref { .. }) => wrap(walk, held, middles, ObjectKind::RefProxy),
+        Some(Shape::Array { .. }) => wrap(walk, held, middles, ObjectKind::ArrayProxy),
         _ => None,
     };
-    result.unwrap_or_else(|| by_machine(walk, held, coercion))
+    result.or_else(|| Some(by_machine(walk, held, coercions.only()?)))
 }
 
 fn by_machine(walk: &mut Walk<'_>, held: Held, coercion: Descriptor) -> Held {
     walk.perform(Task::Cast(coercion), &[held])
 }
 
-fn tuple(walk: &mut Walk<'_>, held: Held, parts: &[Descriptor], components: &mut usize) -> Held {
-    let before: Vec<Held> = (0..parts.len()).map(|index| walk.values.field(held, index)).collect();
-    let after: Vec<Held> =
-        before.iter().zip(parts).map(|(&it, &part)| apply_within(walk, it, part, components)).collect();
-    if after == before { held } else { walk.values.build(Header::new(ObjectKind::Tuple, 0, parts.len()), after) }
+fn tuple(walk: &mut Walk<'_>, held: Held, width: usize, coercions: &Coercions, components: &mut usize) -> Option<Held> {
+    let before: Vec<Held> = (0..width).map(|index| walk.values.field(held, index)).collect();
+    let cast = |(index, &component): (usize, &Held)| {
+        let parts = coercions.map(|whole| match walk.machine.tables.descriptors.shape(whole) {
+            Some(Shape::Tuple(parts)) => parts[index],
+            _ => unreachable!("a family's coercions have one shape"),
+        });
+        apply_within(walk, component, &parts, components)
+    };
+    let after: Vec<Held> = before.iter().enumerate().map(cast).collect::<Option<_>>()?;
+    Some(if after == before { held } else { walk.values.build(Header::new(ObjectKind::Tuple, 0, width), after) })
 }
 
 /// Puts a middle coercion on a value. `None` if what that does cannot be told now.
-fn wrap(walk: &mut Walk<'_>, held: Held, middle: Descriptor, kind: ObjectKind) -> Option<Held> {
-    let (target, middle) = match walk.values.signature(held) {
-        Some(signature) if has_kind(signature, kind) => {
-            let old = of_proxy(walk, signature)?;
-            let composed = walk.machine.tables.descriptors.compose_closed(old, middle).ok()??;
+fn wrap(walk: &mut Walk<'_>, held: Held, middles: Coercions, kind: ObjectKind) -> Option<Held> {
+    let (target, middles) = match walk.values.member(held) {
+        Some(Member { family, .. }) if family.is(kind) => {
+            let old = of_proxy(walk, family.only()?)?;
+            let composed = walk.machine.tables.descriptors.compose_closed(old, middles.only()?).ok()??;
             if composed == old {
                 return Some(held);
             }
-            (walk.values.field(held, 0), composed)
+            (walk.values.field(held, 0), Coercions::one(composed))
         }
-        Some(_) => (held, middle),
+        Some(_) => (held, middles),
         None if !walk.may_guess_blindly() => return None,
         None if kind == ObjectKind::ArrayProxy => {
-            expect::test_object(walk, held, Want::Object(plain(ObjectKind::Array)), walk.guess());
-            (held, middle)
+            expect::test_object(walk, held, Want::Object(Family::of(plain(ObjectKind::Array))), walk.guess());
+            (held, middles)
         }
         None => {
             let value = walk.values.word(held);
             let signature = walk.values.ir.header(I32, value);
             let is_plain = walk.values.ir.lacks(signature, ObjectKind::PROXY_BIT.into());
             walk.require(is_plain, walk.guess());
-            (held, middle)
+            (held, middles)
         }
     };
-    if walk.machine.mode.leaves_value(middle) {
-        return Some(target);
-    }
-    let tests = walk.machine.mode.proxy_tests(&walk.machine.tables.descriptors, middle, 1);
+    Some(if walk.machine.mode.leaves_value(middles.first()) { target } else { proxy(walk, target, &middles, kind) })
+}
+
+fn proxy(walk: &mut Walk<'_>, target: Held, middles: &Coercions, kind: ObjectKind) -> Held {
+    let tests = walk.machine.mode.proxy_tests(&walk.machine.tables.descriptors, middles.first(), 1);
     let fields = vec![target, Held::Word(walk.values.ir.word(tests))];
-    Some(walk.values.build(Header::new(kind, middle.shape().index(), fields.len()), fields))
+    let headers: Vec<Header> = middles.each.iter().map(|it| Header::new(kind, it.shape().index(), fields.len())).collect();
+    let varying = middles.only().is_none().then(|| {
+        let header = middles.member.choose(&mut walk.values.ir, &Vec::from_iter(headers.iter().map(|it| it.bits() as i64)));
+        let family = headers[1..].iter().fold(Family::of(headers[0].signature()), |family, it| family.with(it.signature()));
+        (header, Member { family, signature: Some(walk.values.ir.ins().ireduce(I32, header)) })
+    });
+    walk.values.build_varying(headers[0], varying, fields)
 }

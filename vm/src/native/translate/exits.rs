@@ -184,7 +184,11 @@ impl Writer<'_, '_> {
             Held::Float(number) => Piece::Float(self.save(number)),
             Held::Object(id) => {
                 let object = self.values.object(id);
-                Piece::Object(object.header, object.fields.iter().map(|&field| self.piece(field)).collect())
+                let header = match object.varying {
+                    Some((header, _)) => Piece::Saved(self.save(header)),
+                    None => Piece::Constant(Word::from_bits(object.header.bits())),
+                };
+                Piece::Object([header].into_iter().chain(object.fields.iter().map(|&field| self.piece(field))).collect())
             }
             Held::Nothing | Held::Dead | Held::Stored { .. } => Piece::Constant(Word::UNIT),
         }

@@ -5,6 +5,7 @@ use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::facts::{Fact, Range};
+use super::family::{Family, Member};
 use super::loops;
 use super::values::Held;
 use super::walk::Walk;
@@ -18,7 +19,7 @@ use crate::value::{OBJECT_TAG, Word};
 /// The most elements of an array, as an `Int`.
 const LONGEST: Range = Range { least: 0, most: (Header::MAX_FIELDS as i64) << 1 };
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Want {
     Int,
     /// An `Int` within `Range::SMALL`.
@@ -26,8 +27,8 @@ pub(super) enum Want {
     Float,
     /// Neither `Int` nor `Float`.
     Ground(Ground),
-    /// An object with this signature. Testing for it also finds a proxy's target, and an array's length.
-    Object(u32),
+    /// An object of this family. Testing for it also finds a proxy's target, and an array's length.
+    Object(Family),
     Callee(CalleeForm),
 }
 
@@ -63,14 +64,14 @@ pub(super) fn test_object(walk: &mut Walk<'_>, held: Held, want: Want, reason: R
 }
 
 fn test_as(walk: &mut Walk<'_>, held: Held, want: Want, reason: Reason, is_object: bool) {
-    let (before, may_hoist) = (walk.values.ir.written(), !walk.is_testing_a_case());
+    let (before, may_hoist) = (walk.values.ir.written(), !walk.is_in_one_of_several_cases());
     let mut test = Test { walk, reason, is_object };
     match want {
         Want::Int => test.int(held),
         Want::Small => test.small(held),
         Want::Float => test.float(held),
         Want::Ground(ground) => test.ground(held, ground),
-        Want::Object(signature) => test.object(held, signature),
+        Want::Object(family) => test.object(held, family),
         Want::Callee(form) => test.callee(held, form),
     }
     // What an instruction that never ran would want says nothing about the value.
@@ -94,16 +95,19 @@ pub(super) fn number(walk: &mut Walk<'_>, held: Held) -> Value {
 
 /// The length of an array with no proxy, as an `Int`.
 pub(super) fn length(walk: &mut Walk<'_>, array: Value) -> Value {
-    walk.values.find(array, |fact| if let Fact::Length(length) = fact { Some(length) } else { None }).unwrap_or_else(
-        || {
-            // An array has no detail, so the bit below its length is clear.
-            let header = walk.values.ir.header(I64, array);
-            let length = walk.values.ir.ins().ushr_imm_s(header, 31);
-            walk.values.define(length, Fact::Int(LONGEST));
-            walk.values.learn(array, Fact::Length(length));
-            length
-        },
-    )
+    let known = walk.values.find(array, |fact| if let Fact::Length(length) = fact { Some(length) } else { None });
+    known.unwrap_or_else(|| {
+        let header = walk.values.ir.header(I64, array);
+        length_in(walk, array, header)
+    })
+}
+
+fn length_in(walk: &mut Walk<'_>, array: Value, header: Value) -> Value {
+    // An array has no detail, so the bit below its length is clear.
+    let length = walk.values.ir.ins().ushr_imm_s(header, 31);
+    walk.values.define(length, Fact::Int(LONGEST));
+    walk.values.learn(array, Fact::Length(length));
+    length
 }
 
 struct Test<'w, 'a> {
@@ -168,7 +172,7 @@ impl Test<'_, '_> {
         let value = self.walk.values.word(held);
         let shows_object = |fact: Fact| match fact {
             Fact::Ground(Ground::Base(_) | Ground::Variant(_)) => None,
-            Fact::Ground(_) | Fact::Signature(_) => Some(()),
+            Fact::Ground(_) | Fact::Signature(_) | Fact::Member(_) => Some(()),
             _ => None,
         };
         if !self.is_object && self.walk.values.find(value, shows_object).is_none() {
@@ -183,22 +187,37 @@ impl Test<'_, '_> {
             return self.require_known(known == signature);
         }
         let value = self.any_object(held);
-        // An array's length comes from the same load.
-        let found = if has_kind(signature, ObjectKind::Array) {
+        if has_kind(signature, ObjectKind::Array) {
+            // Its length comes from the same load.
             let header = self.walk.values.ir.header(I64, value);
-            self.walk.values.ir.ins().ireduce(I32, header)
+            let found = self.walk.values.ir.ins().ireduce(I32, header);
+            self.require_equal(found, i64::from(signature));
+            length_in(self.walk, value, header);
         } else {
-            self.walk.values.ir.header(I32, value)
-        };
-        self.require_equal(found, i64::from(signature as i32));
+            let found = self.walk.values.ir.header(I32, value);
+            self.require_equal(found, i64::from(signature as i32));
+        }
         self.walk.values.learn(value, Fact::Signature(signature));
     }
 
-    fn object(&mut self, held: Held, signature: u32) {
-        self.signature(held, signature);
-        let is_proxy = signature as u8 & ObjectKind::PROXY_BIT != 0 && !has_kind(signature, ObjectKind::CastCode);
+    fn object(&mut self, held: Held, family: Family) {
+        let is_within = |member: Member| member.family.members().iter().all(|it| family.members().contains(it));
+        match family.only() {
+            _ if self.walk.values.member(held).is_some_and(is_within) => {}
+            Some(signature) => self.signature(held, signature),
+            None => {
+                let value = self.any_object(held);
+                let ir = &mut self.walk.values.ir;
+                let signature = ir.header(I32, value);
+                let tests = Vec::from_iter(family.members().iter().map(|&it| ir.compare(IntCC::Equal, signature, i64::from(it as i32))));
+                let is_member = tests.into_iter().reduce(|one, other| ir.ins().bor(one, other));
+                self.require(is_member.expect("a family has members"));
+                self.walk.values.learn(value, Fact::Member(Member { family, signature: Some(signature) }));
+            }
+        }
+        let is_proxy = [ObjectKind::FunctionProxy, ObjectKind::RefProxy, ObjectKind::ArrayProxy].into_iter().any(|kind| family.is(kind));
         let target = if is_proxy { self.walk.values.field(held, 0) } else { held };
-        if has_kind(signature, ObjectKind::Array) || has_kind(signature, ObjectKind::ArrayProxy) {
+        if family.is_array() {
             let array = self.walk.values.word(target);
             length(self.walk, array);
         }
@@ -277,8 +296,8 @@ impl Test<'_, '_> {
     }
 
     fn kind(&mut self, held: Held, kinds: &[ObjectKind]) {
-        if let Some(signature) = self.walk.values.signature(held) {
-            return self.require_known(kinds.iter().any(|&kind| has_kind(signature, kind)));
+        if let Some(Member { family, .. }) = self.walk.values.member(held) {
+            return self.require_known(kinds.iter().any(|&kind| family.is(kind)));
         }
         let value = self.any_object(held);
         let ir = &mut self.walk.values.ir;

@@ -2,6 +2,7 @@
 
 use cranelift_codegen::ir::Value;
 
+use super::family::Member;
 use crate::coercion::Ground;
 use crate::frames::Address;
 use crate::heap::Header;
@@ -71,6 +72,8 @@ pub(super) enum Fact {
     /// It is an object with this kind and detail.
     Signature(u32),
     Header(Header),
+    /// It is one of several proxies.
+    Member(Member),
     /// It is a closure with this code.
     Entry(Address),
     /// It is an array with no proxy, and this is its length, as an `Int`.

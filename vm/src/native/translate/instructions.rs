@@ -4,10 +4,10 @@ use cranelift_codegen::ir::condcodes::IntCC;
 
 use super::arithmetic::{self, Jump};
 use super::values::Held;
-use super::walk::Walk;
+use super::walk::{Extent, Walk};
 use super::{calls, casts, expect, memory};
 use crate::Builtin;
-use crate::bytecode::{Instruction, Operand, Primitive};
+use crate::bytecode::{Instruction, Operand, Primitive, Staging};
 use crate::native::recipe::Reason;
 use crate::native::task::Task;
 use crate::value::Word;
@@ -16,7 +16,7 @@ pub(super) fn translate(walk: &mut Walk<'_>, instruction: &Instruction) {
     use Instruction as I;
     match *instruction {
         // A loop that is compiled alone leaves the end of its frame to the interpreter.
-        I::Return { .. } | I::TailCall { .. } | I::CastOnReturn { .. } if walk.frame().only.is_some() => {
+        I::Return { .. } | I::TailCall { .. } | I::CastOnReturn { .. } if matches!(walk.frame().extent, Extent::Loop(_)) => {
             walk.leave(Reason::Finished);
         }
 
@@ -173,16 +173,19 @@ fn run_primitive(walk: &mut Walk<'_>, primitive: Primitive, arguments: &[Held]) 
             walk.require(holds, Reason::Declined);
             Held::Word(walk.values.ir.word(Word::UNIT))
         }
-        // These always fail, or need the driver.
-        Primitive::NoMatch | Primitive::Print | Primitive::Host(_) | Primitive::Compile => {
+        // These always fail, or need the driver, or may change a block before they fail.
+        Primitive::NoMatch
+        | Primitive::Print
+        | Primitive::Host(_)
+        | Primitive::Compile
+        | Primitive::Staging(Staging::CloseBlock(_) | Staging::Bind | Staging::Declare | Staging::Define) => {
             walk.leave(Reason::Declined);
             Held::Dead
         }
         // Any other may write to an array, or do what must be done only once.
         _ => {
             let result = walk.perform(Task::Primitive(primitive), arguments);
-            walk.values.path.facts.forget_elements(|_| true);
-            walk.commit();
+            walk.commit_any_write();
             result
         }
     }

@@ -7,37 +7,46 @@ use hashbrown::HashMap;
 use super::expect::{self, Want};
 use super::facts::{Fact, Range};
 use super::memory;
+use super::rows::{self, MOST_ROWS, Row, Source};
 use super::values::Held;
-use super::walk::{Frame, Walk};
+use super::walk::{Extent, Frame, Walk};
 use crate::bytecode::{FunctionId, Instruction, Operand, Slot, StaticId};
 use crate::native::outline::{Loop, named_reads};
 use crate::native::recipe::Reason;
+use crate::primitive::Operator;
 
 /// The most slots that a loop brings from the frame's home into registers.
 const MOST_LOADED: usize = 48;
+/// A `for` with no more rounds than this need not test the signal.
+const FEW_ROUNDS: i128 = 4096;
 
 /// A value that a loop starts with.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Subject {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Subject {
     /// Counted from the bottom of the region's own frame.
     Slot(usize),
     Capture(usize),
     Static(StaticId),
+    /// An entry of the loop's rows.
+    Row(usize),
 }
 
 /// A test that was moved before a loop. It may fail where the loop never would have made it.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::native) struct Hoist {
     function: FunctionId,
     header: Option<usize>,
     subject: Subject,
-    is_of_size: bool,
+    /// `None` for the rows, which stand or fall together.
+    want: Option<Want>,
 }
 
 #[derive(Clone, Default)]
 struct LoopHints {
     changing: Vec<usize>,
     wants: Vec<(Subject, Want)>,
+    rows: Vec<Source>,
+    forbids_rows: bool,
 }
 
 /// A loop, by the calls that it was inlined through.
@@ -53,6 +62,13 @@ pub(super) struct Hints {
 impl Hints {
     pub fn take_change(&mut self) -> bool {
         std::mem::take(&mut self.has_changed)
+    }
+
+    pub fn forbid_rows(&mut self, open: &OpenLoop) {
+        let hints = self.loops.entry_ref(&open.key).or_default();
+        self.has_changed |= !std::mem::take(&mut hints.rows).is_empty();
+        hints.wants.retain(|(subject, _)| !matches!(subject, Subject::Row(_)));
+        hints.forbids_rows = true;
     }
 
     fn change(&mut self, key: &LoopKey) -> &mut LoopHints {
@@ -87,11 +103,14 @@ pub(super) struct OpenLoop {
     slots: Vec<Held>,
     carried: Vec<(usize, Carried)>,
     captures: Vec<(usize, Held)>,
+    /// `None` for one whose table or index has turned out to change.
+    pub rows: Vec<Option<Row>>,
 }
 
 impl OpenLoop {
-    fn hoist(&self, subject: Subject, want: Want) -> Hoist {
-        Hoist { function: self.function, header: self.header, subject, is_of_size: want == Want::Small }
+    pub fn hoist(&self, subject: Subject, want: Want) -> Hoist {
+        let (subject, want) = if let Subject::Row(_) = subject { (Subject::Row(0), None) } else { (subject, Some(want)) };
+        Hoist { function: self.function, header: self.header, subject, want }
     }
 
     /// Where the interpreter goes on from the header, past the gate.
@@ -99,19 +118,62 @@ impl OpenLoop {
         self.header.map_or(0, |header| header + 1)
     }
 
+    pub fn rows_reason(&self) -> Reason {
+        Reason::Hoisted(self.hoist(Subject::Row(0), Want::Int))
+    }
+
+    fn carries(&self, slot: usize) -> Option<Carried> {
+        self.carried.iter().find(|&&(carried, _)| carried == slot).map(|&(_, how)| how)
+    }
+
+    /// What a value is to this loop, if it is the same in every round.
+    pub fn unchanging(&self, walk: &Walk<'_>, value: Value) -> Option<Subject> {
+        let held = Held::Word(value);
+        let variable = walk.statics.iter().find(|&(_, &known)| known == value).map(|(&id, _)| Subject::Static(id));
+        let slot = self.slots.iter().position(|&it| it == held).filter(|&slot| self.carries(slot).is_none());
+        let capture = self.captures.iter().find(|&&(_, it)| it == held).map(|&(index, _)| Subject::Capture(index));
+        let row = self.rows.iter().position(|row| row.is_some_and(|row| row.value == value));
+        variable.or(slot.map(Subject::Slot)).or(capture).or(row.map(Subject::Row))
+    }
+
     /// What a value is to this loop, if a test of it can be made at the header.
-    fn subject(&self, value: Value, want: Want) -> Option<Subject> {
-        let Some(slot) = self.slots.iter().position(|&held| held == Held::Word(value)) else {
-            let capture = self.captures.iter().find(|&&(_, held)| held == Held::Word(value));
-            return capture.map(|&(index, _)| Subject::Capture(index));
+    fn subject(&self, walk: &Walk<'_>, value: Value, want: Want) -> Option<Subject> {
+        let is_allowed = |&&(slot, how): &&(usize, Carried)| match how {
+            _ if self.slots[slot] != Held::Word(value) => false,
+            Carried::Counter(_) => want == Want::Small,
+            Carried::Word => matches!(want, Want::Int | Want::Float),
+            Carried::Int | Carried::Float | Carried::Bare => false,
         };
-        let is_allowed = match self.carried.iter().find(|&&(carried, _)| carried == slot) {
-            None => true,
-            Some((_, Carried::Counter(_))) => want == Want::Small,
-            Some((_, Carried::Word)) => matches!(want, Want::Int | Want::Float),
-            Some((_, Carried::Int | Carried::Float | Carried::Bare)) => false,
+        self.unchanging(walk, value).or_else(|| self.carried.iter().find(is_allowed).map(|&(slot, _)| Subject::Slot(slot)))
+    }
+
+    /// What a subject that does not change holds, before the loop.
+    pub fn held(&self, walk: &mut Walk<'_>, subject: Subject) -> Option<Held> {
+        let held = match subject {
+            Subject::Slot(slot) => walk.values.path.slots.get(slot).copied().filter(|_| self.carries(slot).is_none()),
+            Subject::Capture(index) => self.captures.iter().find(|it| it.0 == index).map(|it| it.1),
+            Subject::Static(variable) => Some(memory::read_static(walk, variable)),
+            Subject::Row(index) => self.rows.get(index).copied().flatten().map(|row| Held::Word(row.value)),
         };
-        is_allowed.then_some(Subject::Slot(slot))
+        held.filter(|&held| is_in_register(held))
+    }
+
+    /// Whether this round is one of few, or of no more than an array has elements. If it is light too, the loop ends
+    /// about as soon as one built-in on that array would, and so need not test the signal.
+    fn ends_soon(&self, walk: &Walk<'_>) -> bool {
+        let values = &walk.values;
+        let is_index = |value: Value| values.find(value, |fact| matches!(fact, Fact::Below(_)).then_some(())).is_some();
+        self.carried.iter().any(|&(slot, how)| {
+            let (Held::Word(before), Held::Word(after)) = (self.slots[slot], values.path.slots[slot]) else { return false };
+            let has_sum = |holds: &dyn Fn(Value, Value) -> bool| {
+                let sum = |fact: Fact| matches!(fact, Fact::Result { operator: Operator::Add, right, result } if holds(right, result));
+                values.find(before, |fact| sum(fact).then_some(())).is_some()
+            };
+            let counts = if let Carried::Counter(range) = how { Some(range.bounds()).filter(|_| after != before) } else { None };
+            let grows = counts.is_some() || has_sum(&|step, sum| sum == after && values.range(step).is_some_and(|it| it.least > 0));
+            let is_bounded = is_index(before) || has_sum(&|offset, sum| values.ir.constant(offset).is_some() && is_index(sum));
+            grows && (is_bounded || counts.is_some_and(|(least, most)| most - least <= 2 * FEW_ROUNDS))
+        })
     }
 }
 
@@ -180,6 +242,7 @@ pub(super) fn open(walk: &mut Walk<'_>, span: Option<(Loop, usize)>) {
         block: walk.values.ir.new_block(),
         slots: Vec::new(),
         carried: Vec::new(),
+        rows: Vec::new(),
         captures: captures.map(|&index| (index, walk.values.field(closure, index))).collect(),
     };
     let is_in_register = |&slot: &usize| slot < height && is_in_register(walk.values.path.slots[slot]);
@@ -189,15 +252,17 @@ pub(super) fn open(walk: &mut Walk<'_>, span: Option<(Loop, usize)>) {
     changing.dedup();
     let counter = uses.counter.map(|slot| base + slot.index()).filter(|slot| changing.contains(slot));
 
+    open.carried = changing.iter().map(|&slot| (slot, Carried::Word)).collect();
     walk.mark(open.start());
-    test_before(walk, &open, &hints.wants, &changing, counter);
-    for slot in changing {
+    test_before(walk, &mut open, &hints, counter);
+    for (slot, carried) in &mut open.carried {
+        let slot = *slot;
         let wants = |want: Want| hints.wants.contains(&(Subject::Slot(slot), want));
         let range = |slot: usize| match walk.values.path.slots[slot] {
             Held::Word(value) => walk.values.range(value).unwrap_or(Range::ANY),
             _ => Range::ANY,
         };
-        let carried = match walk.values.path.slots[slot] {
+        *carried = match walk.values.path.slots[slot] {
             Held::Bare(_) => Carried::Bare,
             _ if counter == Some(slot) => {
                 Carried::Counter(Range { most: range(slot).most.max(range(slot + 1).most), ..range(slot) })
@@ -206,9 +271,9 @@ pub(super) fn open(walk: &mut Walk<'_>, span: Option<(Loop, usize)>) {
             _ if wants(Want::Int) => Carried::Int,
             _ => Carried::Word,
         };
-        open.carried.push((slot, carried));
     }
-    pass_to_header(walk, &open.carried, open.block, |slot, want| open.hoist(Subject::Slot(slot), want));
+    let arguments = carry(walk, &open);
+    walk.values.ir.jump(open.block, &arguments);
     walk.values.ir.block = open.block;
     for &(slot, carried) in &open.carried {
         let ty = if matches!(carried, Carried::Float | Carried::Bare) { F64 } else { I64 };
@@ -225,7 +290,7 @@ pub(super) fn open(walk: &mut Walk<'_>, span: Option<(Loop, usize)>) {
         };
     }
     walk.values.path.facts.forget_elements(|_| true);
-    walk.values.path.has_polled = false;
+    (walk.values.path.has_polled, walk.values.path.light_since) = (false, Some(open.block));
     open.slots.clone_from(&walk.values.path.slots);
     walk.loops.push(open);
     walk.commit();
@@ -238,7 +303,7 @@ fn is_in_register(held: Held) -> bool {
 /// Puts what the loop uses in registers. Objects are allocated now, lest each round allocate them again.
 fn bring_in(walk: &mut Walk<'_>, uses: &Uses) {
     let (base, height) = (walk.frame().base, walk.values.path.slots.len());
-    let is_region = walk.loops.is_empty() && walk.frame().only.is_some();
+    let is_region = walk.loops.is_empty() && matches!(walk.frame().extent, Extent::Loop(_));
     let used = uses.written.iter().chain(uses.read.iter().rev()).map(|slot| base + slot.index());
     for slot in used.filter(|&slot| slot < height).take(MOST_LOADED) {
         let held = walk.values.read(slot);
@@ -255,46 +320,38 @@ fn bring_in(walk: &mut Walk<'_>, uses: &Uses) {
     }
 }
 
-/// Makes the tests of what does not change.
-fn test_before(
-    walk: &mut Walk<'_>,
-    open: &OpenLoop,
-    wants: &[(Subject, Want)],
-    changing: &[usize],
-    counter: Option<usize>,
-) {
-    for &(subject, want) in wants {
-        let slots = &walk.values.path.slots;
+/// Makes the tests of what does not change, and fetches the rows.
+fn test_before(walk: &mut Walk<'_>, open: &mut OpenLoop, hints: &LoopHints, counter: Option<usize>) {
+    let test = |walk: &mut Walk<'_>, open: &OpenLoop, &(subject, want): &(Subject, Want)| {
         let tested = match subject {
-            Subject::Slot(slot) if counter == Some(slot) => vec![slots[slot], slots[slot + 1]],
-            Subject::Slot(slot) if changing.contains(&slot) => continue,
-            Subject::Slot(slot) => slots.get(slot).copied().into_iter().collect(),
-            Subject::Capture(index) => open.captures.iter().filter(|it| it.0 == index).map(|it| it.1).collect(),
-            Subject::Static(variable) => vec![memory::read_static(walk, variable)],
+            Subject::Slot(slot) if counter == Some(slot) => walk.values.path.slots[slot..slot + 2].to_vec(),
+            _ => open.held(walk, subject).into_iter().collect(),
         };
         for held in tested.into_iter().filter(|&held| is_in_register(held)) {
             expect::test(walk, held, want, Reason::Hoisted(open.hoist(subject, want)));
         }
+    };
+    hints.wants.iter().for_each(|wanted| test(walk, open, wanted));
+    for (index, &source) in hints.rows.iter().enumerate() {
+        let row = rows::fetch(walk, open, source, open.rows_reason());
+        open.rows.push(row);
+        hints.wants.iter().filter(|wanted| wanted.0 == Subject::Row(index)).for_each(|wanted| test(walk, open, wanted));
     }
 }
 
-fn pass_to_header(
-    walk: &mut Walk<'_>,
-    carried: &[(usize, Carried)],
-    block: Block,
-    hoist: impl Fn(usize, Want) -> Hoist,
-) {
+/// The arguments of the header's block.
+fn carry(walk: &mut Walk<'_>, open: &OpenLoop) -> Vec<Value> {
     let pass = |&(slot, carried): &(usize, Carried)| {
         let held = walk.values.read(slot);
+        let mut test = |want: Want| expect::test(walk, held, want, Reason::Hoisted(open.hoist(Subject::Slot(slot), want)));
         match carried {
-            Carried::Float => expect::test(walk, held, Want::Float, Reason::Hoisted(hoist(slot, Want::Float))),
-            Carried::Int => expect::test(walk, held, Want::Int, Reason::Hoisted(hoist(slot, Want::Int))),
+            Carried::Float => test(Want::Float),
+            Carried::Int => test(Want::Int),
             Carried::Word | Carried::Counter(_) | Carried::Bare => {}
         }
         if matches!(carried, Carried::Float | Carried::Bare) { walk.values.float(held) } else { walk.values.word(held) }
     };
-    let arguments: Vec<Value> = carried.iter().map(pass).collect();
-    walk.values.ir.jump(block, &arguments);
+    open.carried.iter().map(pass).collect()
 }
 
 /// Goes back to the header of `walk.loops[index]`.
@@ -319,8 +376,13 @@ pub(super) fn repeat(walk: &mut Walk<'_>, index: usize) {
             }
         }
         walk.mark(open.start());
-        walk.poll(false);
-        pass_to_header(walk, &open.carried, open.block, |slot, want| open.hoist(Subject::Slot(slot), want));
+        let arguments = carry(walk, open);
+        if walk.values.path.has_polled || (walk.values.path.light_since == Some(open.block) && open.ends_soon(walk)) {
+            walk.values.ir.jump(open.block, &arguments);
+        } else {
+            let (is_down, exit) = (walk.is_signal_down(), walk.exit(Reason::Signal));
+            walk.values.ir.jump_if(is_down, open.block, &arguments, exit);
+        }
     }
     walk.is_reachable = false;
     walk.loops.extend(inside);
@@ -328,21 +390,35 @@ pub(super) fn repeat(walk: &mut Walk<'_>, index: usize) {
 
 /// Asks that a test of a value be made before the outermost loop that allows it. Says whether the next walk will.
 pub(super) fn hoist(walk: &mut Walk<'_>, value: Value, want: Want, is_wanted: bool) -> bool {
-    let variable = walk.statics.iter().find(|&(_, &known)| known == value).map(|(&id, _)| Subject::Static(id));
     let loops = std::mem::take(&mut walk.loops);
-    let mut subjects = loops.iter().filter_map(|open| Some((open, variable.or_else(|| open.subject(value, want))?)));
-    let is_hoisted = subjects.any(|(open, subject)| {
+    let is_hoisted = loops.iter().any(|open| {
+        let Some(subject) = open.subject(walk, value, want).or_else(|| as_row(walk, open, value, want)) else { return false };
         may_want(walk, open, subject, want) && (!is_wanted || add_want(walk, open, subject, want))
     });
     walk.loops = loops;
     is_hoisted
 }
 
+/// Makes a row of an element that is wanted as an array, if it can be one.
+fn as_row(walk: &mut Walk<'_>, open: &OpenLoop, value: Value, want: Want) -> Option<Subject> {
+    let is_array = matches!(want, Want::Object(family) if family.is_array());
+    let is_allowed = is_array && !walk.caution.forbids_hoisting() && !walk.caution.refused.contains(&open.hoist(Subject::Row(0), want));
+    let source = is_allowed.then(|| rows::source(walk, open, value))??;
+    may_want(walk, open, source.table, Want::Object(source.family)).then_some(())?;
+    let hints = walk.hints.loops.entry_ref(&open.key).or_default();
+    if !hints.rows.contains(&source) && !hints.forbids_rows && hints.rows.len() < MOST_ROWS {
+        hints.rows.push(source);
+        walk.hints.has_changed = true;
+    }
+    hints.rows.iter().position(|&known| known == source).map(Subject::Row)
+}
+
 fn may_want(walk: &Walk<'_>, open: &OpenLoop, subject: Subject, want: Want) -> bool {
     let known = walk.hints.loops.get(&open.key).map_or(&[][..], |hints| &hints.wants);
     let contradicts = |&(other, earlier): &(Subject, Want)| other == subject && !earlier.agrees_with(want);
     let is_refused = walk.caution.forbids_hoisting() || walk.caution.refused.contains(&open.hoist(subject, want));
-    !is_refused && !known.iter().any(contradicts)
+    let is_stale = matches!(subject, Subject::Row(_)) && walk.hints.loops.get(&open.key).is_some_and(|hints| hints.forbids_rows);
+    !is_refused && !is_stale && !known.iter().any(contradicts)
 }
 
 fn add_want(walk: &mut Walk<'_>, open: &OpenLoop, subject: Subject, want: Want) -> bool {

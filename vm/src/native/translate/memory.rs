@@ -9,14 +9,16 @@ use smallvec::SmallVec;
 
 use super::arithmetic::{Jump, int, ranged};
 use super::assembler::{Assembler, WORD};
+use super::rows::{self, Read};
 use super::casts;
 use super::expect::{self, Want, has_kind, plain};
 use super::facts::{Fact, Range};
+use super::family::{Coercions, Family, Member, differ_only_in_labels};
 use super::join::Edge;
 use super::values::Held;
-use super::walk::Walk;
+use super::walk::{Frame, Walk};
 use crate::ConstructorTag;
-use crate::bytecode::{Aggregate, GlobalId, Instruction, Primitive, StaticId, Target};
+use crate::bytecode::{Aggregate, Field, GlobalId, Instruction, Operand, Primitive, StaticId, Target};
 use crate::casts::TaggedCode;
 use crate::coercion::Descriptor;
 use crate::frames::Address;
@@ -134,7 +136,7 @@ pub(super) fn build(walk: &mut Walk<'_>, aggregate: Aggregate, mut parts: Vec<He
         }
     };
     if parts.len() > LARGEST_UNPOLLED {
-        walk.poll(false);
+        walk.poll();
     }
     let object = if may_put_off { walk.values.build(header, parts) } else { allocate(walk, header, &parts) };
     walk.push(object);
@@ -165,48 +167,97 @@ pub(super) fn set_field(walk: &mut Walk<'_>, object: Held, index: usize, value: 
 }
 
 /// A cell or an array with no proxy, and the casts of the proxy that it was under.
-#[derive(Clone, Copy)]
-struct Container {
-    object: Value,
-    write: Descriptor,
-    read: Descriptor,
+pub(super) struct Container {
+    pub object: Value,
+    family: Family,
+    write: Coercions,
+    read: Coercions,
+}
+
+/// The value must have passed the test for this family.
+pub(super) fn open_container(walk: &mut Walk<'_>, held: Held, family: Family) -> Container {
+    // A test that is known to fail leaves other knowledge, in code that will not run.
+    let is_within = |member: &Member| member.family.members().iter().all(|it| family.members().contains(it));
+    let member = walk.values.member(held).filter(is_within).unwrap_or(Member::of(family.members()[0]));
+    let middles = member.family.members().iter().map(|&it| casts::of_proxy(walk, it).unwrap_or(Descriptor::IDENTITY));
+    let (middles, table) = (Coercions { each: middles.collect(), member }, &walk.machine.tables.descriptors);
+    let (write, read) = (middles.map(|it| table.inward_and_outward(it).0), middles.map(|it| table.inward_and_outward(it).1));
+    let target = if middles.first() == Descriptor::IDENTITY { held } else { walk.values.field(held, 0) };
+    Container { object: walk.values.word(target), family, write, read }
+}
+
+/// Sorts the signatures that an access has met. Also says whether some are left to the machine.
+fn families(walk: &Walk<'_>, signatures: &[u32], kind: ObjectKind) -> (SmallVec<[Family; 2]>, bool) {
+    let (mut families, mut has_rest) = (SmallVec::<[Family; 2]>::new(), false);
+    for &signature in signatures {
+        let middle = casts::of_proxy(walk, signature).filter(|_| signature as u8 ^ ObjectKind::PROXY_BIT == kind as u8);
+        let is_kin = |family: &&mut Family| {
+            let pair = middle.zip(casts::of_proxy(walk, family.members()[0]));
+            pair.is_some_and(|(one, other)| differ_only_in_labels(&walk.machine.tables.descriptors, one, other))
+        };
+        match families.iter_mut().find(is_kin) {
+            Some(family) => *family = family.with(signature),
+            None if middle.is_some() || signature == plain(kind) => families.push(Family::of(signature)),
+            None => has_rest = true,
+        }
+    }
+    (families, has_rest)
 }
 
 /// Translates an access for each form that its cell or array may have, and else for `None`.
 fn access(walk: &mut Walk<'_>, held: Held, kind: ObjectKind, mut case: impl FnMut(&mut Walk<'_>, Option<Container>)) {
-    let (seen, known) = (walk.seen(), walk.values.signature(held));
-    let mut signatures: SmallVec<[u32; 2]> = known.map_or(seen.signatures, |known| [known].into_iter().collect());
-    let count = signatures.len();
-    signatures.retain(|&mut it| {
-        it == plain(kind) || (it as u8 ^ ObjectKind::PROXY_BIT == kind as u8 && casts::of_proxy(walk, it).is_some())
-    });
-    let has_rest = signatures.len() < count || (known.is_none() && (seen.others || !walk.trusts_feedback()));
-    if signatures.is_empty() && known.is_none() {
-        signatures.push(plain(kind));
+    let (seen, known) = (walk.seen(), walk.values.member(held));
+    let (mut families, is_partial) = families(walk, known.as_ref().map_or(&seen.signatures, |it| it.family.members()), kind);
+    let has_rest = is_partial || (known.is_none() && (seen.others || !walk.trusts_feedback()));
+    if families.is_empty() && known.is_none() {
+        families.push(Family::of(plain(kind)));
     }
-    walk.cases(&signatures, has_rest, |walk, signature| {
-        signature.inspect(|&signature| expect::test_object(walk, held, Want::Object(signature), walk.guess()));
+    walk.cases(&families, has_rest, |walk, family| {
+        family.inspect(|&family| expect::test_object(walk, held, Want::Object(family), walk.guess()));
         let may_fail = walk.case_matches();
-        let container = signature.map(|signature| {
-            let middle = casts::of_proxy(walk, signature);
-            let target = if middle.is_some() { walk.values.field(held, 0) } else { held };
-            let (write, read) =
-                walk.machine.tables.descriptors.inward_and_outward(middle.unwrap_or(Descriptor::IDENTITY));
-            Container { object: walk.values.word(target), write, read }
-        });
+        let container = family.map(|family| open_container(walk, held, family));
         case(walk, container);
         may_fail
     });
 }
 
+/// The greatest constant index of this instruction's array that is sure to be checked before the next jump or call. If
+/// that is out of range, the program is about to fail, so one check can serve for all.
+fn greatest_index_ahead(walk: &Walk<'_>) -> Option<i64> {
+    let Frame { routine, outline, at, .. } = *walk.frame();
+    let access = |instruction: &Instruction| match *instruction {
+        Instruction::Index { array: Operand::Local(array), index: Operand::Constant(index) }
+        | Instruction::SetIndex { array: Operand::Local(array), index: Operand::Constant(index), .. } => {
+            Some((array, walk.listing.constants[index.index()].value()?.bits() as i64))
+        }
+        _ => None,
+    };
+    let (code, (array, _)) = (&routine.function.code, access(&routine.function.code[at])?);
+    let goes_on = |&at: &usize| match code[at] {
+        Instruction::Store { slot, .. } if slot == array => false,
+        Instruction::Slide { .. } | Instruction::Drop { .. } => outline.heights[at + 1] > array.index() + 1,
+        Instruction::Call { .. } | Instruction::Supply { .. } | Instruction::Primitive { .. } => false,
+        Instruction::Return { .. } | Instruction::TailCall { .. } => false,
+        ref other => !other.fields().iter().any(|field| matches!(field, Field::Target(_))),
+    };
+    let accesses = (at..code.len()).take_while(goes_on).filter_map(|at| access(&code[at]));
+    accesses.filter(|&(slot, _)| slot == array).map(|(_, index)| index).max()
+}
+
 /// Checks an index, and gives the element's place.
-fn element(walk: &mut Walk<'_>, array: Value, index: Value) -> (Value, usize) {
+pub(super) fn element(walk: &mut Walk<'_>, array: Value, index: Value, reason: Reason) -> (Value, usize) {
     let length = expect::length(walk, array);
     let ((_, range), (_, lengths)) = (int(walk, Held::Word(index)), int(walk, Held::Word(length)));
     if !(range.least >= 0 && range.most < lengths.least) && !walk.values.knows(index, Fact::Below(length)) {
         // A negative index is a huge one here.
+        let (index, range) = match greatest_index_ahead(walk) {
+            Some(greatest) if reason == Reason::Declined && greatest > range.most && range.least >= 0 => {
+                (walk.values.ir.int(greatest), Range::exactly(greatest))
+            }
+            _ => (index, range),
+        };
         let is_within = walk.values.ir.ins().icmp(IntCC::UnsignedLessThan, index, length);
-        walk.require(is_within, Reason::Declined);
+        walk.require(is_within, reason);
         walk.values.learn(index, Fact::Below(length));
         walk.values.narrow(index, Range { least: 0, most: (lengths.most - 2).max(0) });
         walk.values.narrow(length, Range { least: range.least.clamp(0, lengths.most) + 2, ..Range::ANY });
@@ -219,34 +270,33 @@ fn element(walk: &mut Walk<'_>, array: Value, index: Value) -> (Value, usize) {
 pub(super) fn read(walk: &mut Walk<'_>, held: Held, index: Option<Held>) {
     let (kind, key) = kind_and_index(walk, index);
     access(walk, held, kind, |walk, container| {
-        let value = match container {
-            Some(Container { object, read, .. }) => {
-                let value = read_element(walk, object, key, |walk| place(walk, object, kind, key));
-                casts::apply(walk, value, read)
+        let value = container.and_then(|Container { object, family, read, .. }| {
+            let value = rows::known(walk, object, key).map(Held::Word);
+            let value = value.unwrap_or_else(|| read_element(walk, object, key, |walk| place(walk, object, kind, key)));
+            if let (Held::Word(table), Held::Word(value), ObjectKind::Array) = (held, value, kind) {
+                walk.reads.insert(value, Read { table, family, index: key });
             }
-            None => {
-                let index = index.unwrap_or_else(|| Held::Word(walk.values.ir.int(0)));
-                walk.perform(Task::Read, &[held, index])
-            }
-        };
+            casts::apply_any(walk, value, &read)
+        });
+        let index = index.unwrap_or_else(|| Held::Word(walk.values.ir.int(0)));
+        let value = value.unwrap_or_else(|| walk.perform(Task::Read, &[held, index]));
         walk.push(value);
     });
 }
 
 pub(super) fn write(walk: &mut Walk<'_>, held: Held, index: Option<Held>, value: Held) {
     let (kind, key) = kind_and_index(walk, index);
-    access(walk, held, kind, |walk, container| match container {
-        Some(Container { object, write, .. }) => {
-            let value = casts::apply(walk, value, write);
-            let place = place(walk, object, kind, key);
-            write_element(walk, object, key, place, value);
-        }
-        None => {
+    access(walk, held, kind, |walk, container| {
+        let Some((object, value)) = container.and_then(|it| Some((it.object, casts::apply_any(walk, value, &it.write)?))) else {
             let index = index.unwrap_or_else(|| Held::Word(walk.values.ir.int(0)));
             walk.perform(Task::Write, &[held, index, value]);
-            walk.values.path.facts.forget_elements(|_| true);
-            walk.commit();
+            return walk.commit_any_write();
+        };
+        let place = place(walk, object, kind, key);
+        if kind == ObjectKind::Array {
+            rows::before_write(walk, object);
         }
+        write_element(walk, object, key, place, value);
     });
 }
 
@@ -258,7 +308,7 @@ fn kind_and_index(walk: &mut Walk<'_>, index: Option<Held>) -> (ObjectKind, Valu
 }
 
 fn place(walk: &mut Walk<'_>, object: Value, kind: ObjectKind, index: Value) -> (Value, usize) {
-    if kind == ObjectKind::Array { element(walk, object, index) } else { (object, Assembler::field_offset(0)) }
+    if kind == ObjectKind::Array { element(walk, object, index, Reason::Declined) } else { (object, Assembler::field_offset(0)) }
 }
 
 pub(super) fn length(walk: &mut Walk<'_>, held: Held) {

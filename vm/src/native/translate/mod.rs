@@ -6,9 +6,9 @@
 //! | layer | knows |
 //! |---|---|
 //! | `assembler` | blocks and instructions |
-//! | `facts`, `values`, `join` | what each slot holds, and what is known of it |
+//! | `facts`, `family`, `values`, `join` | what each slot holds, and what is known of it |
 //! | `exits` | how to leave |
-//! | `walk`, `loops`, `expect` | the bytecode's control flow, and where each test goes |
+//! | `walk`, `loops`, `rows`, `expect` | the bytecode's control flow, and where each test goes |
 //! | `instructions`, with `arithmetic`, `memory`, `casts` and `calls` | what each instruction means |
 
 mod arithmetic;
@@ -18,10 +18,12 @@ mod casts;
 mod exits;
 mod expect;
 mod facts;
+mod family;
 mod instructions;
 mod join;
 mod loops;
 mod memory;
+mod rows;
 mod values;
 mod walk;
 
@@ -37,7 +39,7 @@ use self::assembler::WORD;
 use self::exits::Exits;
 use self::loops::Hints;
 use self::values::{Held, Values};
-use self::walk::Walk;
+use self::walk::{Extent, Walk};
 use super::backend::{Backend, door_signature, function_signature};
 use super::gate::GateRef;
 use super::listing::{Listing, Routine};
@@ -113,7 +115,7 @@ pub(super) fn translate(
             None => start_with_arguments(&mut values, &parameters, routine, outline),
         }
         let mut walk = Walk::new(machine, listing, region, caution, &mut hints, values, Exits::new(listing, gate));
-        walk.function(routine, outline, 0, span);
+        walk.function(routine, outline, 0, span.map_or(Extent::Whole, Extent::Loop));
         let (function, attachments) = walk.finish()?;
         if !hints.take_change() {
             return Some(Translation { function, arity, attachments });

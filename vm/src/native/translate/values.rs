@@ -4,12 +4,13 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::assembler::{Assembler, WORD};
 use super::facts::{Fact, Facts, Range};
+use super::family::Member;
 use crate::coercion::Descriptor;
 use crate::frames::Address;
 use crate::heap::Header;
@@ -48,6 +49,8 @@ pub(super) enum Held {
 /// An object that never changes, so that nothing can tell when, or how often, it is allocated.
 pub(super) struct PutOff {
     pub header: Header,
+    /// For one of a family of proxies: the header that it really has.
+    pub varying: Option<(Value, Member)>,
     pub fields: Vec<Held>,
     words: usize,
 }
@@ -62,6 +65,8 @@ pub(super) struct Path {
     pub pending: SmallVec<[Descriptor; 1]>,
     /// Whether the signal has been tested since the entry, or the innermost loop's header.
     pub has_polled: bool,
+    /// The innermost loop's header, until something is allocated or a task is performed.
+    pub light_since: Option<Block>,
 }
 
 pub(super) struct Values {
@@ -139,12 +144,21 @@ impl Values {
     /// The kind and detail, if the value is known to be an object that has them.
     pub fn signature(&self, held: Held) -> Option<u32> {
         match held {
-            Held::Object(id) => Some(self.object(id).header.signature()),
+            Held::Object(id) => self.object(id).varying.is_none().then(|| self.object(id).header.signature()),
             Held::Word(value) => {
                 self.find(value, |fact| if let Fact::Signature(bits) = fact { Some(bits) } else { None })
             }
             _ => None,
         }
+    }
+
+    /// As `signature`, if that is only known to be one of a family.
+    pub fn member(&self, held: Held) -> Option<Member> {
+        self.signature(held).map(Member::of).or_else(|| match held {
+            Held::Object(id) => self.object(id).varying.map(|(_, member)| member),
+            Held::Word(value) => self.find(value, |fact| if let Fact::Member(it) = fact { Some(it) } else { None }),
+            _ => None,
+        })
     }
 
     /// The code of a value that is known to be a closure, if that is known too.
@@ -200,9 +214,9 @@ impl Values {
             Held::Word(value) => value,
             Held::Bare(number) | Held::Float(number) => self.boxed(number),
             Held::Object(id) => {
-                let PutOff { header, ref fields, .. } = *self.object(id);
+                let PutOff { header, varying, ref fields, .. } = *self.object(id);
                 let (fields, entry) = (fields.clone(), self.entry(held));
-                let value = self.allocate(header, &fields);
+                let value = self.allocate_varying(header, varying, &fields);
                 entry.inspect(|&entry| self.define(value, Fact::Entry(entry)));
                 self.path.slots.iter_mut().filter(|slot| **slot == held).for_each(|slot| *slot = Held::Word(value));
                 value
@@ -225,12 +239,13 @@ impl Values {
     /// The number in a `Float` that is inline if `is_inline`. Otherwise `check` runs before its box is read.
     pub fn unboxed(&mut self, value: Value, is_inline: Value, check: impl FnOnce(&mut Assembler)) -> Value {
         let rotated = self.ir.ins().rotr_imm_s(value, i64::from(FLOAT_ROTATION));
-        let inline = self.ir.ins().iadd_imm_s(rotated, (FLOAT_BIAS as i64).wrapping_neg());
-        let bits = self.ir.unless(is_inline, inline, |ir| {
+        let bias = self.ir.int(FLOAT_BIAS as i64);
+        let bits = self.ir.ins().isub(rotated, bias);
+        let inline = self.ir.float_of(bits);
+        let number = self.ir.unless(is_inline, inline, |ir| {
             check(ir);
-            ir.load(value, Assembler::field_offset(0))
+            ir.load_as(F64, value, Assembler::field_offset(0))
         });
-        let number = self.ir.float_of(bits);
         self.learn(value, Fact::Float(number));
         self.define(number, Fact::Boxed(value));
         number
@@ -258,16 +273,25 @@ impl Values {
 
     /// An object that never changes. It is allocated only where its address is needed.
     pub fn build(&mut self, header: Header, fields: Vec<Held>) -> Held {
+        self.build_varying(header, None, fields)
+    }
+
+    pub fn build_varying(&mut self, header: Header, varying: Option<(Value, Member)>, fields: Vec<Held>) -> Held {
         let inner = |field: &Held| if let Held::Object(id) = *field { self.object(id).words } else { 0 };
         let words = header.words() + fields.iter().map(inner).sum::<usize>();
         if words > MOST_PUT_OFF {
-            return Held::Word(self.allocate(header, &fields));
+            return Held::Word(self.allocate_varying(header, varying, &fields));
         }
-        self.objects.push(PutOff { header, fields, words });
+        self.objects.push(PutOff { header, varying, fields, words });
         Held::Object(ObjectId::new(self.objects.len() - 1))
     }
 
     pub fn allocate(&mut self, header: Header, fields: &[Held]) -> Value {
+        self.allocate_varying(header, None, fields)
+    }
+
+    fn allocate_varying(&mut self, header: Header, varying: Option<(Value, Member)>, fields: &[Held]) -> Value {
+        self.path.light_since = None;
         let mut words: Vec<Value> = Vec::with_capacity(fields.len());
         for (index, &field) in fields.iter().enumerate() {
             let earlier = matches!(field, Held::Object(_)).then(|| fields[..index].iter().position(|&it| it == field));
@@ -284,12 +308,12 @@ impl Values {
             ir.ins().iadd_imm_s(cursor, bytes)
         });
         ir.store(end, board, offset_of!(Board, cursor));
-        let (start, first) = (ir.ins().iadd_imm_s(end, -bytes), ir.int(header.bits() as i64));
+        let (start, first) = (ir.ins().iadd_imm_s(end, -bytes), varying.map_or_else(|| ir.int(header.bits() as i64), |(header, _)| header));
         for (index, &word) in [first].iter().chain(&words).enumerate() {
             ir.store(word, start, index * WORD);
         }
         let value = ir.ins().iadd_imm_s(end, OBJECT_TAG as i64 - bytes);
-        self.define(value, Fact::Signature(header.signature()));
+        self.define(value, varying.map_or(Fact::Signature(header.signature()), |(_, member)| Fact::Member(member)));
         value
     }
 

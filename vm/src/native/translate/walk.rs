@@ -15,6 +15,7 @@ use super::assembler::{WORD, signature};
 use super::exits::{Exits, Link, Saving, Then};
 use super::join::Edge;
 use super::loops::{self, Hints, OpenLoop};
+use super::rows::{self, Read};
 use super::values::{Held, Values};
 use super::{Attachments, Caution, instructions};
 use crate::bytecode::{Constant, Instruction, Operand, Slot, StaticId, Target};
@@ -33,6 +34,15 @@ const LONGEST_REPLAY: u32 = 12;
 const MOST_IN_REGISTERS: usize = 24;
 const TOP_IN_REGISTERS: usize = 8;
 
+/// How much of a function is walked.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Extent {
+    Whole,
+    Loop(Loop),
+    /// Only its first tests, and what returns straight after them. Half the calls of a recursion over a tree end there.
+    BaseCase,
+}
+
 /// A function being walked: the region's own, or one that is inlined.
 pub(super) struct Frame<'a> {
     pub routine: &'a Routine,
@@ -41,11 +51,12 @@ pub(super) struct Frame<'a> {
     pub base: usize,
     /// The instruction being translated.
     pub at: usize,
-    /// The part that is compiled, if that is a loop.
-    pub only: Option<Loop>,
+    pub extent: Extent,
     /// The paths that lead to each instruction ahead, and those that return.
     ahead: HashMap<usize, Vec<Edge>>,
     pub returns: Vec<Edge>,
+    /// The paths that leave the base case, without the frame's slots.
+    pub unfinished: Vec<Edge>,
 }
 
 /// A state from which the interpreter can do again all that machine code has done since.
@@ -72,12 +83,16 @@ pub(super) struct Walk<'a> {
     pub loops: Vec<OpenLoop>,
     /// The variables that keep their first value, each of which is read once.
     pub statics: HashMap<StaticId, Value>,
+    /// Where each element of an array came from.
+    pub reads: HashMap<Value, Read>,
     /// How many instructions have been inlined.
     pub inlined: usize,
     pub is_reachable: bool,
     point: Option<Rc<Point>>,
     /// While a case is being tested: where a failed test goes, and whether one has.
     next_case: Option<(Block, bool)>,
+    /// How many instructions with several cases the walk is inside.
+    alternatives: usize,
     has_given_up: bool,
 }
 
@@ -103,10 +118,12 @@ impl<'a> Walk<'a> {
             links: Vec::new(),
             loops: Vec::new(),
             statics: HashMap::new(),
+            reads: HashMap::new(),
             inlined: 0,
             is_reachable: true,
             point: None,
             next_case: None,
+            alternatives: 0,
             has_given_up: false,
         }
     }
@@ -128,26 +145,21 @@ impl<'a> Walk<'a> {
         self.frames.last_mut().expect("a walk is in a frame")
     }
 
-    /// Translates a function, or one loop of it, whose frame is at `base`. Gives the paths that return from it.
-    pub fn function(
-        &mut self,
-        routine: &'a Routine,
-        outline: &'a Outline,
-        base: usize,
-        only: Option<Loop>,
-    ) -> Vec<Edge> {
+    /// Translates a function whose frame is at `base`. Gives the frame, with the paths that come out of it.
+    pub fn function(&mut self, routine: &'a Routine, outline: &'a Outline, base: usize, extent: Extent) -> Frame<'a> {
         let (code, outer_loops) = (&routine.function.code, self.loops.len());
-        self.frames.push(Frame { routine, outline, base, at: 0, only, ahead: HashMap::new(), returns: Vec::new() });
+        let (ahead, returns, unfinished) = (HashMap::new(), Vec::new(), Vec::new());
+        self.frames.push(Frame { routine, outline, base, at: 0, extent, ahead, returns, unfinished });
         self.point = None;
-        let order = match only {
-            Some(span) => {
+        let order = match extent {
+            Extent::Loop(span) => {
                 self.go_to(span.header);
                 let start = outline.order.iter().position(|&at| at == span.header).unwrap_or(0);
                 &outline.order[start..start + span.len()]
             }
-            None => {
+            Extent::Whole | Extent::BaseCase => {
                 self.release_all_but(&outline.live_on_entry);
-                if outline.calls_itself_last {
+                if outline.calls_itself_last && extent == Extent::Whole {
                     loops::open(self, None);
                 }
                 &outline.order[..]
@@ -170,13 +182,20 @@ impl<'a> Walk<'a> {
         self.loops.truncate(outer_loops);
         let frame = self.frames.pop().expect("it was pushed above");
         self.has_given_up |= !frame.ahead.is_empty();
-        frame.returns
+        frame
     }
 
     fn step(&mut self, instruction: &Instruction, position: usize) {
-        let Frame { routine, outline, base, at, .. } = *self.frame();
-        if let Ok(index) = routine.loops.binary_search_by_key(&at, |span| span.header) {
-            return loops::open(self, Some((routine.loops[index], position)));
+        let Frame { routine, outline, base, at, extent, .. } = *self.frame();
+        let span = routine.loops.binary_search_by_key(&at, |span| span.header).ok().map(|index| routine.loops[index]);
+        if extent == Extent::BaseCase && (span.is_some() || !self.is_of_base_case(instruction, position)) {
+            self.values.path.slots.truncate(base);
+            let edge = self.values.set_aside();
+            self.frame_mut().unfinished.push(edge);
+            return self.is_reachable = false;
+        }
+        if let Some(span) = span {
+            return loops::open(self, Some((span, position)));
         }
         let can_go_back =
             self.point.as_ref().is_some_and(|point| point.replays.replace(point.replays.get().max(1) - 1) > 0);
@@ -187,6 +206,16 @@ impl<'a> Walk<'a> {
         instructions::translate(self, instruction);
         if self.is_reachable {
             outline.last_reads[at].iter().for_each(|slot| self.values.release(base + slot.index()));
+        }
+    }
+
+    fn is_of_base_case(&self, instruction: &Instruction, position: usize) -> bool {
+        let is_first_test = || self.frame().routine.function.code[..position].iter().all(|it| matches!(it, Instruction::Cast { .. }));
+        match *instruction {
+            Instruction::Label { .. } | Instruction::Static { .. } | Instruction::Return { .. } => true,
+            Instruction::Cast { coercion, .. } => self.machine.mode.only_projects(coercion) && is_first_test(),
+            Instruction::Branch { .. } | Instruction::BranchUnless { .. } => is_first_test(),
+            _ => false,
         }
     }
 
@@ -223,6 +252,21 @@ impl<'a> Walk<'a> {
     /// Says that something has been done which must not be done twice.
     pub fn commit(&mut self) {
         self.point = None;
+    }
+
+    /// As `commit`, for something that may have written to any cell, array or variable.
+    pub fn commit_any_write(&mut self) {
+        self.values.path.facts.forget_elements(|_| true);
+        rows::forbid(self);
+        self.commit();
+    }
+
+    pub fn point(&self) -> Option<Rc<Point>> {
+        self.point.clone()
+    }
+
+    pub fn go_back_to(&mut self, point: Option<Rc<Point>>) {
+        self.point = point;
     }
 
     /// Has the next instruction mark a point of its own, if it can.
@@ -286,6 +330,7 @@ impl<'a> Walk<'a> {
     pub fn cases<T: Copy>(&mut self, forms: &[T], has_rest: bool, mut case: impl FnMut(&mut Self, Option<T>) -> bool) {
         let (point, count, mut done) = (self.point.clone(), forms.len() + usize::from(has_rest), Vec::new());
         let mut has_committed = false;
+        self.alternatives += usize::from(count > 1);
         for index in 0..count {
             let next =
                 (index + 1 < count).then(|| Edge { block: self.values.ir.new_block(), path: self.values.path.clone() });
@@ -304,6 +349,7 @@ impl<'a> Walk<'a> {
                 None => {}
             }
         }
+        self.alternatives -= usize::from(count > 1);
         self.is_reachable = false;
         self.join(done);
         self.point = point.filter(|_| !has_committed);
@@ -314,8 +360,9 @@ impl<'a> Walk<'a> {
         self.next_case.take().is_some_and(|(_, is_used)| is_used)
     }
 
-    pub fn is_testing_a_case(&self) -> bool {
-        self.next_case.is_some()
+    /// What such a case wants of a value is not what the instruction always does.
+    pub fn is_in_one_of_several_cases(&self) -> bool {
+        self.alternatives > 0
     }
 
     /// Goes on from where these paths meet, if there are any.
@@ -364,7 +411,8 @@ impl<'a> Walk<'a> {
     }
 
     fn go_to(&mut self, to: usize) {
-        let Frame { routine, outline, base, at, only, .. } = *self.frame();
+        let Frame { routine, outline, base, at, extent, .. } = *self.frame();
+        let only = if let Extent::Loop(span) = extent { Some(span) } else { None };
         if let Instruction::Label { target, height } = routine.function.code[to] {
             self.values.path.slots.truncate(base + height as usize);
             self.release_all_but(&outline.live[target.index()]);
@@ -384,26 +432,30 @@ impl<'a> Walk<'a> {
         self.is_reachable = false;
     }
 
-    /// Leaves if a collection or an interrupt is due, or if a call is to be made and the native stack is used up.
-    pub fn poll(&mut self, before_call: bool) {
-        if std::mem::replace(&mut self.values.path.has_polled, before_call) {
-            return self.values.path.has_polled = true;
+    fn floor(&mut self) -> Value {
+        let address = self.values.ir.address(self.machine.signal.native_floor().as_ptr());
+        self.values.ir.ins().atomic_load(I64, MemFlagsData::trusted(), address)
+    }
+
+    /// Whether no collection or interrupt is due.
+    pub fn is_signal_down(&mut self) -> Value {
+        let floor = self.floor();
+        self.values.ir.compare(IntCC::SignedGreaterThanOrEqual, floor, 0)
+    }
+
+    /// Leaves if the signal is up, or the native stack is used up.
+    pub fn poll(&mut self) {
+        if !std::mem::replace(&mut self.values.path.has_polled, true) {
+            let (floor, stack_pointer) = (self.floor(), self.values.ir.ins().get_stack_pointer(I64));
+            let has_room = self.values.ir.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, stack_pointer, floor);
+            self.require(has_room, Reason::Signal);
         }
-        let ir = &mut self.values.ir;
-        let address = ir.address(self.machine.signal.native_floor().as_ptr());
-        let floor = ir.ins().atomic_load(I64, MemFlagsData::trusted(), address);
-        let is_clear = if before_call {
-            let stack_pointer = ir.ins().get_stack_pointer(I64);
-            ir.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, stack_pointer, floor)
-        } else {
-            ir.compare(IntCC::SignedGreaterThanOrEqual, floor, 0)
-        };
-        self.require(is_clear, Reason::Signal);
     }
 
     /// Has the machine's slow path do something.
     pub fn perform(&mut self, task: Task, operands: &[Held]) -> Held {
         self.has_given_up |= operands.len() > SCRATCH;
+        self.values.path.light_since = None;
         let words: Vec<Value> = operands.iter().map(|&operand| self.values.word(operand)).collect();
         let (ir, board) = (&mut self.values.ir, self.values.board);
         for (index, &word) in words.iter().enumerate() {
