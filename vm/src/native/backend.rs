@@ -152,21 +152,6 @@ impl Backend {
         }
         let memory = memory.make_exec().ok()?;
         let address = memory.as_ptr().expose_provenance() + start;
-        if let Ok(d) = std::env::var("LARIAT_DUMP").and_then(|d| std::env::var("D").map(|_| d)) {
-            use std::io::Write;
-            let n = self.functions_placed;
-            std::fs::write(format!("{d}/{n}.bin"), &memory[start..start + len]).unwrap();
-            std::fs::write(format!("{d}/{n}.clif"), self.context.func.display().to_string()).unwrap();
-            writeln!(
-                std::fs::OpenOptions::new()
-                    .append(true)
-                    .create(true)
-                    .open(format!("/tmp/perf-{}.map", std::process::id()))
-                    .unwrap(),
-                "{address:x} {len:x} jit{n}"
-            )
-            .unwrap();
-            eprintln!("placed {n} at {address:x} len {len}");
         Some((memory, address))
     }
 }

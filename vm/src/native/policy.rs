@@ -57,7 +57,9 @@ fn calls(instruction: &Instruction) -> bool {
 fn is_generator(code: &[Instruction]) -> bool {
     let stages = |instruction: &&Instruction| match instruction {
         Instruction::Here {} | Instruction::SetHere { .. } | Instruction::CloseScope {} => true,
-        Instruction::Primitive { primitive, .. } => matches!(primitive, Primitive::OpenScope(_) | Primitive::Staging(_)),
+        Instruction::Primitive { primitive, .. } => {
+            matches!(primitive, Primitive::OpenScope(_) | Primitive::Staging(_))
+        }
         Instruction::Cast { coercion, .. } | Instruction::CastOnReturn { coercion } => coercion.is_open(),
         _ => false,
     };
@@ -191,15 +193,6 @@ fn warm(machine: &mut Machine, address: Address, hot: &Gate) -> Option<Door> {
             let before = cpu_time();
             history.code = compile(machine, &listing, gate, &history.caution);
             machine.native.budget.spent += cpu_time().saturating_sub(before);
-            if std::env::var("LARIAT_DUMP").is_ok() {
-                eprintln!(
-                    "compiled {:?} {:?} est {cost:?} took {:?} at {before:?} ok {} failures {}",
-                    gate.region.function,
-                    gate.region.header,
-                    cpu_time() - before,
-                    history.code.is_some(),
-                    history.caution.failures
-                );
             history.stage = if history.code.is_some() { Stage::Compiled } else { Stage::Refused };
             publish(&listing, gate, history.code.as_ref());
             hot.wait(hot.first_heat);
@@ -217,8 +210,12 @@ fn widest<'a>(routine: &'a Routine, hot: &'a Gate) -> &'a Gate {
     let loops = routine.loops.iter().zip(&routine.loop_gates).filter(|(span, _)| span.contains(header));
     let around = loops.map(|(_, gate)| &**gate).chain([&*routine.gate]);
     let longest = 2 * routine.len_of(hot.region) + 96;
-    let is_better =
-        |gate: &&Gate| is_waiting(gate) && gate.first_heat < u32::MAX && gate.passages() >= FREQUENT && routine.len_of(gate.region) <= longest;
+    let is_better = |gate: &&Gate| {
+        is_waiting(gate)
+            && gate.first_heat < u32::MAX
+            && gate.passages() >= FREQUENT
+            && routine.len_of(gate.region) <= longest
+    };
     around.filter(is_better).max_by_key(|gate| routine.len_of(gate.region)).unwrap_or(hot)
 }
 
@@ -226,8 +223,6 @@ fn compile(machine: &mut Machine, listing: &Listing, gate: &Gate, caution: &Caut
     let mut backend = machine.native.backend.take().or_else(|| Backend::new(&machine.native.board))?;
     let code = backend::with_stack(|| {
         let translation = translate::translate(machine, listing, GateRef::new(gate), caution, &backend)?;
-        if std::env::var("LARIAT_DUMP").is_ok() {
-            eprintln!("translated at {:?}, {} insts", cpu_time(), translation.function.dfg.num_insts());
         backend.compile(translation)
     });
     machine.native.backend = Some(backend);

@@ -288,9 +288,12 @@ fn with_base_case<'a>(walk: &Walk<'a>, function: FunctionId) -> Option<(&'a Rout
     let routine = walk.listing.routine(function).filter(|_| !walk.links.is_empty() && !walk.is_cold())?;
     let (code, outline) = (&routine.function.code, routine.outline(&walk.machine.tables.descriptors)?);
     let test = code.iter().position(|instruction| !matches!(instruction, Instruction::Cast { .. }))?;
-    let (Instruction::Branch { target, .. } | Instruction::BranchUnless { target, .. }) = code[test] else { return None };
+    let (Instruction::Branch { target, .. } | Instruction::BranchUnless { target, .. }) = code[test] else {
+        return None;
+    };
     let returns = |at: usize| {
-        let mut rest = code[at..].iter().filter(|it| !matches!(it, Instruction::Label { .. } | Instruction::Static { .. }));
+        let mut rest =
+            code[at..].iter().filter(|it| !matches!(it, Instruction::Label { .. } | Instruction::Static { .. }));
         matches!(rest.next(), Some(Instruction::Return { .. }))
     };
     (returns(test + 1) || returns(outline.labels[target.index()])).then_some((routine, outline))
@@ -299,7 +302,9 @@ fn with_base_case<'a>(walk: &Walk<'a>, function: FunctionId) -> Option<(&'a Rout
 /// Calls a closure, `parts[0]`, with all its arguments.
 fn enter(walk: &mut Walk<'_>, function: Option<FunctionId>, parts: &[Held]) {
     let whole = function.and_then(|function| Some((inlinable(walk, function)?, Extent::Whole)));
-    let Some(((routine, outline), extent)) = whole.or_else(|| Some((with_base_case(walk, function?)?, Extent::BaseCase))) else {
+    let Some(((routine, outline), extent)) =
+        whole.or_else(|| Some((with_base_case(walk, function?)?, Extent::BaseCase)))
+    else {
         return call_natively(walk, function, parts);
     };
     let (base, point) = (walk.values.path.slots.len(), walk.point());

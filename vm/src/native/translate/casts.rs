@@ -63,8 +63,7 @@ pub(super) fn cast(walk: &mut Walk<'_>, slot: Slot, coercion: Descriptor) {
         return put(walk, result);
     }
     // Knowing the signature saves the next instruction a test, and tells what wrapping does.
-    let is_worth_knowing =
-        may_be_proxy && walk.values.member(held).is_none() && (wraps || seen.signatures.len() == 1);
+    let is_worth_knowing = may_be_proxy && walk.values.member(held).is_none() && (wraps || seen.signatures.len() == 1);
     let has_rest = seen.others || !walk.trusts_feedback();
     if !is_worth_knowing || seen.signatures.is_empty() || (has_rest && !wraps) {
         let result = apply(walk, held, coercion);
@@ -163,10 +162,13 @@ fn wrap(walk: &mut Walk<'_>, held: Held, middles: Coercions, kind: ObjectKind) -
 fn proxy(walk: &mut Walk<'_>, target: Held, middles: &Coercions, kind: ObjectKind) -> Held {
     let tests = walk.machine.mode.proxy_tests(&walk.machine.tables.descriptors, middles.first(), 1);
     let fields = vec![target, Held::Word(walk.values.ir.word(tests))];
-    let headers: Vec<Header> = middles.each.iter().map(|it| Header::new(kind, it.shape().index(), fields.len())).collect();
+    let headers: Vec<Header> =
+        middles.each.iter().map(|it| Header::new(kind, it.shape().index(), fields.len())).collect();
     let varying = middles.only().is_none().then(|| {
-        let header = middles.member.choose(&mut walk.values.ir, &Vec::from_iter(headers.iter().map(|it| it.bits() as i64)));
-        let family = headers[1..].iter().fold(Family::of(headers[0].signature()), |family, it| family.with(it.signature()));
+        let header =
+            middles.member.choose(&mut walk.values.ir, &Vec::from_iter(headers.iter().map(|it| it.bits() as i64)));
+        let family =
+            headers[1..].iter().fold(Family::of(headers[0].signature()), |family, it| family.with(it.signature()));
         (header, Member { family, signature: Some(walk.values.ir.ins().ireduce(I32, header)) })
     });
     walk.values.build_varying(headers[0], varying, fields)

@@ -188,7 +188,9 @@ impl Writer<'_, '_> {
                     Some((header, _)) => Piece::Saved(self.save(header)),
                     None => Piece::Constant(Word::from_bits(object.header.bits())),
                 };
-                Piece::Object([header].into_iter().chain(object.fields.iter().map(|&field| self.piece(field))).collect())
+                Piece::Object(
+                    [header].into_iter().chain(object.fields.iter().map(|&field| self.piece(field))).collect(),
+                )
             }
             Held::Nothing | Held::Dead | Held::Stored { .. } => Piece::Constant(Word::UNIT),
         }

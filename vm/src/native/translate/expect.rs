@@ -209,13 +209,17 @@ impl Test<'_, '_> {
                 let value = self.any_object(held);
                 let ir = &mut self.walk.values.ir;
                 let signature = ir.header(I32, value);
-                let tests = Vec::from_iter(family.members().iter().map(|&it| ir.compare(IntCC::Equal, signature, i64::from(it as i32))));
+                let tests = Vec::from_iter(
+                    family.members().iter().map(|&it| ir.compare(IntCC::Equal, signature, i64::from(it as i32))),
+                );
                 let is_member = tests.into_iter().reduce(|one, other| ir.ins().bor(one, other));
                 self.require(is_member.expect("a family has members"));
                 self.walk.values.learn(value, Fact::Member(Member { family, signature: Some(signature) }));
             }
         }
-        let is_proxy = [ObjectKind::FunctionProxy, ObjectKind::RefProxy, ObjectKind::ArrayProxy].into_iter().any(|kind| family.is(kind));
+        let is_proxy = [ObjectKind::FunctionProxy, ObjectKind::RefProxy, ObjectKind::ArrayProxy]
+            .into_iter()
+            .any(|kind| family.is(kind));
         let target = if is_proxy { self.walk.values.field(held, 0) } else { held };
         if family.is_array() {
             let array = self.walk.values.word(target);

@@ -111,7 +111,9 @@ fn are_alike(table: &Descriptors, one: Descriptor, other: Descriptor, depth: usi
                 (None, None) => true,
                 (Some(&Function { argument: a, result: b }), Some(&Function { argument: c, result: d }))
                 | (Some(&Ref { write: a, read: b }), Some(&Ref { write: c, read: d }))
-                | (Some(&Array { write: a, read: b }), Some(&Array { write: c, read: d })) => alike(a, c) && alike(b, d),
+                | (Some(&Array { write: a, read: b }), Some(&Array { write: c, read: d })) => {
+                    alike(a, c) && alike(b, d)
+                }
                 (Some(Tuple(ours)), Some(Tuple(theirs))) => ours.iter().zip(theirs).all(|(&a, &b)| alike(a, b)),
                 _ => false,
             }

@@ -16,7 +16,9 @@ pub(super) fn translate(walk: &mut Walk<'_>, instruction: &Instruction) {
     use Instruction as I;
     match *instruction {
         // A loop that is compiled alone leaves the end of its frame to the interpreter.
-        I::Return { .. } | I::TailCall { .. } | I::CastOnReturn { .. } if matches!(walk.frame().extent, Extent::Loop(_)) => {
+        I::Return { .. } | I::TailCall { .. } | I::CastOnReturn { .. }
+            if matches!(walk.frame().extent, Extent::Loop(_)) =>
+        {
             walk.leave(Reason::Finished);
         }
 

@@ -117,7 +117,8 @@ impl Join<'_> {
     fn objects(&mut self, column: &[Held]) -> Option<Held> {
         let put_off = |held: &Held| if let Held::Object(id) = *held { Some(self.values.object(id)) } else { None };
         let objects: Vec<_> = column.iter().map(put_off).collect::<Option<_>>()?;
-        let header = Some(objects[0].header).filter(|&header| objects.iter().all(|other| other.header == header && other.varying.is_none()))?;
+        let header = Some(objects[0].header)
+            .filter(|&header| objects.iter().all(|other| other.header == header && other.varying.is_none()))?;
         let rows: Vec<Vec<Held>> = objects.iter().map(|object| object.fields.clone()).collect();
         let fields = (0..header.fields()).map(|index| self.column(&Vec::from_iter(rows.iter().map(|row| row[index]))));
         let fields = fields.collect();

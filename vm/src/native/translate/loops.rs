@@ -109,7 +109,8 @@ pub(super) struct OpenLoop {
 
 impl OpenLoop {
     pub fn hoist(&self, subject: Subject, want: Want) -> Hoist {
-        let (subject, want) = if let Subject::Row(_) = subject { (Subject::Row(0), None) } else { (subject, Some(want)) };
+        let (subject, want) =
+            if let Subject::Row(_) = subject { (Subject::Row(0), None) } else { (subject, Some(want)) };
         Hoist { function: self.function, header: self.header, subject, want }
     }
 
@@ -144,7 +145,8 @@ impl OpenLoop {
             Carried::Word => matches!(want, Want::Int | Want::Float),
             Carried::Int | Carried::Float | Carried::Bare => false,
         };
-        self.unchanging(walk, value).or_else(|| self.carried.iter().find(is_allowed).map(|&(slot, _)| Subject::Slot(slot)))
+        self.unchanging(walk, value)
+            .or_else(|| self.carried.iter().find(is_allowed).map(|&(slot, _)| Subject::Slot(slot)))
     }
 
     /// What a subject that does not change holds, before the loop.
@@ -343,7 +345,8 @@ fn test_before(walk: &mut Walk<'_>, open: &mut OpenLoop, hints: &LoopHints, coun
 fn carry(walk: &mut Walk<'_>, open: &OpenLoop) -> Vec<Value> {
     let pass = |&(slot, carried): &(usize, Carried)| {
         let held = walk.values.read(slot);
-        let mut test = |want: Want| expect::test(walk, held, want, Reason::Hoisted(open.hoist(Subject::Slot(slot), want)));
+        let mut test =
+            |want: Want| expect::test(walk, held, want, Reason::Hoisted(open.hoist(Subject::Slot(slot), want)));
         match carried {
             Carried::Float => test(Want::Float),
             Carried::Int => test(Want::Int),
@@ -392,7 +395,9 @@ pub(super) fn repeat(walk: &mut Walk<'_>, index: usize) {
 pub(super) fn hoist(walk: &mut Walk<'_>, value: Value, want: Want, is_wanted: bool) -> bool {
     let loops = std::mem::take(&mut walk.loops);
     let is_hoisted = loops.iter().any(|open| {
-        let Some(subject) = open.subject(walk, value, want).or_else(|| as_row(walk, open, value, want)) else { return false };
+        let Some(subject) = open.subject(walk, value, want).or_else(|| as_row(walk, open, value, want)) else {
+            return false;
+        };
         may_want(walk, open, subject, want) && (!is_wanted || add_want(walk, open, subject, want))
     });
     walk.loops = loops;
@@ -402,7 +407,9 @@ pub(super) fn hoist(walk: &mut Walk<'_>, value: Value, want: Want, is_wanted: bo
 /// Makes a row of an element that is wanted as an array, if it can be one.
 fn as_row(walk: &mut Walk<'_>, open: &OpenLoop, value: Value, want: Want) -> Option<Subject> {
     let is_array = matches!(want, Want::Object(family) if family.is_array());
-    let is_allowed = is_array && !walk.caution.forbids_hoisting() && !walk.caution.refused.contains(&open.hoist(Subject::Row(0), want));
+    let is_allowed = is_array
+        && !walk.caution.forbids_hoisting()
+        && !walk.caution.refused.contains(&open.hoist(Subject::Row(0), want));
     let source = is_allowed.then(|| rows::source(walk, open, value))??;
     may_want(walk, open, source.table, Want::Object(source.family)).then_some(())?;
     let hints = walk.hints.loops.entry_ref(&open.key).or_default();
@@ -417,7 +424,8 @@ fn may_want(walk: &Walk<'_>, open: &OpenLoop, subject: Subject, want: Want) -> b
     let known = walk.hints.loops.get(&open.key).map_or(&[][..], |hints| &hints.wants);
     let contradicts = |&(other, earlier): &(Subject, Want)| other == subject && !earlier.agrees_with(want);
     let is_refused = walk.caution.forbids_hoisting() || walk.caution.refused.contains(&open.hoist(subject, want));
-    let is_stale = matches!(subject, Subject::Row(_)) && walk.hints.loops.get(&open.key).is_some_and(|hints| hints.forbids_rows);
+    let is_stale =
+        matches!(subject, Subject::Row(_)) && walk.hints.loops.get(&open.key).is_some_and(|hints| hints.forbids_rows);
     !is_refused && !is_stale && !known.iter().any(contradicts)
 }
 

@@ -9,12 +9,12 @@ use smallvec::SmallVec;
 
 use super::arithmetic::{Jump, int, ranged};
 use super::assembler::{Assembler, WORD};
-use super::rows::{self, Read};
 use super::casts;
 use super::expect::{self, Want, has_kind, plain};
 use super::facts::{Fact, Range};
 use super::family::{Coercions, Family, Member, differ_only_in_labels};
 use super::join::Edge;
+use super::rows::{self, Read};
 use super::values::Held;
 use super::walk::{Frame, Walk};
 use crate::ConstructorTag;
@@ -181,7 +181,8 @@ pub(super) fn open_container(walk: &mut Walk<'_>, held: Held, family: Family) ->
     let member = walk.values.member(held).filter(is_within).unwrap_or(Member::of(family.members()[0]));
     let middles = member.family.members().iter().map(|&it| casts::of_proxy(walk, it).unwrap_or(Descriptor::IDENTITY));
     let (middles, table) = (Coercions { each: middles.collect(), member }, &walk.machine.tables.descriptors);
-    let (write, read) = (middles.map(|it| table.inward_and_outward(it).0), middles.map(|it| table.inward_and_outward(it).1));
+    let (write, read) =
+        (middles.map(|it| table.inward_and_outward(it).0), middles.map(|it| table.inward_and_outward(it).1));
     let target = if middles.first() == Descriptor::IDENTITY { held } else { walk.values.field(held, 0) };
     Container { object: walk.values.word(target), family, write, read }
 }
@@ -207,7 +208,8 @@ fn families(walk: &Walk<'_>, signatures: &[u32], kind: ObjectKind) -> (SmallVec<
 /// Translates an access for each form that its cell or array may have, and else for `None`.
 fn access(walk: &mut Walk<'_>, held: Held, kind: ObjectKind, mut case: impl FnMut(&mut Walk<'_>, Option<Container>)) {
     let (seen, known) = (walk.seen(), walk.values.member(held));
-    let (mut families, is_partial) = families(walk, known.as_ref().map_or(&seen.signatures, |it| it.family.members()), kind);
+    let (mut families, is_partial) =
+        families(walk, known.as_ref().map_or(&seen.signatures, |it| it.family.members()), kind);
     let has_rest = is_partial || (known.is_none() && (seen.others || !walk.trusts_feedback()));
     if families.is_empty() && known.is_none() {
         families.push(Family::of(plain(kind)));
@@ -287,7 +289,9 @@ pub(super) fn read(walk: &mut Walk<'_>, held: Held, index: Option<Held>) {
 pub(super) fn write(walk: &mut Walk<'_>, held: Held, index: Option<Held>, value: Held) {
     let (kind, key) = kind_and_index(walk, index);
     access(walk, held, kind, |walk, container| {
-        let Some((object, value)) = container.and_then(|it| Some((it.object, casts::apply_any(walk, value, &it.write)?))) else {
+        let Some((object, value)) =
+            container.and_then(|it| Some((it.object, casts::apply_any(walk, value, &it.write)?)))
+        else {
             let index = index.unwrap_or_else(|| Held::Word(walk.values.ir.int(0)));
             walk.perform(Task::Write, &[held, index, value]);
             return walk.commit_any_write();
@@ -308,7 +312,11 @@ fn kind_and_index(walk: &mut Walk<'_>, index: Option<Held>) -> (ObjectKind, Valu
 }
 
 fn place(walk: &mut Walk<'_>, object: Value, kind: ObjectKind, index: Value) -> (Value, usize) {
-    if kind == ObjectKind::Array { element(walk, object, index, Reason::Declined) } else { (object, Assembler::field_offset(0)) }
+    if kind == ObjectKind::Array {
+        element(walk, object, index, Reason::Declined)
+    } else {
+        (object, Assembler::field_offset(0))
+    }
 }
 
 pub(super) fn length(walk: &mut Walk<'_>, held: Held) {

@@ -81,7 +81,8 @@ pub(super) fn known(walk: &Walk<'_>, table: Value, index: Value) -> Option<Value
 
 /// Makes sure that an array which is about to be written is not one that rows were fetched from.
 pub(super) fn before_write(walk: &mut Walk<'_>, array: Value) {
-    let tables = |open: &OpenLoop| Vec::from_iter(open.rows.iter().flatten().map(|row| (row.table, open.rows_reason())));
+    let tables =
+        |open: &OpenLoop| Vec::from_iter(open.rows.iter().flatten().map(|row| (row.table, open.rows_reason())));
     let mut tables: Vec<(Value, Reason)> = walk.loops.iter().flat_map(tables).collect();
     if tables.iter().any(|&(table, _)| table == array) {
         return forbid(walk);

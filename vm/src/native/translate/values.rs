@@ -308,7 +308,10 @@ impl Values {
             ir.ins().iadd_imm_s(cursor, bytes)
         });
         ir.store(end, board, offset_of!(Board, cursor));
-        let (start, first) = (ir.ins().iadd_imm_s(end, -bytes), varying.map_or_else(|| ir.int(header.bits() as i64), |(header, _)| header));
+        let (start, first) = (
+            ir.ins().iadd_imm_s(end, -bytes),
+            varying.map_or_else(|| ir.int(header.bits() as i64), |(header, _)| header),
+        );
         for (index, &word) in [first].iter().chain(&words).enumerate() {
             ir.store(word, start, index * WORD);
         }

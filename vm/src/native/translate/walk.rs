@@ -210,7 +210,8 @@ impl<'a> Walk<'a> {
     }
 
     fn is_of_base_case(&self, instruction: &Instruction, position: usize) -> bool {
-        let is_first_test = || self.frame().routine.function.code[..position].iter().all(|it| matches!(it, Instruction::Cast { .. }));
+        let is_first_test =
+            || self.frame().routine.function.code[..position].iter().all(|it| matches!(it, Instruction::Cast { .. }));
         match *instruction {
             Instruction::Label { .. } | Instruction::Static { .. } | Instruction::Return { .. } => true,
             Instruction::Cast { coercion, .. } => self.machine.mode.only_projects(coercion) && is_first_test(),
