@@ -6,7 +6,7 @@ use super::apply::resolve;
 use crate::Span;
 use crate::code::{CodeRef, FreeVariables};
 use crate::coercion::{Descriptor, Middle, Shape};
-use crate::heap::{Header, ObjectKind};
+use crate::heap::{Header, Heap, ObjectKind};
 use crate::scopes::ScopeId;
 use crate::trap::{Escape, Misfit, Trapped};
 use crate::value::Word;
@@ -25,6 +25,12 @@ pub(crate) enum Tag {
 }
 
 impl Tag {
+    /// The tag of a quote, from the scope that bounds it, or `()` if its classifier is static.
+    #[inline(always)]
+    pub fn at_most(bound: Word) -> Tag {
+        if bound.is_scope() { Tag::AtMost(bound.as_scope()) } else { Tag::Static }
+    }
+
     /// The tag, or a scope inside it.
     #[inline(always)]
     pub fn bound(self) -> Option<ScopeId> {
@@ -72,6 +78,13 @@ impl TaggedCode {
             scope => Tag::Claimed(scope.as_scope()),
         };
         Some(TaggedCode { node: object.field(0), ty: Descriptor::from_bits(object.field(1).as_int() as u64), tag })
+    }
+
+    /// As a value, unless the heap has no room at hand.
+    #[inline(always)]
+    pub fn try_value(self, heap: &mut Heap) -> Option<Word> {
+        let Some((header, fields)) = self.object() else { return Some(self.node) };
+        Some(heap.try_allocate(header, 3)?.fill(3, |index| fields[index]).value())
     }
 
     /// The header and the fields of the object that it needs, unless its type is static.

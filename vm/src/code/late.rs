@@ -9,10 +9,24 @@ use hashbrown::HashMap;
 use super::types::{Class, CodeType, CodeTypes, TypeNode};
 use crate::Span;
 use crate::coercion::Descriptor;
+use crate::value::Word;
 
 crate::id_type! {
     /// A quote with late types, after some of its parts have arrived.
     pub struct Instance;
+}
+
+impl Instance {
+    /// As the `Int` that a frame and a node hold.
+    #[inline(always)]
+    pub(crate) fn pack(self) -> Word {
+        Word::int(self.index() as i64)
+    }
+
+    #[inline(always)]
+    pub(crate) fn unpack(packed: Word) -> Instance {
+        Instance::new(packed.as_int() as usize)
+    }
 }
 
 /// What the text of a quote says about its late types.

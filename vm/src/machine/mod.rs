@@ -52,7 +52,7 @@ pub struct Machine {
     pub(crate) entering: bool,
     pub(crate) mode: Mode,
     pub(crate) casts: Casts,
-    stage: Stage,
+    pub(crate) stage: Stage,
     free: FreeVariables,
     pub(crate) stubs: Stubs,
     pub(crate) native: Tier,

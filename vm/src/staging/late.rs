@@ -9,8 +9,17 @@ use crate::scopes::ScopeId;
 use crate::trap::{Misfit, Trapped};
 use crate::value::Word;
 
-fn instance_in(word: Word) -> Instance {
-    Instance::new(word.as_int() as usize)
+/// The type of a variable's code, and its coercion to what the meta stage sees.
+#[derive(Clone, Copy)]
+pub(crate) struct VariableType(CodeType, Descriptor);
+
+impl VariableType {
+    /// The new node stands for one variable. Its parts are its scope, and room for its type.
+    #[inline(always)]
+    pub fn give_to(self, node: Word) -> TaggedCode {
+        node.assume_object().set_field(1, id_word(self.0.index()));
+        TaggedCode { node, ty: self.1, tag: Tag::Static }
+    }
 }
 
 impl Builder<'_> {
@@ -18,19 +27,19 @@ impl Builder<'_> {
     #[inline]
     pub(super) fn open_late_scope(&mut self, parent: ScopeId, binder: Binder, instance: Word) -> Word {
         let scope = self.caster.scopes.open(parent, binder);
-        self.caster.scopes.set_instance(scope, instance_in(instance));
+        self.caster.scopes.set_instance(scope, Instance::unpack(instance));
         Word::scope(scope)
     }
 
     /// The instance after the next part, which is `value` and gives the type `ty`.
     #[inline]
     pub(super) fn arrive(&mut self, instance: Word, ty: CodeType, value: Word) -> Trapped<Word> {
-        let instance = instance_in(instance);
+        let instance = Instance::unpack(instance);
         let next = match self.caster.tables.code.instances.recent(instance, ty) {
             Some(next) => next,
             None => self.arrive_anew(instance, ty, value)?,
         };
-        Ok(id_word(next.index()))
+        Ok(next.pack())
     }
 
     #[cold]
@@ -45,17 +54,15 @@ impl Builder<'_> {
         })
     }
 
-    /// The value of a quote whose parts have all arrived. `bound` is the scope that bounds its tag, or `()` if its
-    /// classifier is static.
+    /// The value of a quote whose parts have all arrived.
     #[inline]
     pub(super) fn seal(&mut self, instance: Word, node: Word, bound: Word) -> Trapped<Word> {
-        let instance = instance_in(instance);
+        let instance = Instance::unpack(instance);
         let (_, ty) = match self.caster.tables.code.instances.result(instance) {
             Some(result) => result,
             None => self.find_result(instance)?,
         };
-        let tag = if bound.is_scope() { Tag::AtMost(bound.as_scope()) } else { Tag::Static };
-        Ok(self.caster.code_value(TaggedCode { node, ty, tag }))
+        Ok(self.caster.code_value(TaggedCode { node, ty, tag: Tag::at_most(bound) }))
     }
 
     #[cold]
@@ -77,19 +84,17 @@ impl Builder<'_> {
         Ok((ty, self.coercion(ty, site.seen_as, site.span)?))
     }
 
-    /// Gives its type to a new node that stands for one variable, and whose parts are its scope and room for that.
     #[inline]
     pub(super) fn variable(&mut self, site: SiteId, node: Word) -> Trapped<Word> {
-        let key = (site, self.caster.scopes.instance(self.code(node).scope(0)));
-        let (own, ty) = match self.stage.variables.get(&key) {
-            Some(&known) => known,
+        let instance = self.caster.scopes.instance(self.code(node).scope(0));
+        let ty = match self.stage.variable_type(site, instance) {
+            Some(known) => known,
             None => self.growing(|this| -> Trapped<_> {
-                let found = this.instantiate(this.caster.tables.code.sites[site.index()], key.1)?;
-                this.stage.variables.insert(key, found);
-                Ok(found)
+                let (own, coercion) = this.instantiate(this.caster.tables.code.sites[site.index()], instance)?;
+                this.stage.variables.insert((site, instance), VariableType(own, coercion));
+                Ok(VariableType(own, coercion))
             })?,
         };
-        node.assume_object().set_field(1, id_word(own.index()));
-        Ok(self.caster.code_value(TaggedCode { node, ty, tag: Tag::Static }))
+        Ok(self.caster.code_value(ty.give_to(node)))
     }
 }

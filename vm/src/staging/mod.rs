@@ -11,11 +11,12 @@ mod type_values;
 use hashbrown::HashMap;
 
 use self::coerce::TypeCoercions;
+use self::late::VariableType;
 use crate::bytecode::Staging;
 use crate::bytecode::TemplateId;
 use crate::casts::{Caster, Tag, TaggedCode};
 use crate::code::{CodeRef, CodeType, Instance, SiteId};
-use crate::coercion::{Descriptor, Ground};
+use crate::coercion::Ground;
 use crate::heap::ObjectKind;
 use crate::trap::{Misfit, Trapped};
 use crate::value::Word;
@@ -25,13 +26,20 @@ use crate::{Settings, Span};
 #[derive(Default)]
 pub(crate) struct Stage {
     coercions: TypeCoercions,
-    /// The type and the coercion of a variable's code, by where it is quoted and the instance at its binder.
-    variables: HashMap<(SiteId, Option<Instance>), (CodeType, Descriptor)>,
+    /// By where a variable is quoted, and the instance at its binder.
+    variables: HashMap<(SiteId, Option<Instance>), VariableType>,
     genlets: i64,
     /// The latest call of a `bind` or a `define`. A tail call leaves no other trace of its place.
     pub call_site: Span,
     /// The size of the types, instances and coercions that were made at run time. They count toward the heap limit.
     pub made_bytes: usize,
+}
+
+impl Stage {
+    #[inline]
+    pub fn variable_type(&self, site: SiteId, instance: Option<Instance>) -> Option<VariableType> {
+        self.variables.get(&(site, instance)).copied()
+    }
 }
 
 /// The parts of a machine that a staging primitive needs.

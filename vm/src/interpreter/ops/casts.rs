@@ -168,11 +168,7 @@ impl Operation for CastCode {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
         let code = self.coercion.recast(self.slot.read(r), r, machine)?;
-        let value = match code.object() {
-            Some((header, fields)) => machine.heap.try_allocate(header, 3)?.fill(3, |index| fields[index]).value(),
-            None => code.node,
-        };
-        r.put(self.slot, value);
+        r.put(self.slot, code.try_value(&mut machine.heap)?);
         Some(Flow::Next)
     }
 

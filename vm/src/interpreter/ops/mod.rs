@@ -8,4 +8,5 @@ pub(super) mod casts;
 pub(super) mod control;
 pub(super) mod gate;
 pub(super) mod memory;
+pub(super) mod staging;
 pub(super) mod variables;

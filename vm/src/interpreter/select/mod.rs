@@ -16,6 +16,7 @@
 
 mod branches;
 mod casts;
+mod primitives;
 
 use super::link::{Destination, Linker, closure_header};
 use super::ops::arithmetic::{self, AnyArithmetic};
@@ -252,7 +253,7 @@ impl Linker<'_> {
             I::Primitive { primitive, arguments: count } => {
                 let first = self.below_top(count as usize);
                 self.safe_point();
-                self.emit(control::RunPrimitive { primitive, first, count });
+                self.primitive(control::RunPrimitive { primitive, first, count });
                 self.wrote(first, Content::Value);
             }
 
