@@ -169,6 +169,64 @@ fn the_interpreter_and_its_compiler_find_the_longest_collatz_chain() {
 }
 
 #[test]
+fn the_tagless_interpreter_leaves_no_tag_and_blames_an_ill_typed_term() {
+    let example = "examples/tagless.lrt";
+    assert_eq!(run(example, &[]), format!("({:?}, \"go!!!\")\n", 2.0 * 1.5_f64.powi(3)));
+    let code = generate(example, &[]);
+    assert_eq!(["type", "match", "rec"].map(|word| count_words(&code, word)), [0, 0, 2]);
+    assert_eq!(success(lariat(&["run", "--static", "-"]).input(code).finish()), run(example, &[]));
+
+    let done = lariat(&["run", example, "ill-typed"]).finish();
+    assert_eq!((done.status, done.stdout.as_str()), (3, ""));
+    assert!(["Int", "String", "if ~(part test)"].iter().all(|text| done.stderr.contains(text)), "{}", done.stderr);
+}
+
+const REGEX: &str = "examples/regex.lrt";
+
+#[test]
+fn compiled_regular_expressions_accept_what_they_describe() {
+    let longer = |words: &Vec<String>| {
+        Some(words.iter().flat_map(|word| ['a', 'b', 'é'].map(|letter| format!("{word}{letter}"))).collect())
+    };
+    let words: Vec<String> = std::iter::successors(Some(vec![String::new()]), longer).take(6).flatten().collect();
+    let check = |pattern: &str, fits: fn(&str) -> bool| {
+        let lines = |keep: fn(&str) -> bool| -> String {
+            words.iter().filter(|word| keep(word)).flat_map(|word| [word, "\n"]).collect()
+        };
+        assert_eq!(success(lariat(&["run", REGEX, pattern]).input(lines(|_| true)).finish()), lines(fits), "{pattern}");
+    };
+    check("(a|b)*abb", |word| word.ends_with("abb") && !word.contains('é'));
+    check(".*é.", |word| word.chars().rev().nth(1) == Some('é'));
+    check("(..)*", |word| word.chars().count() % 2 == 0);
+    check("((a*)*|b?)+", |word| !word.contains('é'));
+    check("a+b?|", |word| {
+        word.is_empty() || word.starts_with('a') && ["", "b"].contains(&word.trim_start_matches('a'))
+    });
+    assert_eq!(success(lariat(&["run", REGEX, r"a\.\*"]).input("a.*\nab\n").finish()), "a.*\n");
+}
+
+#[test]
+fn a_regular_expression_gets_one_function_for_each_state() {
+    // To know the letter n places from the end, an automaton must remember the last n.
+    for (pattern, states) in [("(a|b)*abb", 4), (".*a.", 4), (".*a....", 32)] {
+        assert_eq!(generate(REGEX, &[pattern]).matches("(i : Int)").count(), states, "{pattern}");
+    }
+}
+
+#[test]
+fn a_bad_regular_expression_is_explained() {
+    for (pattern, message) in [
+        ("(ab", "expected ) at character 4"),
+        ("ab)", "this ) closes nothing at character 3"),
+        ("a|*", "there is nothing to repeat at character 3"),
+        ("a\\", "expected a character at character 3"),
+    ] {
+        let done = lariat(&["run", REGEX, pattern]).finish();
+        assert!(done.status == 4 && done.stderr.contains(message), "{}", done.stderr);
+    }
+}
+
+#[test]
 fn newtons_method_agrees_with_bisection() {
     let (mut low, mut high) = (0.0_f64, 1.0);
     for _ in 0..60 {
