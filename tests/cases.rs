@@ -71,6 +71,6 @@ fn generated_code_runs_again_with_the_same_output() {
         if generated.status != 0 {
             return Err(format!("`gen` failed\n{}", generated.stderr));
         }
-        case.judge(&lariat(&["run", "-"]).input(generated.stdout).finish())
+        case.judge(&lariat(&["run", "--static", "-"]).input(generated.stdout).finish())
     });
 }

@@ -64,6 +64,15 @@ snapshots! {
 }
 
 #[test]
+fn code_in_a_message_has_no_type_declarations() {
+    let program = "type Box = Box of Int\n``fun (x : Int). ~(run ``Box x''; ``x'')''";
+    for line in ["run main.lrt", "run --engine hyper main.lrt"] {
+        let stderr = on_program(line, program).stderr;
+        assert!(stderr.contains("the code is `Box x`"), "{stderr}");
+    }
+}
+
+#[test]
 fn json_has_one_object_for_each_diagnostic() {
     let places = |line: &str, program: &str| -> Vec<String> {
         let stderr = on_program(line, program).stderr;

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use hashbrown::HashSet;
 use lariat_compiler::cc::Reified;
-use lariat_compiler::print::print_code;
+use lariat_compiler::print::{print_code, print_excerpt};
 use lariat_vm::{Cause, Limit, text};
 
 use crate::declared::Declared;
@@ -52,7 +52,9 @@ impl Stepper<'_> {
     /// The start of a value's text, on one line, for an error message.
     pub(crate) fn excerpt(&self, value: &Term) -> String {
         let write_code = |code: &Term| match self.reify_within(code, EXCERPT_CODE_NODES, code.place) {
-            Ok(reified) => self.code_text(&reified, code.place),
+            Ok(reified) => {
+                print_excerpt(&self.program.symbols, &reified, MAX_TEXT_BYTES).map_err(|_| text_too_long(code.place))
+            }
             Err(_) => Ok("…".to_owned()),
         };
         let mut out = String::new();

@@ -25,7 +25,7 @@ use self::reify::Extension;
 use self::template::{Piece, Template};
 use self::usage::Extent;
 use crate::cc::{Entry, Program, Reified, Variable};
-use crate::print::print_code;
+use crate::print::{print_code, print_excerpt};
 use crate::symbols::{Constructor, RecordField, Symbols};
 
 /// What must outlast a compilation: the templates of its quotes, and where it keeps its exports.
@@ -138,6 +138,10 @@ impl code::Stager for Stager<'_> {
 
     fn print(&self, code: code::Reified) -> Result<String, Limit> {
         print_code(&self.program.symbols, &own(code), MOST_TEXT_BYTES)
+    }
+
+    fn print_excerpt(&self, code: code::Reified) -> Result<String, Limit> {
+        print_excerpt(&self.program.symbols, &own(code), MOST_TEXT_BYTES)
     }
 
     fn compile(&self, code: code::Reified) -> Result<Unit, Limit> {

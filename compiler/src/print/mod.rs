@@ -33,6 +33,13 @@ pub fn print_code(symbols: &Symbols, code: &Reified, max_bytes: usize) -> Result
     Printer::new(&symbols, tree, *root, &declarations, max_bytes, None).print(*root).ok_or(Limit::TextSize(max_bytes))
 }
 
+/// Code for a message. It has no type declarations, and its types keep the names that the program gave them.
+pub fn print_excerpt(symbols: &Symbols, code: &Reified, max_bytes: usize) -> Result<String, Limit> {
+    let none = Declarations::default();
+    let printer = Printer::new(code.symbols(symbols), &code.tree, code.root, &none, max_bytes, None);
+    printer.print(code.root).ok_or(Limit::TextSize(max_bytes))
+}
+
 /// A term of the cast calculus. `place` gives the text of a blame label.
 pub fn print_cc(program: &Program, root: TermId, place: &dyn Fn(Span) -> String) -> String {
     let none = Declarations::default();

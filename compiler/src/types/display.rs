@@ -16,12 +16,12 @@ pub fn type_text(symbols: &Symbols, tree: &Tree, ty: TypeId, limit: usize) -> St
 
 /// Like `type_text`, as a file in the given notation would write it.
 pub fn type_text_in(notation: Notation, symbols: &Symbols, tree: &Tree, ty: TypeId, limit: usize) -> String {
-    write_type(notation, symbols, ty, limit, &|id| classifier_text(symbols, tree, Classifier::Free(id)))
+    write_type(notation, symbols, ty, limit, &|id| classifier_text(symbols, tree, Classifier::Free(id)), false)
 }
 
-/// Like `type_text`, for a caller that names free classifiers its own way.
+/// Like `type_text`, for a caller that names free classifiers its own way. Late types are `τ1`, `τ2`, … and not `?`.
 pub fn type_text_with(symbols: &Symbols, ty: TypeId, limit: usize, free: &dyn Fn(ClassifierId) -> String) -> String {
-    write_type(Notation::Lrt, symbols, ty, limit, free)
+    write_type(Notation::Lrt, symbols, ty, limit, free, true)
 }
 
 fn write_type(
@@ -30,11 +30,13 @@ fn write_type(
     ty: TypeId,
     limit: usize,
     free: &dyn Fn(ClassifierId) -> String,
+    numbers_late: bool,
 ) -> String {
     let mut writer = Writer {
         notation,
         symbols,
         free,
+        numbers_late,
         root: ty,
         limit,
         text: String::new(),
@@ -77,6 +79,7 @@ struct Writer<'a> {
     notation: Notation,
     symbols: &'a Symbols,
     free: &'a dyn Fn(ClassifierId) -> String,
+    numbers_late: bool,
     root: TypeId,
     limit: usize,
     text: String,
@@ -118,6 +121,7 @@ impl Writer<'_> {
     fn write_bare(&mut self, ty: TypeId) -> Result<(), Full> {
         let symbols = self.symbols;
         match *symbols.types.get(ty) {
+            Type::Late(late) if self.numbers_late => self.push(&format!("τ{}", late.index() + 1)),
             Type::Unknown | Type::Late(_) => self.push("?"),
             Type::Base(base) => self.push(base.name()),
             Type::Variant(variant) => self.push(symbols.names.text(symbols.variants[variant.index()].name)),

@@ -22,6 +22,20 @@ fn forms_that_act_on_the_unknown_type_are_marked() {
 }
 
 #[test]
+fn so_are_records_whose_fields_are_found_by_name() {
+    let text = "fun p. match p with { x } -> { p with x = p.x }";
+    assert_eq!(elaborated(text), "fun (p : ?). match p with | {★ x } -> { p with★ x = p.★x }");
+}
+
+#[test]
+fn late_types_are_numbered_and_shown_where_they_arrive() {
+    let text = elaborated("fun c (t : Type). ``fun (x : ~t). ~c''");
+    for part in ["exact_tag", "given τ1 = ~t,", "fun (x : τ1)", " : τ2)"] {
+        assert!(text.contains(part), "{text}");
+    }
+}
+
+#[test]
 fn classifiers_of_one_name_are_told_apart() {
     let text = "fun [a] (c : ``Int''a) [a]. eps <: a => c";
     assert_eq!(elaborated(text), r"/\a. fun (c : ``Int''a). /\a#2. eps <: a#2 => c");

@@ -41,6 +41,8 @@ pub trait Stager {
     /// Refuses code that unfolds to more than `most_nodes`.
     fn reify(&self, code: CodeRef<'_>, most_nodes: usize) -> Result<Reified, Limit>;
     fn print(&self, code: Reified) -> Result<String, Limit>;
+    /// For a message, which has no room for the type declarations that `print` starts with.
+    fn print_excerpt(&self, code: Reified) -> Result<String, Limit>;
     /// The code is closed.
     fn compile(&self, code: Reified) -> Result<Unit, Limit>;
     /// Where the source binds a variable of `scope` that the text of this one quote mentions.

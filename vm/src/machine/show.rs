@@ -34,6 +34,8 @@ struct Writer<'a> {
     stager: &'a dyn Stager,
     most_bytes: usize,
     most_nodes: usize,
+    /// Whether the text is for a message.
+    excerpt: bool,
 }
 
 impl Machine {
@@ -50,23 +52,35 @@ impl Machine {
 impl ValueRef<'_> {
     /// The start of the value's text, on one line, for an error message.
     pub(crate) fn preview(self, stager: &dyn Stager) -> String {
-        self.show_start(stager, PREVIEW_BYTES).lines().map(str::trim_start).collect::<Vec<_>>().join(" ")
+        let writer = Writer { excerpt: true, ..Writer::new(stager, PREVIEW_BYTES, PREVIEW_CODE_SIZE) };
+        writer.start_of(self).lines().map(str::trim_start).collect::<Vec<_>>().join(" ")
     }
 
     /// At most `most_bytes` of the value's text, then `…` if there is more. It never writes out the rest.
     pub fn show_start(self, stager: &dyn Stager, most_bytes: usize) -> String {
-        let mut writer = Writer::new(stager, most_bytes, PREVIEW_CODE_SIZE);
-        if writer.write(self).is_err() {
-            writer.out.truncate(writer.out.floor_char_boundary(most_bytes));
-            writer.out.push('…');
-        }
-        writer.out
+        Writer::new(stager, most_bytes, PREVIEW_CODE_SIZE).start_of(self)
     }
 }
 
 impl<'a> Writer<'a> {
     fn new(stager: &'a dyn Stager, most_bytes: usize, most_nodes: usize) -> Self {
-        Writer { out: String::new(), steps: Vec::new(), open_arrays: HashSet::new(), stager, most_bytes, most_nodes }
+        Writer {
+            out: String::new(),
+            steps: Vec::new(),
+            open_arrays: HashSet::new(),
+            stager,
+            most_bytes,
+            most_nodes,
+            excerpt: false,
+        }
+    }
+
+    fn start_of(mut self, value: ValueRef<'a>) -> String {
+        if self.write(value).is_err() {
+            self.out.truncate(self.out.floor_char_boundary(self.most_bytes));
+            self.out.push('…');
+        }
+        self.out
     }
 
     fn write(&mut self, value: ValueRef<'a>) -> Result<(), Limit> {
@@ -126,7 +140,8 @@ impl<'a> Writer<'a> {
             View::Code => {
                 let reified =
                     CodeRef::new(value).map(|code| self.stager.reify(code, self.most_nodes)).expect("viewed as code");
-                self.out.push_str(&self.stager.print(reified?)?);
+                let text = if self.excerpt { self.stager.print_excerpt(reified?) } else { self.stager.print(reified?) };
+                self.out.push_str(&text?);
             }
             View::Tuple(items) => {
                 self.open_parenthesis();
