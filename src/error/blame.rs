@@ -187,12 +187,15 @@ impl Context<'_> {
         (0..tree.term_count()).rev().map(TermId::new).filter(move |&id| tree.span(id) == span).map(|id| tree[id])
     }
 
-    /// The types at the two ends of the casts with this label.
+    /// The types at the two ends of the outermost cast with this label.
+    ///
+    /// In S-expressions a label is a whole form, which may cast several of its parts. Then there is no telling.
     fn cast_at(self, label: Span) -> Option<(TypeId, TypeId)> {
-        self.terms_at(label).find_map(|term| match term {
+        let mut casts = self.terms_at(label).filter_map(|term| match term {
             Term::Cast { from, to, .. } => Some((from, to)),
             _ => None,
-        })
+        });
+        casts.next().filter(|_| self.sources.notation(label) == Notation::Lrt || casts.next().is_none())
     }
 
     fn use_of(self, label: Span) -> Use {

@@ -22,6 +22,8 @@ pub(crate) struct Annotations {
     pub named: HashMap<Span, TypeId>,
     /// The records that some literal builds only because they are expected.
     pub chosen_records: HashSet<VariantId>,
+    /// The definitions of the top-level functions that its code uses, which need all their types.
+    pub shared_definitions: Vec<Span>,
 }
 
 /// Which types may be written in a place.
@@ -105,12 +107,12 @@ impl<'c, 'a> TypeReader<'c, 'a> {
         let meta_only = match syntax[written] {
             TypeExpr::Unknown if grammar == Grammar::Code => Some("the unknown type"),
             TypeExpr::Code(..) => Some("a code type"),
-            TypeExpr::Forall(..) => Some("a `forall` type"),
+            TypeExpr::Forall(..) => Some(self.checker.notation.pick("a `forall` type", "a `∀` type")),
             TypeExpr::Constraint(..) => Some("a constrained type"),
             _ => None,
         };
         if let Some(what) = meta_only.filter(|_| grammar != Grammar::Meta) {
-            self.checker.report(|_| explain::type_not_in_code(what, span));
+            self.checker.report(|explainer| explainer.type_not_in_code(what, span));
             return TypeId::ERROR;
         }
         with_room(|| self.read_form(&syntax[written], span, grammar)).unwrap_or(TypeId::ERROR)

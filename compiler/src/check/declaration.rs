@@ -8,7 +8,7 @@ use super::environment::NamedType;
 use super::{Checker, explain, records};
 use crate::symbols::{Constructor, Name, Variant, VariantId};
 use crate::syntax::{ConstructorDeclaration, Field, Identifier, TypeBody, TypeDeclaration, TypeExpr, TypeExprId};
-use crate::types::{Type, TypeId};
+use crate::types::{MAX_TYPE_SIZE, Type, TypeId};
 
 /// How far an alias has been expanded.
 #[derive(Clone, Copy)]
@@ -91,7 +91,7 @@ impl<'c, 'a> Group<'c, 'a> {
             Some(Alias::Waiting(written)) => {
                 self.aliases.insert(mention.name, Alias::Open);
                 self.expand_within(written);
-                self.reader.meta(written)
+                self.bounded(written)
             }
         };
         self.aliases.insert(mention.name, Alias::Done);
@@ -106,6 +106,16 @@ impl<'c, 'a> Group<'c, 'a> {
         });
     }
 
+    /// The type of an alias, which could double with each declaration, or of a field, which a read from ★ has to cast.
+    fn bounded(&mut self, written: TypeExprId) -> TypeId {
+        let (ty, checker) = (self.reader.meta(written), &mut *self.reader.checker);
+        if checker.types().facts(ty).size <= MAX_TYPE_SIZE {
+            return ty;
+        }
+        checker.findings.add_limit(explain::type_too_large(checker.syntax.type_span(written)));
+        TypeId::ERROR
+    }
+
     fn add_constructors(&mut self, variant: VariantId, constructors: &[ConstructorDeclaration]) {
         for constructor in constructors {
             let (name, field) = (constructor.name.name, constructor.field.map(|field| self.reader.meta(field)));
@@ -116,7 +126,7 @@ impl<'c, 'a> Group<'c, 'a> {
     }
 
     fn add_fields(&mut self, record: VariantId, name: Identifier, fields: &[Field<TypeExprId>]) {
-        let types: Box<[TypeId]> = fields.iter().map(|field| self.reader.meta(field.value)).collect();
+        let types: Box<[TypeId]> = fields.iter().map(|field| self.bounded(field.value)).collect();
         let checker = &mut *self.reader.checker;
         // This tuple is exempt from the limits, because a field must have a type even after one is reached.
         let content = if let [only] = *types { only } else { checker.types_mut().intern(Type::Tuple(types)) };

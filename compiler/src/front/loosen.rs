@@ -1,5 +1,7 @@
 //! Makes annotations less precise, for sampling the programs between typed and untyped.
 
+use std::sync::Arc;
+
 use hashbrown::HashSet;
 use lariat_vm::stack::with_room;
 use lariat_vm::{Base, Span};
@@ -23,11 +25,11 @@ pub struct Loosening {
 /// The annotations of all of a program's files. One file's can decide what a record literal in another builds.
 #[derive(Default)]
 pub(super) struct Loosener {
-    files: Vec<(Module, Annotations)>,
+    files: Vec<(Arc<Module>, Annotations)>,
 }
 
 impl Loosener {
-    pub fn add_file(&mut self, module: &Module, annotations: Annotations) {
+    pub fn add_file(&mut self, module: &Arc<Module>, annotations: Annotations) {
         self.files.push((module.clone(), annotations));
     }
 
@@ -41,6 +43,12 @@ impl Loosener {
         }
         loosenings.sort_by_key(|loosening| loosening.span);
         loosenings.dedup();
+        let mut shared: Vec<Span> = self.files.iter().flat_map(|(_, it)| &it.shared_definitions).copied().collect();
+        shared.sort();
+        loosenings.retain(|Loosening { span, .. }| {
+            let earlier = &shared[..shared.partition_point(|definition| definition.start <= span.start)];
+            earlier.last().is_none_or(|definition| definition.end < span.end)
+        });
         loosenings
     }
 }

@@ -1,5 +1,6 @@
 //! The join of two types: the type of a form that may give a value of either.
 
+use hashbrown::HashMap;
 use lariat_vm::stack::with_room;
 
 use super::walk::{Position, Variance, Walk};
@@ -13,17 +14,29 @@ impl Types {
 
     /// The type that has ★ only where both do. The two must be consistent, and comparable by `=`.
     pub fn most_precise(&mut self, left: TypeId, right: TypeId) -> TypeId {
+        self.most_precise_once(left, right, &mut HashMap::new())
+    }
+
+    fn most_precise_once(
+        &mut self,
+        left: TypeId,
+        right: TypeId,
+        done: &mut HashMap<(TypeId, TypeId), TypeId>,
+    ) -> TypeId {
         if left == right || !self.facts(left).holds_unknown {
             return left;
         }
+        if let Some(&precise) = done.get(&(left, right)) {
+            return precise;
+        }
         let node = with_room(|| match (self.get(left).clone(), self.get(right).clone()) {
             (Type::Tuple(a), Type::Tuple(b)) => {
-                Type::Tuple(a.iter().zip(&b).map(|(&a, &b)| self.most_precise(a, b)).collect())
+                Type::Tuple(a.iter().zip(&b).map(|(&a, &b)| self.most_precise_once(a, b, done)).collect())
             }
-            (Type::Array(a), Type::Array(b)) => Type::Array(self.most_precise(a, b)),
+            (Type::Array(a), Type::Array(b)) => Type::Array(self.most_precise_once(a, b, done)),
             (Type::Unknown, precise) | (precise, _) => precise,
         });
-        self.intern(node)
+        *done.entry((left, right)).or_insert(self.intern(node))
     }
 
     /// In a contravariant position this is the meet.

@@ -98,3 +98,31 @@ fn a_long_chain_of_imports_fits_a_small_stack() {
     files.texts.extend((1..=5_000).map(|n| (n.to_string(), format!("import \"{}\"\nlet n = n + 1\nn", n - 1))));
     assert_eq!(crate::scale::on_a_small_stack(move || files.check("5000").ty()), "Int");
 }
+
+#[test]
+fn a_qualified_import_shows_its_names_only_with_the_qualifier() {
+    let library =
+        "type Shape = Dot | Box of Size and Size = { w : Int } and Pair = Size * Size\nlet width (s : Size) = s.w";
+    let check = |rest: &str| {
+        let main = format!("let width = true\nimport \"library\" as L\n{rest}");
+        Files::new(&[("main", &main), ("library", library)]).check("main")
+    };
+    assert_eq!(check("(width, L.width { w = 1 }, L.Box { w = 1 })").ty(), "Bool * Int * Shape");
+    assert_eq!(check("fun (s : L.Shape). match s with L.Dot -> 0 | L.Box { w } -> w").ty(), "Shape -> Int");
+    assert_eq!(check("fun p : L.Pair. ``L.Dot''").ty(), "Size * Size -> ``Shape''?");
+    for (rest, help) in [
+        ("Dot", "did you mean `L.Dot`?"),
+        ("(1 : Shape)", "did you mean `L.Shape`?"),
+        ("L.widht", "did you mean `L.width`?"),
+        ("L.area", "`L` has `width`"),
+        ("{ w = 1 }", "a record from an import with `as` needs its type, as in `({ … } : L.Size)`"),
+    ] {
+        assert_eq!(check(rest).error().help.as_deref(), Some(help));
+    }
+}
+
+#[test]
+fn a_plain_import_makes_its_records_the_latest() {
+    let main = "type Own = { w : Int }\nlet a = { w = 1 }\nimport \"library\"\n(a, { w = 1 })";
+    assert_eq!(Files::new(&[("main", main), ("library", "type Size = { w : Int }")]).check("main").ty(), "Own * Size");
+}

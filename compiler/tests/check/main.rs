@@ -1,6 +1,8 @@
 //! The type checker and elaborator, through the front end's face.
 
+mod advice;
 mod elaboration;
+mod everyday;
 mod imports;
 mod messages;
 mod paper;

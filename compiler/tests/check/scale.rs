@@ -77,3 +77,22 @@ fn only_the_first_errors_are_kept() {
     assert_eq!(diagnostics.len(), 50);
     assert!(diagnostics[49].notes[0].ends_with(&(LONG - 50).to_string()));
 }
+
+#[test]
+fn long_runs_of_the_everyday_forms() {
+    let numbered = |each: fn(usize) -> String| (0..LONG / 2).map(each).collect::<String>();
+    assert_eq!(type_of(format!("0{}", " |> abs |> min 1".repeat(LONG / 2))), "Int");
+    assert_eq!(type_of(format!("type R = {{ next : R }}\nfun (r : R). r{}", ".next".repeat(LONG))), "R -> R");
+    assert_eq!(type_of(format!("match (1, true) with {} -> x", numbered(|n| format!("| ({n}, x)")))), "Bool");
+    let aliases = numbered(|n| format!("A{n} = (A{}) and ", n + 1));
+    assert_eq!(type_of(format!("type {aliases}A{} = (Int)\n(1 : A0)", LONG / 2)), "Int");
+    let (fields, names) = (numbered(|n| format!("f{n} : Int, ")), numbered(|n| format!("f{n}, ")));
+    assert_eq!(type_of(format!("type R = {{ {fields} }}\nfun ({{ {names} }} : R). {{ {names} }}")), "R -> R");
+}
+
+#[test]
+fn a_function_at_the_end_of_a_long_group_of_types_shows_in_the_first() {
+    let group: String = (0..LONG / 2).map(|n| format!("T{n} = C{n} of T{} and ", n + 1)).collect();
+    let program = format!("type {group}T{} = F of Int -> Int\nfun (t : T0). hash t", LONG / 2);
+    assert_eq!(Outcome::of(&program).fault(), (DiagnosticKind::Type, "t"));
+}

@@ -64,3 +64,14 @@ fn a_front_end_can_be_shared_between_threads() {
     let ty = std::thread::spawn(move || enter(&mut Front::clone(&shared), "x")).join().unwrap();
     assert_eq!(ty.as_deref(), Some("Int"));
 }
+
+#[test]
+fn records_and_aliases_are_echoed_and_rolled_back() {
+    let mut front = session();
+    let input = "type P = { x : Int, y : A } and A = (Float) and V = | Int";
+    let mut declarations = front.add_source(Source::text("input", input), None).declarations;
+    declarations.sort();
+    assert_eq!(declarations, ["type A = (Float)", "type P = { x : Int, y : Float }", "type V = Int"]);
+    assert_eq!(enter(&mut front, "type Q = { x : Int, y : A }\nmissing"), None);
+    assert_eq!(enter(&mut front, "{ x = 1, y = 1.0 }").as_deref(), Some("P"));
+}

@@ -263,7 +263,7 @@ impl QuoteChecker<'_, '_> {
             ParameterKind::Value { name, annotation: None } => name,
             ParameterKind::Pattern { annotation: None, .. } => None,
             ParameterKind::Classifier(_) => {
-                self.checker.report(|_| MetaOnly::ClassifierForm.explain(parameter.span));
+                self.checker.report(|explainer| explainer.meta_only(MetaOnly::ClassifierForm, parameter.span));
                 return TypeId::ERROR.into();
             }
         };

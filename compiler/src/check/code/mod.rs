@@ -113,7 +113,7 @@ impl QuoteChecker<'_, '_> {
     }
 
     fn not_in_code(&mut self, form: MetaOnly, source: ExprId) -> Shaped {
-        self.checker.report(|explainer| form.explain(explainer.span(source)));
+        self.checker.report(|explainer| explainer.meta_only(form, explainer.span(source)));
         self.erroneous(source)
     }
 

@@ -199,6 +199,7 @@ fn stage(outer: &mut Checker<'_>, group: &Group) -> Result<Staged, Diagnostic> {
         return Err(findings.into_diagnostics().swap_remove(0));
     }
     let pattern = outer.program.tree.add_pattern(Pattern::Variable(definition), span);
+    outer.annotations.shared_definitions.push(span);
     outer.shared.waiting.push((Link::Let { pattern, scope: None, value: code.term }, span));
     Ok(Staged { definition, types })
 }

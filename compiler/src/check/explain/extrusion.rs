@@ -214,6 +214,6 @@ impl Explainer<'_> {
             ),
             _ => "keep the code inside its scope, and define what receives it there too".to_owned(),
         };
-        format!("{keep}; or give the destination the classifier {} to check each use at run time", notation.unknown())
+        format!("{keep}; or use the classifier {} there to check each use at run time", notation.unknown())
     }
 }

@@ -24,8 +24,7 @@ pub(super) use mismatch::Mismatch;
 pub(super) use misuse::Use;
 pub(super) use name::built_in_types;
 pub(super) use stage::{
-    MetaOnly, classifier_meant_as_parameter, recursive_code_needs_result, splice_outside_code, type_not_in_code,
-    type_splice_outside_code,
+    MetaOnly, classifier_meant_as_parameter, recursive_code_needs_result, type_splice_outside_code,
 };
 pub(super) use unknown::UnknownCause;
 

@@ -8,7 +8,7 @@ use crate::check::environment::CodeVariable;
 use crate::check::predefined::Form;
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::symbols::Name;
-use crate::syntax::{Expr, ExprId, Identifier};
+use crate::syntax::{Expr, ExprId, Identifier, Notation};
 use crate::types::{Shows, Type, TypeId};
 
 const CODE_TYPES: &str =
@@ -26,10 +26,20 @@ pub enum MetaOnly {
 }
 
 impl MetaOnly {
-    pub fn explain(self, span: Span) -> Diagnostic {
+    fn explain(self, span: Span, notation: Notation) -> Diagnostic {
         let (what, help) = match self {
-            MetaOnly::Quote => ("another quote", "there are only two stages; a quote may stand inside a splice `~(…)`"),
-            MetaOnly::ClassifierForm => ("a classifier form", "move it into a splice, as in `~(f[a] @ x)`"),
+            MetaOnly::Quote => (
+                "another quote",
+                notation.pick(
+                    "there are only two stages; a quote may stand inside a splice `~(…)`",
+                    "there are only two stages; a quote may stand inside a splice `(~ …)`",
+                ),
+            ),
+            MetaOnly::ClassifierForm => (
+                "a classifier form",
+                notation
+                    .pick("move it into a splice, as in `~(f[eps] @ x)`", "move it into a splice, as in `(~ (f [ε]))`"),
+            ),
             MetaOnly::Lift => ("`lift`", "lift while generating, as in `~(lift (n + 1))`"),
             MetaOnly::Run => ("`run`", "splice the code in with `~`"),
             MetaOnly::Staging(form) => {
@@ -40,19 +50,6 @@ impl MetaOnly {
         };
         type_error(format!("generated code cannot contain {what}"), span, "this is inside a quote").with_help(help)
     }
-}
-
-pub fn type_not_in_code(what: &str, span: Span) -> Diagnostic {
-    type_error(format!("generated code cannot use {what}"), span, "not a type of code").with_note(CODE_TYPES)
-}
-
-pub fn splice_outside_code(span: Span, in_splice: bool) -> Diagnostic {
-    let (label, help) = if in_splice {
-        ("this is already inside a splice", "drop this `~`, or put a quote ``…'' around it")
-    } else {
-        ("this is not inside a quote", "put a quote ``…'' around it, or evaluate the code with `run`")
-    };
-    type_error("a splice can only stand in code", span, label).with_help(help)
 }
 
 pub fn type_splice_outside_code(span: Span) -> Diagnostic {
@@ -73,6 +70,27 @@ pub fn classifier_meant_as_parameter(name: &str, classifier: Span, variable: Spa
 }
 
 impl Explainer<'_> {
+    pub fn meta_only(&self, form: MetaOnly, span: Span) -> Diagnostic {
+        form.explain(span, self.notation)
+    }
+
+    pub fn type_not_in_code(&self, what: &str, span: Span) -> Diagnostic {
+        let note =
+            self.notation.pick(CODE_TYPES, "code is statically typed, with Int, Bool, Str, Unit, functions and Ref");
+        type_error(format!("generated code cannot use {what}"), span, "not a type of code").with_note(note)
+    }
+
+    pub fn splice_outside_code(&self, splice: ExprId) -> Diagnostic {
+        let quote = self.notation.pick("``…''", "(‶ … ″ ε)");
+        let (label, help) = if self.quotes.is_empty() {
+            let run = self.notation.pick(", or evaluate the code with `run`", "");
+            ("this is not inside a quote", format!("put a quote {quote} around it{run}"))
+        } else {
+            ("this is already inside a splice", format!("drop this `~`, or put a quote {quote} around it"))
+        };
+        type_error("a splice can only stand in code", self.span(splice), label).with_help(help)
+    }
+
     /// A variant, record or alias that shows something that code does not have.
     pub fn named_type_not_in_code(&self, ty: TypeId, span: Span) -> Diagnostic {
         let shows = self.types().facts(ty).shows;
@@ -142,8 +160,15 @@ impl Explainer<'_> {
             Expr::Array(_) => ("this empty array".to_owned(), "[||]".to_owned()),
             _ => ("this term".to_owned(), "…".to_owned()),
         };
+        let help = match (self.notation, &self.syntax[origin]) {
+            (Notation::Lar, &Expr::Splice(operand)) => {
+                let operand = self.name_of(operand).unwrap_or("c");
+                format!("state the type, as in `((~ {operand}) :: T)`, where T is a type such as Int or (→ Int Int)")
+            }
+            _ => format!("state the type, as in `({written} : T)`, where T is a type such as Int or Array Float"),
+        };
         type_error(format!("cannot tell the type of {what}"), self.span(origin), "nothing around it fixes its type")
             .with_note("generated code is statically typed, even when its generator is not")
-            .with_help(format!("state the type, as in `({written} : T)`, where T is a type such as Int or Array Float"))
+            .with_help(help)
     }
 }

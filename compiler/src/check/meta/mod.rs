@@ -22,7 +22,7 @@ use super::environment::StagedVariable;
 use super::explain::UnknownCause;
 use super::predefined::Meaning;
 use super::spine::Spine;
-use super::{Checker, Stage, Typed, code, explain};
+use super::{Checker, Stage, Typed, code};
 use crate::cc::Term;
 use crate::foreign::Foreign;
 use crate::symbols::Name;
@@ -116,8 +116,7 @@ impl Checker<'_> {
             }
             Expr::Quote(body, tag) => code::quote(self, body, tag, expected.guidance(), expr),
             Expr::Splice(operand) => {
-                let in_splice = !self.quotes.is_empty();
-                self.report(|this| explain::splice_outside_code(this.span(expr), in_splice));
+                self.report(|explainer| explainer.splice_outside_code(expr));
                 self.meta_expecting(operand, TypeId::ERROR);
                 self.erroneous(expr)
             }
