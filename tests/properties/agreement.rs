@@ -1,6 +1,6 @@
 //! The VM, in each of its configurations, and both reference semantics give the same results.
 
-use std::cell::Cell;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use lariat_compiler::cc::{Term, TermId};
 use lariat_compiler::types::{Type, TypeId};
@@ -74,15 +74,18 @@ impl Program {
 }
 
 fn vm_agrees(quick: u32, dialect: Dialect) {
-    let (blamed, swapped) = (Cell::new(0), Cell::new(0));
+    let (blamed, swapped) = (AtomicUsize::new(0), AtomicUsize::new(0));
     holds(quick, Programs(dialect, Ending::Any), |source| {
         let program = Program::check(&source.0, dialect)?;
         let (hyper, plain) = (program.reference(Semantics::Hyper)?, program.compile(Mode::default()));
-        let (run, _) = program.vm(&plain, false);
+        let (run, code) = program.vm(&plain, false);
         program.agrees("vm", &run, &hyper)?;
+        // These cost little beside the rest, so one long run tests them too.
+        code.iter()
+            .try_for_each(|code| program.is_closed_and_well_typed(code).and_then(|()| program.reads_back(code)))?;
         if let (Outcome::Blame(one), Outcome::Blame(other)) = (&run.outcome, &hyper.outcome) {
-            blamed.update(|count| count + 1);
-            swapped.update(|count| count + usize::from(one.label != other.label));
+            blamed.fetch_add(1, Relaxed);
+            swapped.fetch_add(usize::from(one.label != other.label), Relaxed);
         }
         prop_assert_eq!(program.vm(&plain, true).0, run, "collecting changes the result");
         let counting = program.compile(Mode { count_casts: true, ..Mode::default() });
@@ -91,7 +94,7 @@ fn vm_agrees(quick: u32, dialect: Dialect) {
         program.agrees("vm, with naive casts", &program.vm(&naive, false).0, &hyper)
     });
     // `may_swap` cannot tell whether both casts would fail. That is rare, so a fault that hides behind it shows here.
-    let (blamed, swapped) = (blamed.get(), swapped.get());
+    let (blamed, swapped) = (blamed.into_inner(), swapped.into_inner());
     println!("the label differs in {swapped} of {blamed} blamed programs");
     assert!(swapped <= 2 + blamed / 100, "too many labels differ");
 }

@@ -1,7 +1,7 @@
 //! The generator reaches what the other properties are meant to test.
 
-use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::sync::Mutex;
 
 use lariat_reference::Semantics;
 use lariat_vm::Mismatch;
@@ -56,7 +56,7 @@ fn kind(outcome: &Outcome) -> &'static str {
 
 #[test]
 fn programs_type_check_and_reach_every_outcome() {
-    let counts = RefCell::new(BTreeMap::<&str, usize>::new());
+    let counts = Mutex::new(BTreeMap::<&str, usize>::new());
     holds(400, Programs(Dialect::Gradual, Ending::Any), |source| {
         let mut seen = Vec::new();
         let run = Program::gradual(&source)?.observed(Semantics::Hyper, &mut |_, step| {
@@ -70,10 +70,10 @@ fn programs_type_check_and_reach_every_outcome() {
         seen.push("all");
         seen.sort_unstable();
         seen.dedup();
-        seen.into_iter().for_each(|feature| *counts.borrow_mut().entry(feature).or_default() += 1);
+        seen.into_iter().for_each(|feature| *counts.lock().unwrap().entry(feature).or_default() += 1);
         run.map(drop)
     });
-    let counts = counts.into_inner();
+    let counts = counts.into_inner().unwrap();
     println!("{counts:?}");
     for &(feature, least) in SHARES {
         let share = 100 * counts.get(feature).unwrap_or(&0) / counts["all"];

@@ -1,6 +1,7 @@
 //! Runs a program on the VM or the reference stepper, and records all that can be observed.
 
 use lariat_compiler::cc::{self, Entry, Reified};
+use lariat_compiler::diagnostic::DiagnosticKind;
 use lariat_compiler::front::{self, Front, Loosening};
 use lariat_compiler::runtime::{Executable, Runtime};
 use lariat_compiler::source::SourceMap;
@@ -65,12 +66,16 @@ pub struct Program {
 
 impl Program {
     pub fn check(text: &str, dialect: Dialect) -> Result<Program, TestCaseError> {
-        let (static_only, list_loosenings) = (dialect == Dialect::Static, dialect == Dialect::Explicit);
-        let mut front = Front::new(front::Options { static_only, list_loosenings, interactive: false });
+        Program::with_options(text, front::Options { static_only: dialect == Dialect::Static, ..Default::default() })
+    }
+
+    pub fn with_options(text: &str, options: front::Options) -> Result<Program, TestCaseError> {
+        let mut front = Front::new(options);
         let checked = front.add_source(front::Source::text("generated", text), None);
         let (cc, sources) = front.into_parts();
         let Some(entry) = checked.entry else {
-            let error = &checked.diagnostics[0];
+            let error =
+                checked.diagnostics.iter().find(|it| it.kind != DiagnosticKind::Warning).expect("an error says why");
             let place = sources.text(error.primary.span);
             return Err(TestCaseError::fail(format!(
                 "rejected: {} ({}) at {place}",

@@ -1,11 +1,12 @@
 //! The gradual guarantee: a program that succeeds gives the same result with less precise annotations.
 
+use lariat_compiler::front;
 use lariat_reference::Semantics;
 use lariat_vm::Mode;
 use proptest::prelude::*;
 
 use crate::engines::{Outcome, Program};
-use crate::generate::{Dialect, Ending};
+use crate::generate::{Dialect, Ending, SHARED_PREFIXES};
 use crate::settings::holds;
 use crate::shrink::Programs;
 
@@ -22,7 +23,9 @@ fn loosened(text: &str, program: &Program, edits: &[Edit]) -> String {
     let mut text = text.to_owned();
     for (loosening, edit) in program.loosenings.iter().rev().zip(edits.iter().cycle()) {
         let range = loosening.span.start as usize..loosening.span.end as usize;
+        let line = text[..range.start].rsplit('\n').next().unwrap_or_default();
         match edit {
+            _ if SHARED_PREFIXES.iter().any(|prefix| line.starts_with(prefix)) => {}
             Edit::Keep => {}
             Edit::Loosen => text.replace_range(range, &loosening.replacement),
             Edit::Erase => text.replace_range(range, "?"),
@@ -34,9 +37,9 @@ fn loosened(text: &str, program: &Program, edits: &[Edit]) -> String {
 #[test]
 fn loosening_annotations_keeps_a_successful_result() {
     let edit = prop_oneof![2 => Just(Edit::Keep), 1 => Just(Edit::Loosen), 1 => Just(Edit::Erase)];
-    let cases = (Programs(Dialect::Explicit, Ending::Any), prop::collection::vec(edit, 1..12));
+    let cases = (Programs(Dialect::Gradual, Ending::Any), prop::collection::vec(edit, 1..12));
     holds(150, cases, |(source, edits)| {
-        let precise = Program::check(&source.0, Dialect::Explicit)?;
+        let precise = Program::with_options(&source.0, front::Options { list_loosenings: true, ..Default::default() })?;
         let expected = precise.reference(Semantics::Hyper)?;
         prop_assume!(matches!(expected.outcome, Outcome::Value(_)));
         let text = loosened(&source.0, &precise, &edits);

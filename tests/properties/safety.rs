@@ -1,9 +1,11 @@
 //! Type safety and scope safety (§7).
 
+use lariat_compiler::cc::Reified;
 use lariat_compiler::types::Type;
 use lariat_reference::{ConfigurationChecker, Semantics, check_reified};
 use lariat_vm::Mode;
 use proptest::prelude::*;
+use proptest::test_runner::TestCaseResult;
 
 use crate::engines::{Outcome, Program};
 use crate::generate::{Dialect, Ending};
@@ -32,17 +34,23 @@ fn hyper_preserves_types_and_makes_progress() {
     types_are_preserved(Semantics::Hyper);
 }
 
+impl Program {
+    pub fn is_closed_and_well_typed(&self, code: &Reified) -> TestCaseResult {
+        let types = &self.cc.symbols.types;
+        let promised = match *types.get(self.entry.ty) {
+            Type::Code(ty, _) if !types.facts(ty).holds_unknown => Some(ty),
+            _ => None,
+        };
+        check_reified(&self.cc, code, promised).map_err(|error| TestCaseError::fail(error.to_string()))
+    }
+}
+
 /// Theorem 7.7, for the code that the VM emits.
 #[test]
 fn generated_code_is_closed_and_well_typed() {
     holds(120, Programs(Dialect::Gradual, Ending::Code), |source| {
         let program = Program::gradual(&source)?;
-        let (code, types) = (program.generated_code()?, &program.cc.symbols.types);
-        let promised = match *types.get(program.entry.ty) {
-            Type::Code(ty, _) if !types.facts(ty).holds_unknown => Some(ty),
-            _ => None,
-        };
-        check_reified(&program.cc, &code, promised).map_err(|error| TestCaseError::fail(error.to_string()))
+        program.is_closed_and_well_typed(&program.generated_code()?)
     });
 }
 

@@ -10,6 +10,23 @@ use crate::shrink::{Programs, Source};
 
 /// Rules for Lariat's own forms make casts that were not in the program. The highest tests a ★ for being a tuple.
 const HEIGHT_OF_NEW_CASTS: usize = 2;
+/// These rules cast at a type that the run made, or that a declaration holds, so their casts may have any height.
+const RULES_WITH_NEW_TYPES: &[&str] = &[
+    "quote-late",
+    "variable-late",
+    "lift-★",
+    "typeof",
+    "bind",
+    "define",
+    "defined",
+    "block-open",
+    "block-close",
+    "field-★",
+    "update-★",
+    "let",
+    "match",
+    "match-guard",
+];
 /// Measuring takes time linear in the configuration.
 const STEPS_BETWEEN_MEASURES: usize = 7;
 
@@ -23,7 +40,10 @@ fn largest_coercion(height: usize) -> usize {
 fn size_stays_within_a_constant_of_ideal_size() {
     holds(40, Programs(Dialect::Gradual, Ending::Any), |source| {
         let (mut height, mut steps) = (usize::MAX, 0);
-        let run = Program::gradual(&source)?.observed(Semantics::Hyper, &mut |stepper, _| {
+        let run = Program::gradual(&source)?.observed(Semantics::Hyper, &mut |stepper, step| {
+            if step.is_some_and(|step| RULES_WITH_NEW_TYPES.contains(&step.rule)) {
+                height = usize::MAX;
+            }
             if steps % STEPS_BETWEEN_MEASURES == 0 {
                 let Measures { size, num, ideal_size, cast_height } = stepper.measures();
                 prop_assert!(cast_height <= height, "Lemma 8.6: height grew from {height} to {cast_height}");

@@ -3,7 +3,7 @@
 mod packed;
 mod plain;
 
-use std::cell::RefCell;
+use std::sync::{Mutex, PoisonError};
 
 use lariat_vm::Span;
 use packed::Packed;
@@ -103,9 +103,9 @@ fn orders() -> impl Strategy<Value = Vec<Index>> {
 /// Each chain is composed in several worlds, so that a plan made for one is followed in the next.
 #[test]
 fn packed_composition_equals_the_references() {
-    let packed = RefCell::new(Packed::default());
+    let packed = Mutex::new(Packed::default());
     holds(1000, (chains(), orders(), prop::collection::vec(worlds(), 1..6)), |(chain, order, worlds)| {
-        let mut packed = packed.borrow_mut();
+        let mut packed = packed.lock().unwrap_or_else(PoisonError::into_inner);
         packed.start_case();
         for world in &worlds {
             let plain = Plain::new(world);

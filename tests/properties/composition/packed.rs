@@ -59,11 +59,12 @@ impl Packed {
         let classifier = |classifier: generate::Classifier| match classifier {
             generate::Classifier::Empty => Classifier::Empty,
             generate::Classifier::Named(number) => Classifier::Free(ClassifierId::new(number)),
+            generate::Classifier::Unnamed(_) => unreachable!("only terms open blocks"),
             generate::Classifier::Bound(index) => Classifier::Bound(index as u32),
         };
         let node = match *former {
             Former::Base(base) => Type::Base(base),
-            Former::Variant(index) => Type::Variant(self.variant(index)),
+            Former::Declared(index) => Type::Variant(self.variant(index)),
             Former::Function => Type::Function(parts[0], parts[1]),
             Former::Tuple => Type::Tuple(parts.into()),
             Former::Ref => Type::Ref(parts[0]),

@@ -31,6 +31,7 @@ impl<'w> Plain<'w> {
         match classifier {
             generate::Classifier::Empty => Classifier::Empty,
             generate::Classifier::Named(number) => scope(self.world.meaning(number)),
+            generate::Classifier::Unnamed(_) => unreachable!("only terms open blocks"),
             generate::Classifier::Bound(index) => Classifier::Bound(index as u32),
         }
     }
@@ -39,7 +40,7 @@ impl<'w> Plain<'w> {
         let generate::Type::Formed(former, parts) = ty else { return Type::Unknown };
         let (ground, classifier) = match *former {
             Former::Base(base) => (Ground::Base(base), None),
-            Former::Variant(index) => (Ground::Variant(VariantId::new(index)), None),
+            Former::Declared(index) => (Ground::Variant(VariantId::new(index)), None),
             Former::Function => (Ground::Function, None),
             Former::Tuple => (Ground::Tuple(parts.len()), None),
             Former::Ref => (Ground::Ref, None),

@@ -31,6 +31,10 @@ impl Dice {
         Some(options[last - self.below(reach + 1)].clone())
     }
 
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        (1..items.len()).for_each(|last| items.swap(last, self.below(last + 1)));
+    }
+
     pub fn weighted<T: Copy>(&mut self, options: &[(usize, T)]) -> T {
         let mut roll = self.below(options.iter().map(|(weight, _)| weight).sum());
         for &(weight, option) in options {

@@ -2,29 +2,33 @@
 
 use lariat_vm::Base;
 
+use super::declarations::{Field, Use};
 use super::environment::{Home, Variable};
 use super::hierarchy::Evidence;
 use super::introduce::ARRAY_LENGTH;
 use super::terms::Typed;
 use super::types::{Classifier, Former, Type};
-use super::{Dialect, Generator, atom, form};
+use super::{Generator, atom, form};
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 enum Step {
     Apply,
     Read,
     Index,
     Component(usize),
+    Field(Field),
     Instantiate(Classifier),
     Discharge,
 }
 
 impl Step {
-    fn result(self, subject: &Type) -> Type {
-        match self {
+    fn result(&self, subject: &Type) -> Type {
+        match *self {
             Step::Apply => subject.part(1),
             Step::Read | Step::Index | Step::Discharge => subject.part(0),
             Step::Component(index) => subject.part(index),
+            Step::Field(ref field) if subject.is_unknown() => field.ty.hidden(),
+            Step::Field(ref field) => field.ty.clone(),
             Step::Instantiate(classifier) => subject.instantiate(classifier),
         }
     }
@@ -40,13 +44,14 @@ impl Generator {
             Former::Array => Some(Step::Index),
             Former::Tuple => Some(Step::Component(self.dice.below(subject.layer().1.len()))),
             Former::Forall => {
-                Some(Step::Instantiate(if self.dice.percent(70) { scope } else { self.any_classifier() }))
+                Some(Step::Instantiate(if self.dice.percent(70) { self.named(scope) } else { self.any_classifier() }))
             }
             Former::Constraint(lower, upper) => {
                 let holds = self.surroundings.hierarchy.encloses(lower, upper, Evidence::Expected);
                 (holds || self.slips(20)).then_some(Step::Discharge)
             }
-            Former::Base(_) | Former::Variant(_) | Former::Code(_) => None,
+            Former::Declared(_) => Some(Step::Field(self.dice.pick(&self.declared.fields(&subject.precise())?))),
+            Former::Base(_) | Former::Code(_) => None,
         }
     }
 
@@ -61,8 +66,8 @@ impl Generator {
                     break;
                 }
                 let Some(step) = self.step(&ty, scope) else { break };
-                steps.push(step);
                 ty = step.result(&ty);
+                steps.push(step);
             }
         }
         let (index, steps) = self.dice.pick_recent(&paths)?;
@@ -70,7 +75,7 @@ impl Generator {
     }
 
     pub(super) fn variable(&mut self, want: &Type) -> Option<Typed> {
-        if !self.is_meta()
+        if self.is_quoted()
             && self.dice.percent(15)
             && let Some(lifted) = self.lifted_variable(want)
         {
@@ -81,16 +86,14 @@ impl Generator {
     }
 
     fn lifted_variable(&mut self, want: &Type) -> Option<Typed> {
-        let Former::Base(_) = want.former() else { return None };
-        let lifts =
-            |it: &&Variable| it.home == Home::Meta && it.ty.former() == want.former() && it.text.starts_with('x');
+        if !self.declared.allow(want, Use::Mentioned) {
+            return None;
+        }
+        let lifts = |it: &&Variable| it.home == Home::Meta && it.ty.precise() == *want && it.text.starts_with('x');
         let variables: Vec<&Variable> = self.variables.iter().filter(lifts).collect();
         let lifted = Typed::from(self.dice.pick_recent(&variables)?.clone());
-        Some(if lifted.ty.is_unknown() || self.dialect == Dialect::Explicit {
-            lifted.annotated(want.clone())
-        } else {
-            lifted
-        })
+        let needs_type = lifted.ty != *want && !self.may_be_late();
+        Some(if needs_type { lifted.annotated(want.clone()) } else { Typed { ty: want.clone(), ..lifted } })
     }
 
     /// Uses a recent variable, most often as far as its type allows.
@@ -105,8 +108,8 @@ impl Generator {
         while !self.dice.percent(8)
             && let Some(step) = self.step(&ty, self.surroundings.here)
         {
-            steps.push(step);
             ty = step.result(&ty);
+            steps.push(step);
         }
         self.follow(head, &steps)
     }
@@ -139,7 +142,7 @@ impl Generator {
     fn follow(&mut self, head: Typed, steps: &[Step]) -> Typed {
         let depth = self.depth;
         self.depth = depth.saturating_sub(1);
-        let term = steps.iter().fold(head, |subject, &step| {
+        let term = steps.iter().fold(head, |subject, step| {
             let subject = self.perhaps_cast(subject);
             self.take(step, subject)
         });
@@ -155,14 +158,16 @@ impl Generator {
         self.converted(subject, &view)
     }
 
-    fn take(&mut self, step: Step, mut subject: Typed) -> Typed {
+    fn take(&mut self, step: &Step, mut subject: Typed) -> Typed {
         if let Former::Constraint(lower, upper) = subject.ty.former()
             && !self.surroundings.hierarchy.encloses(lower, upper, Evidence::Proved)
         {
             subject = subject.annotated(subject.ty.hidden());
         }
         let Typed { text, ty } = subject;
-        let text = match step {
+        let text = match *step {
+            Step::Apply if self.dice.percent(8) => format!("{} |> {text}", self.checked(&ty.part(0))),
+            Step::Field(ref field) => format!("{text}.{}", field.name),
             Step::Apply => format!("{text} {}", self.checked(&ty.part(0))),
             Step::Read => format!("!{text}"),
             Step::Index => format!("{text}.({})", self.index()),

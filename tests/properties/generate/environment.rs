@@ -3,12 +3,17 @@
 use lariat_vm::{Builtin, DataType};
 
 use super::Generator;
+use super::declarations::Use;
 use super::hierarchy::{Evidence, Hierarchy};
 use super::types::{Classifier, Type};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stage {
     Meta,
+    /// In a definition that serves both stages. It may use no earlier variable that has only one.
+    Both {
+        first_variable: usize,
+    },
     Code {
         scope: Classifier,
         /// Whether the quote is a ★ quote.
@@ -22,7 +27,8 @@ pub enum Stage {
 pub enum Home {
     Meta,
     Code(Classifier),
-    Builtin,
+    /// A built-in, or a top-level definition that code may mention.
+    Both,
 }
 
 #[derive(Clone)]
@@ -38,7 +44,7 @@ impl Variable {
         let base = |ty: &DataType| if let DataType::Base(base) = *ty { Some(Type::from(base)) } else { None };
         let parameters: Vec<Type> = builtin.parameters().iter().map(base).collect::<Option<_>>()?;
         let ty = Type::curried(&parameters, base(&builtin.result())?);
-        Some(Variable { text: builtin.name().to_owned(), ty, home: Home::Builtin })
+        Some(Variable { text: builtin.name().to_owned(), ty, home: Home::Both })
     }
 }
 
@@ -49,6 +55,8 @@ pub struct Surroundings {
     pub here: Classifier,
     /// A scope whose code is being let out.
     pub leaking: Option<Classifier>,
+    /// Whether the quotes here may leave their types to run time.
+    pub is_late: bool,
     /// ε, and the classifiers that have a name.
     pub classifiers: Vec<Classifier>,
     pub hierarchy: Hierarchy,
@@ -61,6 +69,7 @@ impl Default for Surroundings {
             stage: Stage::Meta,
             here,
             leaking: None,
+            is_late: false,
             classifiers: vec![here],
             hierarchy: Hierarchy::default(),
         }
@@ -70,6 +79,19 @@ impl Default for Surroundings {
 impl Generator {
     pub(super) fn is_meta(&self) -> bool {
         self.surroundings.stage == Stage::Meta
+    }
+
+    pub(super) fn is_quoted(&self) -> bool {
+        matches!(self.surroundings.stage, Stage::Code { .. })
+    }
+
+    pub(super) fn may_be_late(&self) -> bool {
+        self.is_quoted() && self.surroundings.is_late
+    }
+
+    /// Whether generated code can have the precise type.
+    pub(super) fn is_code_type(&self, ty: &Type) -> bool {
+        self.declared.allow(ty, Use::InCode)
     }
 
     /// Undoes afterwards whatever `inside` brings into scope.
@@ -96,6 +118,11 @@ impl Generator {
         self.dice.pick_recent(&self.surroundings.classifiers).expect("ε is always in scope")
     }
 
+    /// The scope itself if it has a name, and else any that has.
+    pub(super) fn named(&mut self, scope: Classifier) -> Classifier {
+        if scope.has_name() { scope } else { self.any_classifier() }
+    }
+
     /// In code, opens a binder's scope. Gives the text that names it.
     pub(super) fn open_scope(&mut self) -> String {
         let Stage::Code { scope: parent, dynamic, under_binder } = self.surroundings.stage else {
@@ -116,16 +143,31 @@ impl Generator {
 
     /// Binds a parameter, and gives its text.
     pub(super) fn parameter(&mut self, name: &str, ty: &Type) -> String {
-        let scope = self.open_scope();
-        self.declare(name, ty.clone());
-        if ty.is_unknown() { name.to_owned() } else { format!("({name} : {ty}){scope}") }
+        self.typed_parameter(ty, |this| {
+            this.declare(name, ty.clone());
+            name.to_owned()
+        })
+    }
+
+    /// Binds a parameter that may be a pattern, and gives its text.
+    pub(super) fn any_parameter(&mut self, ty: &Type) -> String {
+        match self.is_product(ty) && self.dice.percent(40) {
+            true => self.typed_parameter(ty, |this| this.product_pattern(ty, &mut Self::irrefutable_pattern)),
+            false => self.typed_parameter(ty, |this| this.variable_pattern(ty.clone())),
+        }
+    }
+
+    fn typed_parameter(&mut self, ty: &Type, pattern: impl FnOnce(&mut Self) -> String) -> String {
+        let (annotation, scope, pattern) = (self.annotation(ty), self.open_scope(), pattern(self));
+        if ty.is_unknown() { pattern } else { format!("({pattern} : {annotation}){scope}") }
     }
 
     /// The variables of the current stage that may be used, oldest first.
     pub(super) fn usable_variables(&mut self) -> Vec<usize> {
         let careless = self.slips(1);
-        let usable = |variable: &Variable| match (variable.home, self.surroundings.stage) {
-            (Home::Builtin, _) | (Home::Meta, Stage::Meta) => true,
+        let usable = |&index: &usize| match (self.variables[index].home, self.surroundings.stage) {
+            (Home::Both, _) | (Home::Meta, Stage::Meta) => true,
+            (Home::Meta, Stage::Both { first_variable }) => index >= first_variable,
             (Home::Code(home), Stage::Code { scope, dynamic: true, .. }) => {
                 careless || self.surroundings.hierarchy.encloses(home, scope, Evidence::Expected)
             }
@@ -134,6 +176,6 @@ impl Generator {
             }
             _ => false,
         };
-        (0..self.variables.len()).filter(|&index| usable(&self.variables[index])).collect()
+        (0..self.variables.len()).filter(usable).collect()
     }
 }

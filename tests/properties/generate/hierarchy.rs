@@ -51,7 +51,8 @@ impl Hierarchy {
         match (source, target) {
             (Former::Code(from), Former::Code(to)) => {
                 converts(&left[0], &right[0])
-                    && (proving && (from.hidden || to.hidden) || self.encloses(from.classifier, to.classifier, needed))
+                    && (proving && (from.shows_as_unknown() || to.shows_as_unknown())
+                        || self.encloses(from.classifier, to.classifier, needed))
             }
             _ if source != target || left.len() != right.len() => false,
             (Former::Function, _) => converts(&right[0], &left[0]) && converts(&left[1], &right[1]),

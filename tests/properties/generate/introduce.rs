@@ -3,7 +3,7 @@
 use super::hierarchy::Evidence;
 use super::terms::Typed;
 use super::types::{Former, Type};
-use super::{Generator, atom, form};
+use super::{Generator, atom};
 
 /// Arrays have at least this many elements, unless the program takes a risk.
 pub const ARRAY_LENGTH: usize = 2;
@@ -15,7 +15,7 @@ impl Generator {
                 Typed { text: self.literal(base), ty: base.into() }
             }
             Former::Base(base) => self.operation(base),
-            Former::Variant(variant) => self.construct(variant),
+            Former::Declared(_) => self.construct(want),
             Former::Function => self.scoped(|this| this.function(want)),
             Former::Tuple => {
                 let parts: Vec<Typed> = want.parts().iter().map(|part| self.term(part)).collect();
@@ -45,8 +45,7 @@ impl Generator {
     }
 
     fn function(&mut self, want: &Type) -> Typed {
-        let name = self.fresh_name('x');
-        let (parameter, body) = (self.parameter(&name, &want.part(0)), self.body(&want.part(1)));
+        let (parameter, body) = (self.any_parameter(&want.part(0)), self.body(&want.part(1)));
         Typed::form(format!("fun {parameter}. {}", body.text), Former::Function.of([want.part(0), body.ty]))
     }
 
@@ -65,7 +64,7 @@ impl Generator {
         let length = self.dice.within(ARRAY_LENGTH..=ARRAY_LENGTH + 2);
         if self.takes_risk() {
             let ty = Former::Array.of([element]);
-            return Typed::form(format!("[||] : {ty}"), ty);
+            return Typed::form(format!("[||] : {}", self.annotation(&ty)), ty);
         }
         if self.is_exhausted() || self.dice.percent(50) {
             let text = format!("array {} {}", self.usually(length), self.exact(&element).text);
@@ -76,19 +75,4 @@ impl Generator {
         let texts: Vec<&str> = elements.iter().map(|element| element.text.as_str()).collect();
         Typed { text: atom(format!("[|{}|]", texts.join(", "))), ty: Former::Array.of([joined]) }
     }
-
-    /// Only the first constructor is sure not to be recursive.
-    fn construct(&mut self, variant: usize) -> Typed {
-        let index = if self.is_exhausted() { 0 } else { self.dice.below(self.variants[variant].len()) };
-        let name = constructor_name(variant, index);
-        let text = match self.variants[variant][index].clone() {
-            Some(field) => form(format!("{name} {}", self.checked(&field))),
-            None => atom(name),
-        };
-        Typed { text, ty: Former::Variant(variant).of([]) }
-    }
-}
-
-pub fn constructor_name(variant: usize, index: usize) -> String {
-    format!("C{variant}_{index}")
 }

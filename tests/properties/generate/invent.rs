@@ -16,7 +16,7 @@ impl Generator {
         // Meeting a type again is what lets variables be used.
         if self.dice.percent(20)
             && let Some(variable) = self.dice.pick_recent(&self.variables)
-            && (self.is_meta() || variable.ty.is_code_type())
+            && (self.is_meta() || self.is_code_type(&variable.ty))
         {
             return self.view(&variable.ty);
         }
@@ -27,11 +27,11 @@ impl Generator {
 
     pub(super) fn precise_type(&mut self, depth: usize, meta: bool) -> Type {
         let staging = if meta { self.style.staging } else { 0 };
-        let variants = if meta { self.variants.len() } else { 0 };
+        let declared = self.declared.types(|ty| meta || self.is_code_type(ty));
         let nested = usize::from(depth > 0);
         let former = self.dice.weighted(&[
             (6, Former::Base(Base::Int)),
-            (2 * variants, Former::Variant(0)),
+            (2 * declared.len().min(2), Former::Declared(0)),
             (2 * staging, Former::code(Classifier::Empty)),
             (7 * nested, Former::Function),
             (2 * nested, Former::Tuple),
@@ -43,7 +43,7 @@ impl Generator {
         let below = depth.saturating_sub(1);
         match former {
             Former::Base(_) => self.any_base().into(),
-            Former::Variant(_) => Former::Variant(self.dice.below(variants)).of([]),
+            Former::Declared(_) => self.dice.pick(&declared),
             Former::Code(_) => self.code_type(below),
             Former::Function => {
                 let count = self.dice.width(1);

@@ -4,10 +4,13 @@
 //! of another type or scope, or *takes a risk*, as with an unchecked index. Both are rare. Loops and recursion count
 //! down; a program that still runs long, as by a function that calls itself through a cell, runs out of fuel.
 
+mod comparisons;
+mod declarations;
 mod dice;
 mod eliminate;
 mod environment;
 mod hierarchy;
+mod insertion;
 mod introduce;
 mod invent;
 mod operators;
@@ -16,12 +19,14 @@ mod quotes;
 mod recursion;
 mod statements;
 mod terms;
+mod type_values;
 mod types;
 
+pub use declarations::SHARED_PREFIXES;
+use declarations::{Declarations, Shape};
 use dice::Dice;
-use environment::{Home, Surroundings, Variable};
+use environment::{Surroundings, Variable};
 pub use hierarchy::{Evidence, Hierarchy};
-use introduce::constructor_name;
 use lariat_vm::{Base, Builtin};
 use proptest::test_runner::TestRng;
 pub use types::{Classifier, Former, Type};
@@ -32,8 +37,6 @@ use crate::shrink::{CLOSE, OPEN};
 pub enum Dialect {
     /// The whole language.
     Gradual,
-    /// Every quote names its classifier, and every splice its type.
-    Explicit,
     /// No ★.
     Static,
 }
@@ -51,6 +54,10 @@ struct Style {
     blur: usize,
     /// The weight of code, `∀` and constraints, from 0 to 4.
     staging: usize,
+    /// The chance in 100 that a quote may leave its types to run time.
+    late: usize,
+    /// The weight of let-insertion.
+    insertion: usize,
     favourite: Base,
     /// The chance in 1000 of a slip.
     slip: usize,
@@ -64,8 +71,7 @@ struct Generator {
     dice: Dice,
     dialect: Dialect,
     style: Style,
-    /// The field of each constructor of each variant type.
-    variants: Vec<Vec<Option<Type>>>,
+    declared: Declarations,
     variables: Vec<Variable>,
     surroundings: Surroundings,
     names: usize,
@@ -99,7 +105,7 @@ pub fn related_types(rng: TestRng, classifiers: usize, count: usize) -> Vec<Type
     let mut generator = Generator::new(rng, Dialect::Gradual);
     (generator.style.staging, generator.style.blur) = (4, generator.dice.pick(&[8, 15, 25]));
     (0..classifiers).for_each(|_| _ = generator.bind_classifier());
-    generator.variants = vec![vec![None]; 2];
+    generator.declared.0 = vec![Shape::Variant(vec![None]); 2];
     let mut precise = generator.precise_type(4, true);
     let next = |_| {
         if generator.dice.percent(30) {
@@ -116,13 +122,15 @@ impl Generator {
         let style = Style {
             blur: if dialect == Dialect::Static { 0 } else { dice.pick(&[3, 10, 20, 20, 35, 50, 90]) },
             staging: dice.pick(&[0, 0, 1, 2, 3, 4, 4]),
+            late: if dialect == Dialect::Static { 0 } else { dice.pick(&[0, 30, 60, 90]) },
+            insertion: dice.pick(&[0, 1, 2, 4]),
             favourite: dice.weighted(&[(6, Base::Int), (3, Base::Float), (1, Base::String)]),
             slip: 0,
             leak: 0,
             risk: 0,
         };
-        let (variants, variables, surroundings) = Default::default();
-        Generator { dice, dialect, style, variants, variables, surroundings, names: 0, depth: 0, budget: 0 }
+        let (declared, variables, surroundings) = Default::default();
+        Generator { dice, dialect, style, declared, variables, surroundings, names: 0, depth: 0, budget: 0 }
     }
 
     /// Whether to break the types here, which is `factor` times likelier than in most places.
@@ -138,8 +146,13 @@ impl Generator {
         use Builtin::*;
         let builtins = [Not, Float, Sqrt, Cos, StringLength, ArgCount].map(Variable::builtin);
         self.variables.extend(builtins.into_iter().flatten().filter(|_| self.dice.percent(30)));
-        let mut items: Vec<String> = (0..self.dice.below(3)).map(|_| self.variant_type()).collect();
+        let mut items: Vec<String> = (0..self.dice.below(4)).map(|_| self.type_declaration()).collect();
         if self.style.staging > 0 {
+            for _ in 0..self.dice.pick(&[0, 0, 1, 2]) {
+                (self.depth, self.budget) = (3, 8);
+                items.push(self.shared_definition());
+            }
+            (self.depth, self.budget) = (0, 0);
             items.extend(self.escape_routes());
         }
         for _ in 0..self.dice.within(1..=3) {
@@ -196,32 +209,5 @@ impl Generator {
             let value = self.exact(&cell).text;
             format!("let {} = {value}", self.variable_pattern(cell))
         })
-    }
-
-    fn variant_type(&mut self) -> String {
-        let (variant, mut fields) = (self.variants.len(), Vec::new());
-        let mut constructors = Vec::new();
-        for index in 0..self.dice.width(1) + self.dice.below(3) {
-            let mut parts = match self.dice.below(4) {
-                0 => Vec::new(),
-                count => {
-                    let width = if count == 1 { 1 } else { self.dice.width(2) };
-                    self.precise_types(width, 1, true)
-                }
-            };
-            if index > 0 && !parts.is_empty() && self.dice.percent(40) {
-                parts[0] = Former::Variant(variant).of([]);
-            }
-            let field = if parts.len() > 1 { Some(Former::Tuple.of(parts)) } else { parts.pop() };
-            let (name, field) = (constructor_name(variant, index), field.map(|field| self.view(&field)));
-            constructors.push(field.as_ref().map_or(name.clone(), |field| format!("{name} of {field}")));
-            if let Some(field) = field.clone().filter(|_| self.dice.percent(20)) {
-                let ty = Type::curried(&[field], Former::Variant(variant).of([]));
-                self.variables.push(Variable { text: name, ty, home: Home::Meta });
-            }
-            fields.push(field);
-        }
-        self.variants.push(fields);
-        format!("type T{variant} = {}", constructors.join(" | "))
     }
 }

@@ -1,5 +1,6 @@
 //! Literals, operators and built-in functions.
 
+use lariat_vm::Base::{Bool, Float, Int, String as Text, Unit};
 use lariat_vm::{Base, INT_MAX, INT_MIN};
 
 use super::terms::Typed;
@@ -11,6 +12,47 @@ const FLOATS: &[&str] = &["0.0", "1.0", "0.5", "2.0", "3.25", "0.1", "-1.5", "10
 const EXTREME_FLOATS: &[&str] = &["-0.0", "1.0e308", "-1.0e200", "5.0e-324", "1.0e-200", "1.0e77", "1.0e-77", "2.0e19"];
 const STRINGS: &[&str] = &[r#""""#, r#""a""#, r#""b""#, r#""λx""#, r#""12""#, r#""a longer \"text\"\n""#];
 
+/// A call with a `#` for each operand, and their types. No operands make it fail.
+type Call = (&'static str, &'static [Base]);
+
+const INT_CALLS: &[Call] = &[
+    ("bit_and # #", &[Int, Int]),
+    ("bit_or # #", &[Int, Int]),
+    ("bit_xor # #", &[Int, Int]),
+    ("shift_left # (bit_and # 15)", &[Int, Int]),
+    ("shift_right # (bit_and # 62)", &[Int, Int]),
+    ("wrapping_add # #", &[Int, Int]),
+    ("wrapping_mul # 4611686018427387903", &[Int]),
+    ("find # #", &[Text, Text]),
+    ("ord (chr (bit_and # 1023))", &[Int]),
+    ("length (words #)", &[Text]),
+];
+const FLOAT_CALLS: &[Call] = &[
+    ("floor #", &[Float]),
+    ("ceil #", &[Float]),
+    ("round #", &[Float]),
+    ("tan #", &[Float]),
+    ("pow # #", &[Float, Float]),
+    ("atan2 # #", &[Float, Float]),
+];
+const BOOL_CALLS: &[Call] = &[
+    ("starts_with # #", &[Text, Text]),
+    ("ends_with # #", &[Text, Text]),
+    ("is_int #", &[Text]),
+    ("is_float #", &[Text]),
+];
+const STRING_CALLS: &[Call] = &[
+    ("join # (split \"a\" #)", &[Text, Text]),
+    ("join \"-\" [|#, #|]", &[Text, Text]),
+    ("replace \"a\" # #", &[Text, Text]),
+    ("trim #", &[Text]),
+    ("uppercase #", &[Text]),
+    ("lowercase #", &[Text]),
+    ("pad_left (# % 9) #", &[Int, Text]),
+    ("pad_right 4 #", &[Text]),
+    ("fixed 2 #", &[Float]),
+];
+
 impl Generator {
     /// As a pattern may hold it.
     pub(super) fn constant(&mut self, base: Base) -> String {
@@ -19,6 +61,7 @@ impl Generator {
             Base::Int if self.dice.percent(4) => {
                 self.dice.pick(&[255, -129, 1 << 16, 1_i64 << 31, -(1 << 31) - 1]).to_string()
             }
+            Base::Int if self.dice.percent(2) => self.dice.pick(&["0xff", "0b101"]).to_owned(),
             Base::Int => (self.dice.below(10) as i64 - 2).to_string(),
             Base::Float if self.dice.percent(20) => self.dice.pick(EXTREME_FLOATS).to_owned(),
             Base::Float => self.dice.pick(FLOATS).to_owned(),
@@ -78,9 +121,32 @@ impl Generator {
         format!("{builtin} {}", self.checked(&parameter.into()))
     }
 
+    /// A call of one of the less common built-ins.
+    fn library_call(&mut self, result: Base) -> Option<String> {
+        let calls = match result {
+            Int if self.dice.percent(50) => return Some(self.compare_or_hash()),
+            Int => INT_CALLS,
+            Float => FLOAT_CALLS,
+            Bool if self.dice.percent(70) => return Some(self.comparison_by_content()),
+            Bool => BOOL_CALLS,
+            Text => STRING_CALLS,
+            Unit => return None,
+        };
+        let (template, parameters) = self.dice.pick(calls);
+        let fill = |text: String, &base: &Base| text.replacen('#', &self.checked(&base.into()), 1);
+        Some(parameters.iter().fold(template.to_owned(), fill))
+    }
+
     pub(super) fn operation(&mut self, base: Base) -> Typed {
-        if self.is_meta() && self.dialect != Dialect::Static && self.takes_risk() && self.dice.percent(20) {
-            return Typed::form(self.call("fail", Base::String), Type::from(base).hidden());
+        if self.takes_risk() && self.dice.percent(20) {
+            let is_unknown = self.is_meta() && self.dialect == Dialect::Gradual;
+            let failure = Typed::form(self.call("fail", Base::String), Type::from(base).hidden());
+            return if is_unknown { failure } else { failure.annotated(base.into()) };
+        }
+        if self.dice.percent(15)
+            && let Some(text) = self.library_call(base)
+        {
+            return Typed::form(text, base);
         }
         let text = match (base, self.dice.below(20)) {
             (Base::Int | Base::Float, 4..) => return self.arithmetic(base),
@@ -101,6 +167,7 @@ impl Generator {
                 let operator = self.dice.pick(&["&&", "||"]);
                 self.binary(operator, base).0
             }
+            (Base::Bool, 7..10) => self.comparison_by_content(),
             (Base::Bool, _) => {
                 let compared = self.any_base();
                 let count = if matches!(compared, Base::Bool | Base::Unit) { 2 } else { 6 };

@@ -1,5 +1,6 @@
 //! Quotes, splices, `lift` and `run`.
 
+use super::declarations::Use;
 use super::environment::Stage;
 use super::hierarchy::Evidence;
 use super::terms::Typed;
@@ -9,18 +10,20 @@ use super::{Dialect, Generator, atom, form};
 impl Generator {
     /// Code of the precise type `ty`, for the scope of `tag`.
     pub(super) fn quote(&mut self, ty: &Type, tag: Tag) -> Typed {
-        if let Former::Base(_) = ty.former()
-            && self.dice.percent(8)
-        {
+        if self.declared.allow(ty, Use::Lifted) && self.dice.percent(8) {
             let view = self.view(ty);
             return Typed::form(format!("lift {}", self.exact(&view).text), Former::code(Classifier::Empty).of([view]));
         }
         let scope = self.surroundings.leaking.filter(|_| self.dice.percent(60)).unwrap_or(tag.classifier);
-        let dynamic = self.dialect == Dialect::Gradual
-            && self.dice.percent(if tag.hidden { 70 } else { 15 })
-            && (self.surroundings.hierarchy.encloses(scope, self.surroundings.here, Evidence::Expected)
-                || self.slips(10));
+        let dynamic = !scope.has_name()
+            || self.dialect == Dialect::Gradual
+                && self.dice.percent(if tag.hidden { 70 } else { 15 })
+                && (self.surroundings.hierarchy.encloses(scope, self.surroundings.here, Evidence::Expected)
+                    || self.slips(10));
+        // A quote inside a late one may mention its variables, and so be late too.
+        let is_late = self.surroundings.is_late || self.dice.percent(self.style.late);
         let body = self.scoped(|this| {
+            this.surroundings.is_late = is_late;
             this.surroundings.stage = Stage::Code { scope, dynamic, under_binder: false };
             if this.budget == 0 {
                 return this.term(ty).text;
@@ -34,13 +37,17 @@ impl Generator {
             body
         });
         let ty = Former::Code(Tag { classifier: scope, hidden: dynamic }).of([ty.clone()]);
-        match dynamic {
+        let quote = match dynamic {
             true => Typed { text: atom(format!("``{body}''?")), ty },
-            false if self.dialect != Dialect::Explicit && self.dice.percent(15) => {
-                Typed { text: atom(format!("``{body}''")), ty: ty.clone() }.annotated(ty)
-            }
+            false if self.dice.percent(15) => Typed { text: atom(format!("``{body}''")), ty: ty.clone() }.annotated(ty),
             false => Typed { text: atom(format!("``{body}''{scope}")), ty },
+        };
+        if !is_late {
+            return quote;
         }
+        // Which parts are late is the checker's to say. The `let` fixes the type without telling the quote.
+        let view = Former::Code(Tag { classifier: scope, hidden: dynamic }).of([self.view(&quote.ty.part(0))]);
+        Typed::form(format!("let late = {} in (late : {view})", quote.text), view)
     }
 
     /// Code that splices under a binder, which is where scopes can escape.
@@ -48,7 +55,7 @@ impl Generator {
         let base = self.any_base();
         let (value, scope) = (self.literal(base), self.open_scope());
         let name = self.variable_pattern(base.into());
-        let body = if self.may_splice() { self.splice(want) } else { self.term(want) };
+        let body = self.splice(want);
         Typed::form(format!("let {name}{scope} = {value} in {}", body.text), body.ty).text
     }
 
@@ -56,20 +63,12 @@ impl Generator {
     pub(super) fn staged_statement(&mut self) -> String {
         let code = self.code_type(1);
         let view = self.view(&code);
-        let code = self.introduce(&view).text;
-        if self.dice.percent(33) { format!("print {code}") } else { format!("print (run {code})") }
-    }
-
-    /// A splice under its binder ties a ★ quote to *here*, which may be deeper than the scope that it is meant for.
-    pub(super) fn may_splice(&mut self) -> bool {
-        match self.surroundings.stage {
-            Stage::Meta => false,
-            Stage::Code { scope, dynamic: true, under_binder: true } => {
-                self.surroundings.hierarchy.encloses(self.surroundings.here, scope, Evidence::Expected)
-                    || self.slips(10)
-            }
-            Stage::Code { .. } => true,
+        let inserts = !view.is_unknown() && self.dice.percent(10 * self.style.insertion);
+        let code = if inserts { self.insertion(&view).text } else { self.introduce(&view).text };
+        if self.dialect == Dialect::Gradual && self.dice.percent(8) {
+            return format!("print (typeof {code})");
         }
+        if self.dice.percent(33) { format!("print {code}") } else { format!("print (run {code})") }
     }
 
     pub(super) fn splice(&mut self, want: &Type) -> Typed {
@@ -82,26 +81,30 @@ impl Generator {
             if under_binder || !dynamic {
                 this.surroundings.here = scope;
             }
-            let view = this.view(&code);
+            let mut view = this.view(&code);
+            if this.surroundings.is_late && this.dice.percent(60) {
+                view = view.former().of([want.hidden()]);
+            }
             let operand = match this.dice.percent(this.style.leak) && scope != Classifier::Empty {
                 true => {
                     let (leak, rest) = (this.scoped(|this| this.leak(scope)), this.term(&view));
                     Typed::form(format!("{leak}; {}", rest.text), rest.ty)
                 }
+                false if this.dice.percent(8 * this.style.insertion) => this.genlet(&view),
                 false if this.dice.percent(40) => this.sequence(&view),
                 false => this.term(&view),
             };
             this.acceptable(operand, &code)
         });
         let splice = Typed::form(format!("~{}", operand.text), want.clone());
-        match self.dialect != Dialect::Explicit && operand.ty.part(0) == *want {
+        match operand.ty.part(0) == *want || self.may_be_late() && self.dice.percent(85) {
             true => splice,
-            false => Typed::form(format!("~{} : {want}", operand.text), want.clone()),
+            false => Typed::form(format!("~{} : {}", operand.text, self.annotation(want)), want.clone()),
         }
     }
 
     /// A statement that is generated in the false belief that code of `scope` may be used further out.
-    fn leak(&mut self, scope: Classifier) -> String {
+    pub(super) fn leak(&mut self, scope: Classifier) -> String {
         let outer = self.dice.pick(&self.surroundings.classifiers);
         self.surroundings.hierarchy.add(scope, outer, Evidence::Expected);
         self.surroundings.leaking = Some(scope);
@@ -111,7 +114,7 @@ impl Generator {
             0 => self.run(&base).text,
             1 => form(format!("print {}", self.exact(&code).text)),
             2 => form(format!("print {}", self.wrapped_and_unwrapped(&code).text)),
-            3 => {
+            3 if scope.has_name() => {
                 let guarded = self.exact(&Former::Constraint(scope, outer).of([base]));
                 self.use_up(guarded).text
             }

@@ -7,7 +7,7 @@ use super::types::Type;
 use super::{Generator, form};
 
 /// A call with a greater count returns at once.
-const DEEPEST: usize = 4;
+pub const DEEPEST: usize = 4;
 
 struct Member {
     name: String,
@@ -46,6 +46,13 @@ impl Generator {
         format!("let rec {}", bindings.join(" and "))
     }
 
+    /// A recursive function that serves both stages, and its type.
+    pub(super) fn shared_recursion(&mut self, name: &str) -> (String, Type) {
+        let result = self.any_type();
+        let member = Member { name: name.to_owned(), ..self.member(&result) };
+        (format!("let rec {name} {}", self.recursive_function(&member, std::slice::from_ref(&member))), member.ty())
+    }
+
     /// The members of a group give views of one type, so their tail calls are under casts.
     fn member(&mut self, result: &Type) -> Member {
         let count = self.dice.width(1) - 1;
@@ -81,7 +88,7 @@ impl Generator {
         let body = form(format!("if {counter} < 1 || {counter} > {DEEPEST} then {base} else {step}"));
         match &member.annotation {
             Some(ty) => format!(": {ty} = fun {parameters}. {body}"),
-            None => format!("{parameters} : {result} = {body}"),
+            None => format!("{parameters} : {} = {body}", self.annotation(result)),
         }
     }
 }

@@ -32,13 +32,18 @@ impl Generator {
     }
 
     fn print(&mut self) -> Option<String> {
-        Some(format!("print {}", self.any_term().text))
+        let shown = self.any_term().text;
+        Some(match self.dice.below(10) {
+            0 => format!("{shown} |> print"),
+            1 => format!("write (show {shown})"),
+            _ => format!("print {shown}"),
+        })
     }
 
     /// In a function, this also makes a closure capture many variables.
     fn print_variables(&mut self) -> Option<String> {
         let mut usable = self.usable_variables();
-        usable.retain(|&index| self.variables[index].home != Home::Builtin);
+        usable.retain(|&index| self.variables[index].home != Home::Both);
         let recent = &usable[usable.len().saturating_sub(self.dice.width(1) + 1)..];
         let shown = recent.iter().map(|&index| &self.variables[index]).filter(|it| it.text.starts_with('x'));
         let shown: Vec<String> = shown
@@ -56,13 +61,13 @@ impl Generator {
         };
         let target = self.reach(self.surroundings.here, &is_target)?;
         let Typed { text: target, ty } = self.perhaps_cast(target);
-        let surroundings =
+        let place =
             if ty.former() == Former::Ref { format!("{target} :=") } else { format!("{target}.({}) <-", self.index()) };
         let value = match self.is_meta() && self.slips(8) {
             true => self.impostor(&ty.part(0)).text,
             false => self.checked(&ty.part(0)),
         };
-        Some(format!("{surroundings} {value}"))
+        Some(format!("{place} {value}"))
     }
 
     fn loop_body(&mut self) -> String {

@@ -36,7 +36,7 @@ impl Generator {
             return self.variable_or_new(want);
         }
         self.budget -= 1;
-        if self.may_splice() && self.dice.percent(7 * self.style.staging) {
+        if self.is_quoted() && self.dice.percent(7 * self.style.staging) {
             return self.splice(want);
         }
         self.depth -= 1;
@@ -50,7 +50,8 @@ impl Generator {
         if self.is_meta() && self.slips(if want.holds_code() { 8 } else { 1 }) {
             return self.impostor(want);
         }
-        let runs = meta * usize::from(want.is_code_type()) * self.style.staging.div_ceil(2);
+        let runs = meta * usize::from(self.is_code_type(want)) * self.style.staging.div_ceil(2);
+        let inserts = usize::from(matches!(want.former(), Former::Code(_))) * self.style.insertion;
         let production = self.dice.weighted::<Production>(&[
             (14, Self::variable_or_new),
             (14, Self::introduce),
@@ -58,7 +59,9 @@ impl Generator {
             (5, Self::sequence),
             (3, Self::conditional),
             (3, Self::wrapped_and_unwrapped),
-            (meta * (1 + self.variants.len()), Self::matching),
+            (1 + self.declared.0.len().min(2), Self::matching),
+            (1, |this, want| this.extremum(want).unwrap_or_else(|| this.introduce(want))),
+            (5 * inserts, Self::insertion),
             (meta * 4, Self::cast),
             (runs, Self::run),
         ]);
@@ -176,13 +179,13 @@ impl Generator {
         let (text, ty) = match self.dice.percent(30) {
             true => {
                 let view = self.view(&value.ty);
-                annotation = format!(" : {view}");
+                annotation = format!(" : {}", self.annotation(&view));
                 (value.text, view)
             }
             false => (value.text, value.ty),
         };
         let scope = self.open_scope();
-        let pattern = match ty.former() == Former::Tuple && annotation.is_empty() && self.dice.percent(50) {
+        let pattern = match self.is_product(&ty) && annotation.is_empty() && self.dice.percent(50) {
             true => self.irrefutable_pattern(&ty),
             false => self.variable_pattern(ty),
         };

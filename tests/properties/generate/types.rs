@@ -10,6 +10,8 @@ use lariat_vm::Base;
 pub enum Classifier {
     Empty,
     Named(usize),
+    /// The scope of a `with_let` or `with_letrec` block, which a type can only write as ★.
+    Unnamed(usize),
     /// Bound by a `∀` in the same type: 0 is the innermost.
     Bound(usize),
 }
@@ -19,6 +21,12 @@ pub struct Tag {
     pub classifier: Classifier,
     /// Whether it is written ★.
     pub hidden: bool,
+}
+
+impl Tag {
+    pub fn shows_as_unknown(self) -> bool {
+        self.hidden || !self.classifier.has_name()
+    }
 }
 
 #[derive(Clone, PartialEq)]
@@ -31,7 +39,8 @@ pub enum Type {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Former {
     Base(Base),
-    Variant(usize),
+    /// A variant or a record.
+    Declared(usize),
     Function,
     Tuple,
     Ref,
@@ -123,12 +132,6 @@ impl Type {
         self.holds(|former| matches!(former, Former::Code(_)))
     }
 
-    /// Whether generated code can have the precise type.
-    pub fn is_code_type(&self) -> bool {
-        use Former::*;
-        !self.holds(|former| matches!(former, Variant(_) | Code(_) | Forall | Constraint(..)))
-    }
-
     /// `A[α := classifier]`, where `self` is `∀ α. A`.
     pub fn instantiate(&self, classifier: Classifier) -> Type {
         self.part(0).rename(0, &|old, depth| if old == Classifier::Bound(depth) { classifier } else { old })
@@ -161,12 +164,12 @@ impl Type {
         let parts: Vec<String> = parts.iter().map(|part| part.text(inside)).collect();
         match former {
             Former::Base(base) => base.name().to_owned(),
-            Former::Variant(index) => format!("T{index}"),
+            Former::Declared(index) => format!("T{index}"),
             Former::Function => format!("({})", parts.join(" -> ")),
             Former::Tuple => format!("({})", parts.join(" * ")),
             Former::Ref => format!("(Ref {})", parts[0]),
             Former::Array => format!("(Array {})", parts[0]),
-            Former::Code(Tag { hidden: true, .. }) => format!("``{}''?", parts[0]),
+            Former::Code(tag) if tag.shows_as_unknown() => format!("``{}''?", parts[0]),
             Former::Code(tag) => format!("``{}''{}", parts[0], tag.classifier.text(depth)),
             Former::Forall => format!("(forall b{depth}. {})", parts[0]),
             Former::Constraint(lower, upper) => {
@@ -177,10 +180,15 @@ impl Type {
 }
 
 impl Classifier {
+    pub fn has_name(self) -> bool {
+        !matches!(self, Classifier::Unnamed(_))
+    }
+
     fn text(self, depth: usize) -> String {
         match self {
             Classifier::Empty => "eps".to_owned(),
             Classifier::Named(number) => format!("a{number}"),
+            Classifier::Unnamed(_) => unreachable!("the scope of a block is never written"),
             Classifier::Bound(index) => format!("b{}", depth - 1 - index),
         }
     }

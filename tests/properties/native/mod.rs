@@ -9,7 +9,7 @@ use proptest::test_runner::TestCaseResult;
 
 use crate::engines::Program;
 use crate::generate::{Dialect, Ending};
-use crate::settings::holds;
+use crate::settings::{holds, holds_for_each_thread};
 use crate::shrink::Programs;
 
 fn transcript(runner: Runner<'_>) -> String {
@@ -50,5 +50,5 @@ fn the_tiers_agree_on_static_programs() {
 
 #[test]
 fn the_tiers_agree_on_loops() {
-    holds(100, loops::program(), |source| tiers_agree(&source));
+    holds_for_each_thread(100, loops::program, |source| tiers_agree(&source));
 }
