@@ -80,7 +80,8 @@ impl Compiler {
     /// Makes a Rust function callable from programs and from the code that they generate.
     ///
     /// Its Lariat type follows from its Rust type, so `|a: i64, b: f64| -> bool` is `Int → Float → Bool`. The name
-    /// hides a built-in or an earlier function of that name. A panic in it unwinds through the run.
+    /// hides a built-in or an earlier function of that name. A panic in it ends the run or the call in good
+    /// order, and then goes on unwinding from there.
     pub fn function<Parameters>(mut self, name: &str, function: impl Function<Parameters>) -> Self {
         self.functions.push(Registered::new(name, function));
         self
@@ -117,7 +118,7 @@ impl Compiler {
     ) -> Result<(Elaborated, Vec<Loosening>), Error> {
         let mut front = Front::new(self.options);
         for function in &self.functions {
-            front.register_host_function(&function.name, &function.parameters, function.result);
+            front.register_host_function(&function.name, function.parameters, function.result);
         }
         let notation = match self.syntax {
             Some(Syntax::Lrt) => Notation::Lrt,
@@ -130,8 +131,11 @@ impl Compiler {
         let diagnostics = Diagnostic::all_from_compiler(&sources, checked.diagnostics);
         match checked.entry {
             Some(entry) => {
-                let functions = self.functions.clone();
-                Ok((Elaborated { sources, program, entry, warnings: diagnostics, functions }, checked.loosenings))
+                let (functions, definitions) = (self.functions.as_slice().into(), checked.variables);
+                Ok((
+                    Elaborated { sources, program, entry, definitions, warnings: diagnostics, functions },
+                    checked.loosenings,
+                ))
             }
             None => Err(Error::rejection(diagnostics)),
         }

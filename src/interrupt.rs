@@ -1,6 +1,7 @@
 //! Stopping a run from outside it, on request or at a deadline.
 
 use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread;
@@ -21,12 +22,13 @@ use crate::{Error, Kind};
 /// # Ok::<(), lariat::Error>(())
 /// ```
 #[derive(Clone, Default)]
-pub struct Interrupter(Arc<Mutex<State>>);
+pub struct Interrupter(Arc<State>);
 
 #[derive(Default)]
 struct State {
-    interrupted: bool,
-    runs: Vec<Weak<Stop>>,
+    /// It is set under the lock of `runs`, but each call from Rust reads it without.
+    interrupted: AtomicBool,
+    runs: Mutex<Vec<Weak<Stop>>>,
 }
 
 /// Makes one engine stop.
@@ -42,29 +44,39 @@ impl Interrupter {
     ///
     /// A run that is inside a registered function, or waiting on its input or output, ends when that returns.
     pub fn interrupt(&self) {
-        let mut state = self.state();
-        state.interrupted = true;
-        state.runs.iter().filter_map(Weak::upgrade).for_each(|stop| stop());
+        let runs = self.runs();
+        self.0.interrupted.store(true, Ordering::SeqCst);
+        runs.iter().filter_map(Weak::upgrade).for_each(|stop| stop());
+    }
+
+    #[inline]
+    pub(crate) fn has_been_used(&self) -> bool {
+        self.0.interrupted.load(Ordering::SeqCst)
     }
 
     /// Calls `stop` on an interrupt, for as long as the caller keeps it alive.
     pub(crate) fn attach(&self, stop: &Arc<Stop>) {
-        let mut state = self.state();
-        state.runs.retain(|run| run.strong_count() > 0);
-        state.runs.push(Arc::downgrade(stop));
-        if state.interrupted {
+        let mut runs = self.runs();
+        runs.retain(|run| run.strong_count() > 0);
+        runs.push(Arc::downgrade(stop));
+        if self.has_been_used() {
             stop();
         }
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    /// Once this returns, `stop` is not being called and will not be.
+    pub(crate) fn detach(&self, stop: &Arc<Stop>) {
+        self.runs().retain(|run| !run.ptr_eq(&Arc::downgrade(stop)));
+    }
+
+    fn runs(&self) -> MutexGuard<'_, Vec<Weak<Stop>>> {
+        self.0.runs.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 impl fmt::Debug for Interrupter {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Interrupter").field("interrupted", &self.state().interrupted).finish()
+        out.debug_struct("Interrupter").field("interrupted", &self.has_been_used()).finish()
     }
 }
 

@@ -10,8 +10,9 @@
 //! let cube = program.runner().arguments(["3"]).generate()?;
 //! assert_eq!(cube, "fun (x : Int). x * (x * (x * 1))");
 //!
-//! let outcome = lariat::compile(&format!("({cube}) 5"))?.run()?;
-//! assert_eq!(outcome.value().as_int(), Some(125));
+//! let mut instance = program.runner().arguments(["3"]).instantiate()?;
+//! let cube = instance.value()?;
+//! assert_eq!(instance.call::<i64>(&cube, (5,))?, 125);
 //! # Ok::<(), lariat::Error>(())
 //! ```
 //!
@@ -21,6 +22,7 @@
 //! | pass arguments and input, capture output, set limits | [`Runner`] |
 //! | stop a run from another thread | [`Interrupter`] |
 //! | read a result, or the generated code | [`Outcome`], [`Value`], [`Runner::generate`] |
+//! | call a function, generated or not | [`Instance`], [`Callable`] |
 //! | find out what went wrong | [`Error`], [`Diagnostic`] |
 //!
 //! The default feature `cli` builds the `lariat` command. Depend on this crate with `default-features = false` to
@@ -32,10 +34,12 @@
 #[doc(hidden)]
 pub mod cli;
 mod compiler;
+mod data;
 mod error;
 mod files;
 mod function;
 mod input;
+mod instance;
 mod interrupt;
 mod machine;
 mod native;
@@ -48,8 +52,10 @@ mod tools;
 mod value;
 
 pub use compiler::{Compiler, Syntax, compile};
+pub use data::{Data, Scalar};
 pub use error::{Diagnostic, Error, Frame, Kind, Label, Limit, Place};
-pub use function::{Function, Returned, Scalar};
+pub use function::{Function, Returned};
+pub use instance::{Answer, Arguments, Callable, Instance};
 pub use interrupt::Interrupter;
 pub use native::Native;
 pub use program::Program;

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 use std::time::Duration;
+use std::{mem, panic};
 
 use hashbrown::HashSet;
 use lariat_compiler::cc::{Program, Reified, Term, TermId};
 use lariat_compiler::print::print_code;
-use lariat_compiler::runtime::{Executable, Runtime};
+use lariat_compiler::runtime::{Executable, Runtime, outside_a_run};
 use lariat_compiler::types::Type;
 use lariat_vm::text::MOST_TEXT_BYTES;
 use lariat_vm::{Cause, Failure, Host, Settings, View};
@@ -82,10 +83,6 @@ impl Machine for Vm<'_> {
     }
 }
 
-fn outside_a_run(limit: lariat_vm::Limit) -> Failure {
-    Failure { cause: Cause::Limit(limit), stack: Vec::new(), omitted_frames: 0 }
-}
-
 /// Everything about one run but its engine.
 pub(crate) struct Job<'a> {
     pub context: Context<'a>,
@@ -137,21 +134,38 @@ impl Job<'_> {
             Some(timeout) => with_deadline(timeout, &**stop, || work(&mut self.streams))?,
             None => (work(&mut self.streams), false),
         };
-        let flushed = self.streams.output.flush();
-        if let Err(Failure { cause: Cause::Exit(_), .. }) = result
-            && let Err(error) = flushed
-        {
-            return Err(Error::output(error));
-        }
-        let value = result.map_err(|failure| match self.timeout {
-            Some(timeout) if expired => self.explain(failure).interrupted_by(Limit::Time(timeout)),
-            _ => self.explain(failure),
-        })?;
-        flushed.map(|()| value).map_err(Error::output)
+        // A run's output is flushed even if it printed nothing, since its owner may have.
+        self.streams.has_written = true;
+        conclude(result, self.timeout.filter(|_| expired), &mut self.streams, self.context)
     }
 
     pub fn explain(&self, failure: Failure) -> Error {
         self.context.failure(failure, self.settings.max_heap)
+    }
+}
+
+/// Flushes what an engine printed, and explains its failure. `expired` is the timeout, if that was reached.
+#[inline]
+pub(crate) fn conclude<T>(
+    result: Result<T, Failure>,
+    expired: Option<Duration>,
+    streams: &mut Streams<'_>,
+    context: Context<'_>,
+) -> Result<T, Error> {
+    let flushed = if mem::take(&mut streams.has_written) { streams.output.flush() } else { Ok(()) };
+    match (result, flushed) {
+        (Ok(value), Ok(())) => Ok(value),
+        (Ok(_) | Err(Failure { cause: Cause::Exit(_), .. }), Err(error)) => Err(Error::output(error)),
+        (Err(failure), _) => {
+            if let Some(payload) = streams.panic.take() {
+                panic::resume_unwind(payload);
+            }
+            let error = context.failure(failure, streams.input.most_bytes);
+            Err(match expired {
+                Some(timeout) => error.interrupted_by(Limit::Time(timeout)),
+                None => error,
+            })
+        }
     }
 }
 
@@ -163,8 +177,14 @@ pub(crate) fn require_code_type(context: Context<'_>) -> Result<(), Error> {
     }
 }
 
-/// Code as a program. A program's own value has been cast to ε, but code inside another value has not.
+/// Code as a program.
 pub(crate) fn closed_source(context: Context<'_>, code: &Reified) -> Result<String, Error> {
+    require_closed(context, code)?;
+    print_code(&context.program.symbols, code, MOST_TEXT_BYTES).map_err(|limit| context.limit(limit))
+}
+
+/// A program's own value has been cast to ε, but other code has not.
+pub(crate) fn require_closed(context: Context<'_>, code: &Reified) -> Result<(), Error> {
     let tree = &code.tree;
     let terms = || (0..tree.term_count()).map(TermId::new);
     let bound: HashSet<_> = terms().flat_map(|term| tree.binders(term)).flat_map(|binder| binder.variables).collect();
@@ -172,8 +192,5 @@ pub(crate) fn closed_source(context: Context<'_>, code: &Reified) -> Result<Stri
         Term::Variable(variable) if !bound.contains(&variable) => Some(tree[variable]),
         _ => None,
     });
-    match free {
-        Some(variable) => Err(context.code_is_open(variable)),
-        None => print_code(&context.program.symbols, code, MOST_TEXT_BYTES).map_err(|limit| context.limit(limit)),
-    }
+    free.map_or(Ok(()), |variable| Err(context.code_is_open(variable)))
 }

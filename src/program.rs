@@ -1,16 +1,17 @@
 //! A program that is ready to run.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use lariat_compiler::cc::{self, Entry};
+use lariat_compiler::cc::{self, Entry, Variable};
 use lariat_compiler::runtime::Executable;
 use lariat_compiler::source::SourceMap;
 use lariat_compiler::types::type_text;
-use lariat_vm::Mode;
+use lariat_vm::{Limit, Mode};
 
 use crate::error::Context;
 use crate::function::Registered;
+use crate::instance::may_be_called;
 use crate::{Diagnostic, Error, Outcome, Runner};
 
 /// Shared parts can make a type's text far longer than its program. It is cut off after this many bytes.
@@ -22,7 +23,9 @@ pub(crate) struct Elaborated {
     pub program: cc::Program,
     pub entry: Entry,
     pub warnings: Vec<Diagnostic>,
-    pub functions: Vec<Registered>,
+    /// The top-level variables of the program's own file, in order.
+    pub definitions: Vec<Variable>,
+    pub functions: Arc<[Registered]>,
 }
 
 impl Elaborated {
@@ -58,16 +61,30 @@ impl Elaborated {
 pub struct Program {
     pub(crate) elaborated: Arc<Elaborated>,
     pub(crate) executable: Arc<Executable>,
+    /// Keeping definitions for the host has a cost, so plain runs have bytecode that does not.
+    executable_for_calls: Arc<OnceLock<Result<Executable, Limit>>>,
 }
 
 impl Program {
     pub(crate) fn new(elaborated: Elaborated, mode: Mode) -> Result<Self, Error> {
-        Ok(Program { executable: Arc::new(elaborated.compile(mode)?), elaborated: Arc::new(elaborated) })
+        let executable = Arc::new(elaborated.compile(mode)?);
+        Ok(Program { executable, executable_for_calls: Arc::default(), elaborated: Arc::new(elaborated) })
     }
 
-    /// Starts to set up one run.
-    pub fn runner(&self) -> Runner<'_> {
-        Runner::new(self)
+    /// It exports each definition that may be a function.
+    pub(crate) fn executable_for_calls(&self) -> Result<&Executable, Error> {
+        let Elaborated { program, entry, definitions, .. } = &*self.elaborated;
+        let compiled = self.executable_for_calls.get_or_init(|| {
+            let exports =
+                definitions.iter().filter(|&&variable| may_be_called(&program.symbols, program.tree[variable].ty));
+            Executable::for_calls(program, &Entry { exports: exports.copied().collect(), ..entry.clone() })
+        });
+        compiled.as_ref().map_err(|&limit| self.elaborated.context().limit(limit))
+    }
+
+    /// Starts to set up one run. The lifetime is that of the input and output that it will be given.
+    pub fn runner<'a>(&self) -> Runner<'a> {
+        Runner::new(self.clone())
     }
 
     /// Short for `self.runner().run()`.

@@ -10,7 +10,7 @@ use lariat_vm::Settings;
 use crate::input::Input;
 use crate::machine::{Job, Vm};
 use crate::streams::{FileAccess, Streams};
-use crate::{Error, Interrupter, Native, Outcome, Program};
+use crate::{Error, Instance, Interrupter, Native, Outcome, Program};
 
 /// One run of a [`Program`], on a heap of its own.
 ///
@@ -30,32 +30,44 @@ use crate::{Error, Interrupter, Native, Outcome, Program};
 /// assert_eq!(printed, b"> one\n> two\n");
 /// # Ok::<(), lariat::Error>(())
 /// ```
-#[must_use = "a runner does nothing until `run` or `generate` is called"]
+#[must_use = "a runner does nothing until `run`, `generate` or `instantiate` is called"]
 pub struct Runner<'a> {
-    program: &'a Program,
-    job: Job<'a>,
+    program: Program,
+    setup: Setup<'a>,
+}
+
+/// What a runner has been told.
+pub(crate) struct Setup<'a> {
+    pub streams: Streams<'a>,
+    pub settings: Settings,
+    pub timeout: Option<Duration>,
+    pub interrupter: Option<Interrupter>,
+}
+
+impl<'a> Setup<'a> {
+    fn start(self, program: &'a Program) -> (Job<'a>, Vm<'a>) {
+        let (Setup { streams, settings, timeout, interrupter }, context) = (self, program.elaborated.context());
+        let machine = Vm::new(context.program, &program.executable, settings);
+        (Job { context, streams, settings, timeout, interrupter }, machine)
+    }
 }
 
 impl<'a> Runner<'a> {
-    pub(crate) fn new(program: &'a Program) -> Self {
+    pub(crate) fn new(program: Program) -> Self {
         let mut streams = Streams::new(io::empty(), io::stdout());
-        streams.functions = &program.elaborated.functions;
-        let context = program.elaborated.context();
-        Runner {
-            program,
-            job: Job { context, streams, settings: Settings::default(), timeout: None, interrupter: None },
-        }
+        streams.functions = Arc::clone(&program.elaborated.functions);
+        Runner { program, setup: Setup { streams, settings: Settings::default(), timeout: None, interrupter: None } }
     }
 
     /// What `arg` and `arg_count` see.
     pub fn arguments(mut self, arguments: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.job.streams.arguments = arguments.into_iter().map(Into::into).collect();
+        self.setup.streams.arguments = arguments.into_iter().map(Into::into).collect();
         self
     }
 
     /// What `read_line`, `read_all` and `at_eof` read, in UTF-8 or UTF-16. It may be read further than the program gets.
     pub fn input(mut self, input: impl Read + 'a) -> Self {
-        self.job.streams.input = Input::new(input);
+        self.setup.streams.input = Input::new(input);
         self
     }
 
@@ -63,57 +75,57 @@ impl<'a> Runner<'a> {
     ///
     /// It is flushed before the program waits for input, and when the run ends.
     pub fn output(mut self, output: impl Write + 'a) -> Self {
-        self.job.streams.output = Box::new(output);
+        self.setup.streams.output = Box::new(output);
         self
     }
 
     /// Where `print_error` writes. The default is standard error.
     pub fn error_output(mut self, output: impl Write + 'a) -> Self {
-        self.job.streams.error_output = Box::new(output);
+        self.setup.streams.error_output = Box::new(output);
         self
     }
 
     /// Lets `read_file` and `write_file` reach every file that this process can. Otherwise each is an error of the
     /// kind [`Kind::Io`](crate::Kind::Io).
     pub fn allow_files(mut self, allowed: bool) -> Self {
-        self.job.streams.files = if allowed { FileAccess::Allowed } else { FileAccess::Denied };
+        self.setup.streams.files = if allowed { FileAccess::Allowed } else { FileAccess::Denied };
         self
     }
 
     /// The most bytes of live heap and stack. The default is 2 GiB.
     pub fn max_heap(mut self, bytes: usize) -> Self {
-        self.job.settings.max_heap = bytes;
+        self.setup.settings.max_heap = bytes;
         self
     }
 
     /// The most nodes of generated code to print or compile, with shared parts unfolded. The default is 20 million.
     pub fn max_code_size(mut self, nodes: usize) -> Self {
-        self.job.settings.max_code_size = nodes;
+        self.setup.settings.max_code_size = nodes;
         self
     }
 
     /// Stops the run after this long, as an [`Interrupter`] would, but with [`Limit::Time`](crate::Limit::Time).
     pub fn timeout(mut self, time: Duration) -> Self {
-        self.job.timeout = Some(time);
+        self.setup.timeout = Some(time);
         self
     }
 
     /// Lets another thread stop the run.
     pub fn interrupter(mut self, interrupter: &Interrupter) -> Self {
-        self.job.interrupter = Some(interrupter.clone());
+        self.setup.interrupter = Some(interrupter.clone());
         self
     }
 
     /// When to compile to machine code. See [`Native`] for the default.
     pub fn native(mut self, when: Native) -> Self {
-        self.job.settings.native = when.for_the_vm();
+        self.setup.settings.native = when.for_the_vm();
         self
     }
 
     /// Collects garbage at every allocation, to test the VM.
     #[doc(hidden)]
     pub fn collect_always(mut self) -> Self {
-        self.job.settings.collect_always = true;
+        self.setup.settings.collect_always = true;
         self
     }
 
@@ -122,9 +134,9 @@ impl<'a> Runner<'a> {
     /// # Errors
     ///
     /// Blame, a run-time error, a limit, an interrupt, a failure of the input or output, or a call of `exit`.
-    pub fn run(mut self) -> Result<Outcome, Error> {
-        let mut machine = self.machine();
-        self.job.run(&mut machine)?;
+    pub fn run(self) -> Result<Outcome, Error> {
+        let (mut job, mut machine) = self.setup.start(&self.program);
+        job.run(&mut machine)?;
         Ok(Outcome { elaborated: Arc::clone(&self.program.elaborated), runtime: Box::new(machine.runtime) })
     }
 
@@ -136,18 +148,23 @@ impl<'a> Runner<'a> {
     ///
     /// As for [`run`](Self::run). A value that is not code is [`Kind::Type`](crate::Kind::Type) if its type shows
     /// that, and otherwise [`Kind::Blame`](crate::Kind::Blame).
-    pub fn generate(mut self) -> Result<String, Error> {
-        let mut machine = self.machine();
-        self.job.generate(&mut machine)
+    pub fn generate(self) -> Result<String, Error> {
+        let (mut job, mut machine) = self.setup.start(&self.program);
+        job.generate(&mut machine)
     }
 
-    fn machine(&self) -> Vm<'a> {
-        Vm::new(&self.program.elaborated.program, &self.program.executable, self.job.settings)
+    /// Runs the program as [`run`](Self::run) does, and keeps it loaded so that its functions can be called.
+    ///
+    /// # Errors
+    ///
+    /// As for [`run`](Self::run).
+    pub fn instantiate(self) -> Result<Instance<'a>, Error> {
+        Instance::new(&self.program, self.setup)
     }
 }
 
 impl fmt::Debug for Runner<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Runner").field("program", self.program).finish_non_exhaustive()
+        out.debug_struct("Runner").field("program", &self.program).finish_non_exhaustive()
     }
 }

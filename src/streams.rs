@@ -1,13 +1,15 @@
 //! The world that a running program sees: its arguments, input, output, files and registered functions.
 
+use std::any::Any;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
+use std::panic::{self, AssertUnwindSafe};
 use std::path::{self, Path, PathBuf};
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
 use hashbrown::HashMap;
-use lariat_vm::{Host, HostFunction, Scalar};
+use lariat_vm::{Exchange, Handle, Host, HostFunction, Refused};
 
 use crate::function::Registered;
 use crate::input::{Input, decode_text, read_at_most};
@@ -24,18 +26,24 @@ pub(crate) enum FileAccess {
 
 pub(crate) struct Streams<'a> {
     pub arguments: Vec<String>,
-    pub functions: &'a [Registered],
+    pub functions: Arc<[Registered]>,
     pub input: Input<'a>,
     pub output: Box<dyn Write + 'a>,
     pub error_output: Box<dyn Write + 'a>,
     pub files: FileAccess,
+    /// Whether the output may hold text that has not been flushed.
+    pub has_written: bool,
+    /// The panic of a registered function, which is kept until the machine has stopped.
+    pub panic: Option<Box<dyn Any + Send>>,
 }
 
 impl<'a> Streams<'a> {
     pub fn new(input: impl Read + 'a, output: impl Write + 'a) -> Self {
         Streams {
             arguments: Vec::new(),
-            functions: &[],
+            functions: Arc::default(),
+            has_written: false,
+            panic: None,
             input: Input::new(input),
             output: Box::new(output),
             error_output: Box::new(io::stderr()),
@@ -50,10 +58,12 @@ fn denied() -> io::Error {
 
 impl Host for Streams<'_> {
     fn print(&mut self, text: &str) -> io::Result<()> {
+        self.has_written = true;
         writeln!(self.output, "{text}")
     }
 
     fn write(&mut self, text: &str) -> io::Result<()> {
+        self.has_written = true;
         self.output.write_all(text.as_bytes())
     }
 
@@ -97,7 +107,7 @@ impl Host for Streams<'_> {
             }
             FileAccess::Rehearsed(written) => {
                 written.insert(path::absolute(path)?, text.to_owned());
-                writeln!(self.output, "write_file {path:?} {text:?}")
+                self.print(&format!("write_file {path:?} {text:?}"))
             }
         }
     }
@@ -111,7 +121,16 @@ impl Host for Streams<'_> {
         &self.arguments
     }
 
-    fn call(&mut self, function: HostFunction, arguments: &[Scalar]) -> Result<Scalar, String> {
-        self.functions[function.index()].call(arguments)
+    fn call<'m>(
+        &mut self,
+        function: HostFunction,
+        arguments: &[Handle<'m>],
+        exchange: &mut Exchange<'m>,
+    ) -> Result<Handle<'m>, Refused> {
+        let function = &self.functions[function.index()];
+        panic::catch_unwind(AssertUnwindSafe(|| function.call(arguments, exchange))).unwrap_or_else(|payload| {
+            self.panic = Some(payload);
+            Err(Refused::because(format!("`{}` panicked", function.name)))
+        })
     }
 }

@@ -1,5 +1,8 @@
 //! The library, as a host uses it.
 
+#[path = "embedding/calls.rs"]
+mod calls;
+
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicI64, Ordering};
 use std::sync::{Arc, mpsc};

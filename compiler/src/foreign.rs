@@ -42,7 +42,7 @@ impl Foreign {
             Foreign::Builtin(builtin) => (builtin.parameters().to_vec(), builtin.result()),
             Foreign::Host(function) => {
                 let signature = &symbols.host_functions[function.index()];
-                (signature.parameters.iter().copied().map(DataType::Base).collect(), DataType::Base(signature.result))
+                (signature.parameters.clone(), signature.result)
             }
         }
     }

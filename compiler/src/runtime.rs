@@ -1,9 +1,10 @@
 //! Compiled programs, and the machines that run them.
 
 use lariat_vm::bytecode::Unit;
-use lariat_vm::code::CodeRef;
+use lariat_vm::code::{CodeRef, Stager};
 use lariat_vm::{
-    Cause, Failure, Host, Interrupter, Limit, Machine, Mode, Profile, Settings, Span, Stats, Tables, ValueRef,
+    Cause, Failure, Host, Interrupter, Limit, Machine, Mode, Profile, Refused, RootId, Settings, Span, Stats, Tables,
+    ValueRef,
 };
 
 use crate::backend::Backend;
@@ -20,7 +21,17 @@ pub struct Executable {
 
 impl Executable {
     pub fn compile(program: &Program, entry: &Entry, mode: Mode) -> Result<Executable, Limit> {
-        let (mut backend, mut tables) = (Backend::new(mode, false), Tables::default());
+        Executable::build(program, entry, mode, Backend::new(mode, false))
+    }
+
+    /// For a host that goes on to call the entry's value and its exports, in ways that the program does not show.
+    pub fn for_calls(program: &Program, entry: &Entry) -> Result<Executable, Limit> {
+        let mode = Mode::default();
+        Executable::build(program, entry, mode, Backend::new(mode, true))
+    }
+
+    fn build(program: &Program, entry: &Entry, mode: Mode, mut backend: Backend) -> Result<Executable, Limit> {
+        let mut tables = Tables::default();
         let unit = backend.compile(program, entry, &mut tables)?;
         Ok(Executable { unit, tables, backend, mode })
     }
@@ -32,6 +43,11 @@ impl Executable {
     pub fn holds_cast(&self) -> bool {
         self.unit.holds_cast()
     }
+}
+
+/// A limit that was reached in compiling or printing.
+pub fn outside_a_run(limit: Limit) -> Failure {
+    Failure { cause: Cause::Limit(limit), stack: Vec::new(), omitted_frames: 0 }
 }
 
 /// One machine. Every call must be given the `Program` that its bytecode came from.
@@ -61,8 +77,7 @@ impl Runtime {
     /// Compiles and runs an interactive entry. A failure leaves earlier exports as they are and no scope open, and
     /// drops the entry's own: the caller must roll those back.
     pub fn run_entry(&mut self, program: &Program, entry: &Entry, host: &mut dyn Host) -> Result<(), Failure> {
-        let too_large = |limit: Limit| Failure { cause: Cause::Limit(limit), stack: Vec::new(), omitted_frames: 0 };
-        let unit = self.backend.compile(program, entry, self.machine.tables_mut()).map_err(too_large)?;
+        let unit = self.backend.compile(program, entry, self.machine.tables_mut()).map_err(outside_a_run)?;
         self.machine.run(&unit, host, &self.backend.stager(program)).inspect_err(|_| self.forget(&entry.exports))
     }
 
@@ -83,6 +98,33 @@ impl Runtime {
     /// Runs the result, which must be code. Its value becomes the result.
     pub fn run_result(&mut self, program: &Program, host: &mut dyn Host) -> Result<(), Failure> {
         self.machine.run_result(host, &self.backend.stager(program))
+    }
+
+    /// Runs closed code, whose value becomes the result.
+    pub fn run_code(&mut self, program: &Program, code: Reified, host: &mut dyn Host) -> Result<(), Failure> {
+        let stager = self.backend.stager(program);
+        self.machine.run(&stager.compile(Box::new(code)).map_err(outside_a_run)?, host, &stager)
+    }
+
+    /// Makes an export the result.
+    pub fn recall(&mut self, export: Variable) {
+        self.machine.recall_global(self.backend.global(export).expect("the variable is an export"));
+    }
+
+    /// For keeping values and passing arguments, which need no program.
+    #[inline]
+    pub fn machine(&mut self) -> &mut Machine {
+        &mut self.machine
+    }
+
+    /// See `Machine::call_root`.
+    #[inline]
+    pub fn call(&mut self, program: &Program, root: RootId, label: Span, host: &mut dyn Host) -> Result<(), Failure> {
+        self.machine.call_root(root, label, host, &self.backend.stager(program))
+    }
+
+    pub fn explain(&self, program: &Program, refused: Refused) -> Failure {
+        self.machine.explain(refused, &self.backend.stager(program))
     }
 
     pub fn show(&self, program: &Program, value: ValueRef<'_>) -> Result<String, Limit> {

@@ -1,7 +1,7 @@
 //! The tables that every tree of one program shares: names, types, variants and registered functions.
 
 use hashbrown::HashMap;
-use lariat_vm::{Base, Span, id_type};
+use lariat_vm::{DataType, Span, id_type};
 
 pub use crate::names::{Name, Names};
 pub use crate::types::VariantId;
@@ -57,8 +57,8 @@ pub struct Constructor {
 #[derive(Clone, Debug)]
 pub struct HostSignature {
     pub name: Name,
-    pub parameters: Vec<Base>,
-    pub result: Base,
+    pub parameters: Vec<DataType>,
+    pub result: DataType,
 }
 
 /// Each `Vec` is indexed by the matching id, and only grows.

@@ -8,7 +8,7 @@ use super::{Context, Diagnostic, Error, Kind, limit};
 
 impl Context<'_> {
     /// The last top-level item.
-    pub(super) fn result_span(self) -> Span {
+    pub fn result_span(self) -> Span {
         let tree = &self.program.tree;
         let mut term = self.entry.root;
         while let Term::Let { body, .. } | Term::LetRec { body, .. } | Term::Sequence(_, body) = tree[term] {

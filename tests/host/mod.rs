@@ -2,7 +2,7 @@
 
 use std::io;
 
-use lariat_vm::{Host, HostFunction, Scalar};
+use lariat_vm::Host;
 
 /// Keeps what is printed. It has no input, no files and no functions.
 #[derive(Default)]
@@ -52,9 +52,5 @@ impl Host for Recorder {
 
     fn arguments(&self) -> &[String] {
         &self.arguments
-    }
-
-    fn call(&mut self, _: HostFunction, _: &[Scalar]) -> Result<Scalar, String> {
-        Err("no function is registered".to_owned())
     }
 }

@@ -57,7 +57,7 @@ impl Machine {
         outcome
     }
 
-    fn drive(&mut self, host: &mut dyn Host, stager: &dyn Stager) -> Trapped<()> {
+    pub(crate) fn drive(&mut self, host: &mut dyn Host, stager: &dyn Stager) -> Trapped<()> {
         let mut exit = Exit::Poll;
         loop {
             match exit {
@@ -115,7 +115,7 @@ impl Machine {
         }
     }
 
-    fn failure(&self, trap: Trap, stager: &dyn Stager) -> Failure {
+    pub(crate) fn failure(&self, trap: Trap, stager: &dyn Stager) -> Failure {
         let (images, stubs, registers) = (&self.images, &self.stubs, &self.registers);
         let calls = CallStack { images, stubs, registers, place: self.place, entering: self.entering };
         trap.into_failure(calls, &self.tables, stager)

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::Scalar;
+use crate::{Exchange, Handle, Refused};
 
 crate::id_type! {
     /// A function that the embedding program registered.
@@ -28,6 +28,13 @@ pub trait Host {
     /// Seconds from some fixed start.
     fn clock(&mut self) -> f64;
     fn arguments(&self) -> &[String];
-    /// Calls a registered function with all its arguments. An `Err` is a run-time error with that message.
-    fn call(&mut self, function: HostFunction, arguments: &[Scalar]) -> Result<Scalar, String>;
+    /// Calls a registered function with all its arguments. It must not unwind.
+    fn call<'m>(
+        &mut self,
+        _function: HostFunction,
+        _arguments: &[Handle<'m>],
+        _exchange: &mut Exchange<'m>,
+    ) -> Result<Handle<'m>, Refused> {
+        Err(Refused::because("no function is registered".to_owned()))
+    }
 }

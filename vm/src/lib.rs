@@ -18,11 +18,13 @@ pub mod code;
 pub mod coercion;
 mod contents;
 mod driver;
+mod exchange;
 mod failure;
 mod frames;
 mod hasher;
 mod heap;
 mod host;
+mod host_calls;
 mod id;
 mod interpreter;
 mod machine;
@@ -47,11 +49,13 @@ mod variants;
 mod view;
 
 pub use builtin::{Builtin, DataType};
+pub use exchange::{Exchange, Handle, Refused};
 pub use failure::{
     Binder, Blame, Cause, Counted, Failure, Fault, FileAction, Limit, Mismatch, ScopeOrigin, StackFrame, Witness,
 };
 pub use hasher::ContentHasher;
 pub use host::{Host, HostFunction};
+pub use host_calls::RootId;
 pub use machine::Machine;
 pub use measure::{Category, Profile, Sample, Stats};
 pub use primitive::{Base, INT_MAX, INT_MIN, Operator, Scalar};

@@ -6,7 +6,7 @@ use crate::code::TypeConstructor;
 use crate::heap::{Object, ObjectKind};
 use crate::value::Word;
 use crate::variants::FieldInfo;
-use crate::{ConstructorTag, Scalar, Tables};
+use crate::{ConstructorTag, Tables};
 
 #[derive(Clone, Copy)]
 pub struct ValueRef<'a> {
@@ -117,17 +117,6 @@ impl Word {
             (_, Some(number), _) => View::Float(number),
             (.., Some(string)) => View::String(string.text_while(tables)),
             _ => return (self == Word::UNIT).then_some(View::Unit),
-        })
-    }
-
-    /// `None` unless it has a base type.
-    pub(crate) fn scalar(self, tables: &Tables) -> Option<Scalar> {
-        Some(match self.base_view(tables)? {
-            View::Int(number) => Scalar::Int(number),
-            View::Float(number) => Scalar::Float(number),
-            View::Bool(truth) => Scalar::Bool(truth),
-            View::String(text) => Scalar::String(text.into()),
-            _ => Scalar::Unit,
         })
     }
 }

@@ -218,9 +218,7 @@ impl<'a, 'l> Compilation<'a, 'l> {
             if let (Item::Types(declarations), Some(survey)) = (item, &mut self.survey) {
                 survey.recorder.note_declarations(declarations, environment);
             }
-            if options.interactive || !is_main {
-                environment.export_since(before, &mut exports);
-            }
+            environment.export_since(before, &mut exports);
             if options.interactive && matches!(item, Item::Types(_)) {
                 environment.export_since(before, declared.push_mut(Exports::default()));
             }

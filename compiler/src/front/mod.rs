@@ -10,7 +10,7 @@ mod survey;
 
 use std::path::Path;
 
-use lariat_vm::{Base, HostFunction};
+use lariat_vm::{Base, DataType, HostFunction};
 pub use loader::{Loader, Origin};
 pub use loosen::Loosening;
 pub use standard::StandardModule;
@@ -61,7 +61,7 @@ pub struct Checked {
     pub entry: Option<Entry>,
     /// The errors, then the warnings.
     pub diagnostics: Vec<Diagnostic>,
-    /// The top-level variables that the source itself defines, in order. Empty unless the session is interactive.
+    /// The top-level variables that the source itself defines, in order.
     pub variables: Vec<Variable>,
     /// The types that it declares, likewise, each as the text of its declaration.
     pub declarations: Vec<String>,
@@ -102,11 +102,20 @@ impl Front {
     }
 
     /// Predefines a curried function in both stages of later sources. With no parameters, it takes `()`.
-    pub fn register_host_function(&mut self, name: &str, parameters: &[Base], result: Base) -> HostFunction {
+    pub fn register_host_function<T: Copy + Into<DataType>>(
+        &mut self,
+        name: &str,
+        parameters: &[T],
+        result: T,
+    ) -> HostFunction {
         let symbols = &mut self.program.symbols;
         let (name, function) = (symbols.names.intern(name), HostFunction::new(symbols.host_functions.len()));
-        let parameters = if parameters.is_empty() { vec![Base::Unit] } else { parameters.to_vec() };
-        symbols.host_functions.push(HostSignature { name, parameters, result });
+        let parameters = if parameters.is_empty() {
+            vec![Base::Unit.into()]
+        } else {
+            parameters.iter().map(|&ty| ty.into()).collect()
+        };
+        symbols.host_functions.push(HostSignature { name, parameters, result: result.into() });
         self.predefined.add_host_function(name, function);
         function
     }

@@ -15,6 +15,12 @@ pub enum DataType {
     Never,
 }
 
+impl From<Base> for DataType {
+    fn from(base: Base) -> DataType {
+        DataType::Base(base)
+    }
+}
+
 /// One call of a built-in function, on an engine's own values. The arguments live for `'a`.
 pub trait Engine<'a> {
     type Value;

@@ -180,16 +180,21 @@ pub(crate) struct Stack {
 impl Stack {
     /// The slots above `limit`. A function that needs more than half of them reserves its own on entry.
     pub const SLACK: usize = 256;
+    const FIRST_CAPACITY: usize = 4 * Stack::SLACK;
 
     pub fn new() -> Stack {
         let mut stack = Stack { slots: Vec::new(), limit: Frame(ptr::null_mut()) };
-        stack.slots.reserve_exact(4 * Stack::SLACK);
-        stack.grow(4 * Stack::SLACK);
+        stack.slots.reserve_exact(Stack::FIRST_CAPACITY);
+        stack.grow(Stack::FIRST_CAPACITY);
         stack
     }
 
     pub fn bottom(&mut self) -> Frame {
         Frame(self.slots.as_mut_ptr().cast())
+    }
+
+    pub fn has_grown(&self) -> bool {
+        self.capacity() > Stack::FIRST_CAPACITY
     }
 
     pub fn capacity(&self) -> usize {

@@ -34,6 +34,11 @@ pub(super) fn budget(settings: &Settings, visited: usize, allocated: u64) -> usi
     (2 * visited).max(SMALLEST_BUDGET).min(room)
 }
 
+fn within_capacity(words: usize) -> Result<(), Limit> {
+    let too_large = Limit::Capacity { what: Counted::ObjectWords, most: Header::MAX_FIELDS - 1 };
+    if words > Header::MAX_FIELDS { Err(too_large) } else { Ok(()) }
+}
+
 /// Marks an image, and notes it if it was not marked before.
 fn mark<'a>(image: &'a Image, unscanned: &mut Vec<&'a Image>) {
     if !image.marked.replace(true) {
@@ -75,7 +80,8 @@ impl Machine {
             (ip, height, frame) = (address, frame.slots_above(caller), caller);
         }
         collection.keep(Word::scope(self.here));
-        for root in self.globals.iter_mut().chain([&mut self.result]) {
+        let hosts = self.host_roots.kept.iter_mut().chain(&mut self.host_roots.arguments);
+        for root in self.globals.iter_mut().chain(hosts).chain([&mut self.result]) {
             *root = collection.keep(*root);
         }
         loop {
@@ -187,6 +193,22 @@ impl Machine {
         if grown { Ok(()) } else { Err(self.heap.out_of_memory().into()) }
     }
 
+    /// As `make_room`, where nothing may collect. Whether the object fits beside the rest is for the next collection
+    /// to find.
+    #[inline]
+    pub(crate) fn admit(&mut self, words: usize) -> Trapped<()> {
+        if words < LARGE_WORDS {
+            return Ok(());
+        }
+        let bytes = words.saturating_mul(WORD);
+        self.within_limit(bytes)?;
+        within_capacity(words)?;
+        if self.heap.used_bytes() + bytes > self.settings.max_heap {
+            self.heap.request_collection();
+        }
+        if self.heap.reserve(words) { Ok(()) } else { Err(self.heap.out_of_memory().into()) }
+    }
+
     /// Makes sure of room for an object of `words` words, or refuses it. **May collect**, so only for the driver.
     pub(super) fn make_room(&mut self, words: usize) -> Trapped<()> {
         let bytes = words.saturating_mul(WORD);
@@ -200,9 +222,7 @@ impl Machine {
             let total = total(self);
             self.within_limit(total)?;
         }
-        if words > Header::MAX_FIELDS {
-            return Err(Limit::Capacity { what: Counted::ObjectWords, most: Header::MAX_FIELDS - 1 }.into());
-        }
+        within_capacity(words)?;
         if words < LARGE_WORDS || self.heap.reserve(words) {
             return Ok(());
         }

@@ -31,6 +31,14 @@ use crate::value::Word;
 use crate::view::ValueRef;
 use crate::{Mode, Profile, Settings, Stats, Tables};
 
+/// The values that the host keeps between its calls, and those that it passed to the last.
+#[derive(Default)]
+pub(crate) struct HostRoots {
+    pub kept: Vec<Word>,
+    pub arguments: Vec<Word>,
+    pub is_in_call: bool,
+}
+
 pub struct Machine {
     pub(crate) heap: Heap,
     pub(crate) stack: Stack,
@@ -43,6 +51,7 @@ pub struct Machine {
     pub(crate) here: ScopeId,
     pub(crate) scopes: Scopes,
     pub(crate) globals: Vec<Word>,
+    pub(crate) host_roots: HostRoots,
     pub(crate) images: Images,
     pub(crate) tables: Tables,
     pub(crate) settings: Settings,
@@ -71,6 +80,7 @@ impl Machine {
             here: ScopeId::EMPTY,
             scopes: Scopes::default(),
             globals: Vec::new(),
+            host_roots: HostRoots::default(),
             request: None,
             trap: None,
             entering: false,

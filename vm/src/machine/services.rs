@@ -1,5 +1,7 @@
 //! The primitives that the driver runs, because they need the host or may need a collection first.
 
+use smallvec::SmallVec;
+
 use super::builtins::call_builtin;
 use super::primitives::size_of_result;
 use super::{Machine, Trapped};
@@ -9,7 +11,7 @@ use crate::frames::Address;
 use crate::heap::Heap;
 use crate::value::Word;
 use crate::view::ValueRef;
-use crate::{Cause, Fault, Host, INT_MAX, INT_MIN, Limit, Scalar};
+use crate::{Cause, Exchange, Handle, Host, Limit};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Request {
@@ -46,15 +48,19 @@ impl Machine {
                 Word::UNIT
             }
             Primitive::Show => {
-                self.import(Scalar::String(self.show(ValueRef::new(arguments[0], &self.tables), stager)?))?
+                let text = self.show(ValueRef::new(arguments[0], &self.tables), stager)?;
+                let characters = text.chars().count();
+                self.make_room(Heap::string_words(text.len(), characters))?;
+                self.heap.string(&[&text], characters)
             }
             Primitive::Compile => {
                 let unit = stager.compile(self.reify_for_running(arguments[0], stager)?)?;
                 link(self, &unit)
             }
             Primitive::Host(function) => {
-                let scalars: Vec<Scalar> = arguments.iter().filter_map(|value| value.scalar(&self.tables)).collect();
-                self.import(host.call(function, &scalars).map_err(Fault::Host)?)?
+                let arguments: SmallVec<[Handle<'_>; 6]> = arguments.iter().map(|&value| Handle::new(value)).collect();
+                let result = host.call(function, &arguments, &mut Exchange { machine: self, label: None });
+                result.map_err(|refused| refused.0)?.0
             }
             Primitive::Builtin(builtin) => {
                 let no_room = Limit::Heap(self.settings.max_heap);
@@ -73,21 +79,5 @@ impl Machine {
     pub(crate) fn reify_for_running(&self, code: Word, stager: &dyn Stager) -> Trapped<Reified> {
         let code = CodeRef::new(ValueRef::new(code, &self.tables)).expect("only code is run");
         Ok(stager.reify(code, self.settings.max_code_size)?)
-    }
-
-    /// **May collect.**
-    fn import(&mut self, scalar: Scalar) -> Trapped<Word> {
-        Ok(match scalar {
-            Scalar::Int(number @ INT_MIN..=INT_MAX) => Word::int(number),
-            Scalar::Int(_) => return Err(Fault::Overflow.into()),
-            Scalar::Float(number) => self.heap.float(number),
-            Scalar::Bool(truth) => Word::bool(truth),
-            Scalar::Unit => Word::UNIT,
-            Scalar::String(text) => {
-                let characters = text.chars().count();
-                self.make_room(Heap::string_words(text.len(), characters))?;
-                self.heap.string(&[&text], characters)
-            }
-        })
     }
 }

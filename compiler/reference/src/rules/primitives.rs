@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use lariat_compiler::foreign::Foreign;
-use lariat_vm::{Cause, Fault, Host, HostFunction, INT_MAX, INT_MIN, Mismatch, Operator, Scalar};
+use lariat_vm::{Cause, Fault, Host, INT_MAX, INT_MIN, Mismatch, Operator};
 
 use super::builtins::{Call, read_through_proxy};
 use super::{Reduction, blame, fault};
@@ -71,10 +71,8 @@ impl Stepper<'_> {
                 let call = Call { redex, arguments: &arguments, room: self.room(), heap: &mut self.heap, host };
                 call.run(builtin).ok_or_else(|| self.stuck(redex))?
             }
-            Foreign::Host(function) => {
-                let constants: Vec<Constant> = arguments.iter().filter_map(Term::as_constant).cloned().collect();
-                call_host(function, &constants, host).map(|result| redex.constant(result)).map_err(Cause::Fault)
-            }
+            // A host gives its functions the VM's own values, and has no way to choose another engine.
+            Foreign::Host(_) => Err(Cause::Fault(Fault::Host("a registered function needs the VM".to_owned()))),
         };
         // As on the VM, one that was passed here as a value fails where it was named.
         let (call, name) = (redex.place.span, function.place.span);
@@ -114,21 +112,4 @@ fn binary(operator: Operator, left: &Constant, right: &Constant) -> Option<Resul
         (GreaterEqual, ..) => Ok(Bool(order().is_some_and(Ordering::is_ge))),
         _ => return None,
     })
-}
-
-fn call_host(function: HostFunction, arguments: &[Constant], host: &mut dyn Host) -> Result<Constant, Fault> {
-    let scalars = arguments.iter().map(|argument| match argument {
-        Int(number) => Scalar::Int(*number),
-        Float(number) => Scalar::Float(*number),
-        Bool(truth) => Scalar::Bool(*truth),
-        Unit => Scalar::Unit,
-        Constant::String(text) => Scalar::String(text.to_string()),
-    });
-    match host.call(function, &scalars.collect::<Vec<_>>()).map_err(Fault::Host)? {
-        Scalar::Int(number) => int(Some(number)),
-        Scalar::Float(number) => Ok(Float(number)),
-        Scalar::Bool(truth) => Ok(Bool(truth)),
-        Scalar::Unit => Ok(Unit),
-        Scalar::String(text) => Ok(string(&text)),
-    }
 }

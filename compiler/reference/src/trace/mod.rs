@@ -7,7 +7,7 @@ use std::io::{self, Write};
 
 use lariat_compiler::cc::{Entry, Program};
 use lariat_compiler::source::SourceMap;
-use lariat_vm::{Cause, Failure, Host, HostFunction, Scalar};
+use lariat_vm::{Cause, Failure, Host};
 
 use crate::coercion::Semantics;
 use crate::notation::{Line, Notation};
@@ -229,9 +229,5 @@ impl Host for Capture<'_> {
 
     fn arguments(&self) -> &[String] {
         self.host.arguments()
-    }
-
-    fn call(&mut self, function: HostFunction, arguments: &[Scalar]) -> Result<Scalar, String> {
-        self.host.call(function, arguments)
     }
 }
