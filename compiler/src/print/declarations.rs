@@ -98,8 +98,8 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// A value of a declared type starts at a constructor, a literal, or a place where a type is written. Whatever takes
-    /// it apart then needs nothing new, unless the value is a free variable's.
+    /// A value of a declared type starts at a constructor, a literal, or a place where a type is written. Whatever
+    /// takes it apart then needs nothing new, unless the value is a free variable's.
     fn term(&mut self, term: TermId) {
         let tree = self.tree;
         match tree[term] {

@@ -33,7 +33,8 @@ pub fn bind_home(emitter: &mut Emitter<'_>, local: Local, home: Home) {
 }
 
 /// Copies into statics the variables of earlier entries that this one's functions use. Only an entry's start reads a
-/// global for them, so a session can drop one that is hidden, and its value lasts as long as the functions that need it.
+/// global for them, so a session can drop one that is hidden, and its value lasts as long as the functions that
+/// need it.
 pub fn adopt_earlier_variables(emitter: &mut Emitter<'_>) {
     let usage = emitter.usage;
     let mut adopted: Vec<Local> =
