@@ -65,7 +65,8 @@ snapshots! {
 
 #[test]
 fn code_in_a_message_has_no_type_declarations() {
-    let program = "type Box = Box of Int\n``fun (x : Int). ~(run ``Box x''; ``x'')''";
+    let program = "type Box = Box of Int\nlet saved : Ref ? = ref (0 : ?)\n\
+                   ``fun (x : Int). ~(saved := ``Box x''; ``x'')''\nrun !saved";
     for line in ["run main.lrt", "run --engine hyper main.lrt"] {
         let stderr = on_program(line, program).stderr;
         assert!(stderr.contains("the code is `Box x`"), "{stderr}");
