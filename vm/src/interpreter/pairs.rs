@@ -18,6 +18,7 @@ use super::ops::arithmetic::{Add, BoxFloat, Dynamic, Float, Int, Multiply, Remai
 use super::ops::calls::{CallKnown, CallUnknown, Return, TailCallKnown};
 use super::ops::casts::{Check, IsInt};
 use super::ops::control::*;
+use super::ops::gate::Gate;
 use super::ops::memory::{Build, Field, Index, IndexAndCheck, SetIndex};
 use super::ops::variables::{GetStatic, Move};
 use super::source::{Tagged, Top};
@@ -52,7 +53,7 @@ pairs! {
         Float<Multiply, Slot, Slot>, Float<Multiply, Tagged, Tagged>, Float<Multiply, Top, Slot>,
         Float<Add, Slot, Top>, Float<Add, Top, Slot>, Float<Subtract, Slot, Top>, BoxFloat<Top>,
         BranchWords<Equal, Slot, Word>, BranchWords<NotEqual, Slot, Word>, BranchWords<GreaterEqual, Slot, Word>,
-        BranchUnless<Slot>, Check<IsInt, Top>, Check<IsInt, Slot>, Check<ObjectKind, Slot>;
+        BranchUnless<Slot>, Check<IsInt, Top>, Check<IsInt, Slot>, Check<ObjectKind, Slot>, Gate;
     second:
         Int<Remainder, Top, Word>, Dynamic<Add, Slot, Top>, Dynamic<Multiply, Slot, Top>,
         BranchWords<Equal, Top, Word>, BranchWords<NotEqual, Top, Word>, BranchWords<NotEqual, Top, Slot>,

@@ -5,6 +5,7 @@
 use std::cell::{Cell, RefCell};
 
 use super::policy::History;
+use super::thrift::Thrift;
 use crate::bytecode::FunctionId;
 
 /// What is compiled in one piece: a function, or one of its loops with the loops inside it.
@@ -30,6 +31,7 @@ pub(super) struct Gate {
     granted: Cell<u64>,
     pub first_heat: u32,
     pub door: Cell<Option<Door>>,
+    pub thrift: Cell<Thrift>,
     pub history: RefCell<History>,
 }
 
@@ -41,6 +43,7 @@ impl Gate {
             granted: Cell::new(heat.into()),
             first_heat: heat,
             door: Cell::new(None),
+            thrift: Cell::default(),
             history: RefCell::default(),
         }
     }

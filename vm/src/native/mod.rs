@@ -9,7 +9,8 @@
 //! | `listing` | the bytecode that an image keeps, and where each instruction was linked |
 //! | `outline` | a function's loops, and which slots are live |
 //! | `gate` | the places where machine code is entered |
-//! | `policy` | when code is compiled, set aside and thrown away |
+//! | `policy` | when code is compiled and thrown away |
+//! | `thrift` | when it is set aside for costing more than it saves |
 //! | `feedback` | what the interpreter saw at each cast, operator and call |
 //! | `translate` | bytecode to Cranelift's IR |
 //! | `backend` | IR to executable memory |
@@ -26,6 +27,7 @@ mod policy;
 mod recipe;
 mod runtime;
 mod task;
+mod thrift;
 mod translate;
 
 use std::rc::Rc;
@@ -50,6 +52,8 @@ pub(crate) struct Tier {
     board: Rc<runtime::Board>,
     /// Set up when the first region is compiled.
     backend: Option<backend::Backend>,
+    /// Whether that was tried in vain.
+    has_failed: bool,
     budget: policy::Budget,
     /// Native frames do not count toward the heap's limit, so they are held to a small part of it.
     most_stack: usize,
@@ -62,6 +66,7 @@ impl Tier {
             mode: settings.native_under(mode),
             board: Rc::default(),
             backend: None,
+            has_failed: false,
             budget: policy::Budget::new(),
             most_stack: (settings.max_heap / 64).clamp(4 << 10, MOST_STACK),
             compilations: 0,

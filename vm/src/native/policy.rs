@@ -1,4 +1,4 @@
-//! When a region is compiled, set aside and thrown away.
+//! When a region is compiled and thrown away.
 //!
 //! The interpreter runs an instruction in about a nanosecond, and Cranelift compiles one in about forty thousand. So a
 //! region waits until it has taken about as long as compiling it would, and all compiling is held to a share of the run.
@@ -23,6 +23,9 @@ use crate::trap::Trapped;
 const SHARE: u32 = 6;
 /// Reading the processor's features, and paging Cranelift in.
 const SET_UP: Duration = Duration::from_micros(1000);
+/// More bytes than compiling takes, with its stack, and for each instruction.
+const ROOM_TO_COMPILE: usize = 16 << 20;
+const ROOM_FOR_EACH: usize = 16 << 10;
 /// The passages for which the interpreter is watched before a region is compiled.
 const WATCH: u32 = 100;
 /// A region that has been passed this often while a loop in it grew hot will be passed again soon.
@@ -31,9 +34,6 @@ const FREQUENT: u64 = 8;
 const RETRY: u32 = 10_000;
 /// The wrong guesses that machine code is allowed.
 const MOST_MISSES: u32 = 16;
-/// Machine code that hands over this many times, each sooner than `BRIEF` after the last, costs more than it saves.
-const HANDOVERS: u32 = 4096;
-const BRIEF: Duration = Duration::from_nanos(120);
 /// A call from machine code to bytecode costs as much as this many passages.
 const CALL_FROM_NATIVE: u32 = 8;
 /// More tail calls under casts than this in a row are a loop, in which the interpreter needs no frames at all.
@@ -143,9 +143,6 @@ pub(super) struct History {
     code: Option<Code>,
     caution: Caution,
     misses: u32,
-    /// The handovers since this moment.
-    handovers: Option<(Instant, u32)>,
-    rests: u32,
 }
 
 /// Called at a gate that has run out of heat: runs the region's machine code, if it has any or should have.
@@ -158,12 +155,23 @@ pub(crate) fn pass(machine: &mut Machine, gate: GateRef) -> Trapped<Flow> {
     if !runtime::may_enter(machine) {
         return Ok(Flow::Next);
     }
+    let mut thrift = gate.thrift.get();
+    let start = thrift.wants_timing().then(Instant::now);
     if let Some(result) = runtime::enter(machine, door) {
+        if start.is_some() {
+            thrift.note_gain();
+            gate.thrift.set(thrift);
+        }
         machine.registers.leave(result);
         return Ok(Flow::Jump);
     }
+    let time = start.map(|start| start.elapsed());
     let departure = recipe::rebuild(machine)?;
-    review(machine, gate, departure);
+    let rest =
+        (machine.native.mode == Native::Auto).then(|| thrift.note_handover(departure.outer_frames, time)).flatten();
+    gate.thrift.set(thrift);
+    rest.inspect(|&rest| gate.wait(rest));
+    review(machine, departure, rest);
     // The handlers may be entered again and again with no jump between, so their native frames must go.
     Ok(Flow::Exit(Exit::Unwind))
 }
@@ -220,7 +228,15 @@ fn widest<'a>(routine: &'a Routine, hot: &'a Gate) -> &'a Gate {
 }
 
 fn compile(machine: &mut Machine, listing: &Listing, gate: &Gate, caution: &Caution) -> Option<Code> {
-    let mut backend = machine.native.backend.take().or_else(|| Backend::new(&machine.native.board))?;
+    // Cranelift cannot be refused memory, so a program that is near the system's limit goes on without it.
+    crate::pages::could_map(
+        ROOM_TO_COMPILE + ROOM_FOR_EACH * listing.routine(gate.region.function)?.len_of(gate.region),
+    )
+    .then_some(())?;
+    let tier = &mut machine.native;
+    let backend = tier.backend.take().or_else(|| (!tier.has_failed).then(|| Backend::new(&tier.board))?);
+    tier.has_failed = backend.is_none();
+    let mut backend = backend?;
     let code = backend::with_stack(|| {
         let translation = translate::translate(machine, listing, GateRef::new(gate), caution, &backend)?;
         backend.compile(translation)
@@ -252,27 +268,25 @@ fn discard(listing: &Listing, gate: &Gate, stage: Stage, heat: u32) {
     gate.wait(heat);
 }
 
-/// Learns from why machine code that was entered at `entered` has handed over.
-fn review(machine: &mut Machine, entered: &Gate, departure: Departure) {
-    let Departure { reason, origin, owner, casts_in_a_row } = departure;
+/// Learns from why machine code has handed over. `rest` is for how many passages it will now be left alone.
+fn review(machine: &mut Machine, departure: Departure, rest: Option<u32>) {
+    let Departure { reason, origin, owner, casts_in_a_row, .. } = departure;
     if casts_in_a_row > MOST_CASTS_IN_A_ROW
         && let Some(listing) = listing_at(machine, origin)
     {
         return discard(&listing, owner.get(), Stage::Refused, u32::MAX);
     }
     match reason {
-        Reason::Finished | Reason::Signal => {}
-        Reason::Declined => count_handover(machine.native.mode, entered),
+        Reason::Finished | Reason::Signal | Reason::Declined => {}
         Reason::Uncompiled => {
+            // A short callee counts no calls of its own, so it is credited with those that it will get during the rest.
             let entry = machine.native.board.wanted();
             if let Some(listing) = machine.images.of_entry(entry).listing.clone()
                 && let Some(Routine { gate, .. }) = listing.routine(listing.function_at(entry))
+                && !gate.count_as(rest.unwrap_or(CALL_FROM_NATIVE))
             {
-                if !gate.count_as(CALL_FROM_NATIVE) {
-                    warm(machine, entry, gate);
-                }
+                warm(machine, entry, gate);
             }
-            count_handover(machine.native.mode, entered);
         }
         Reason::Guess { .. } | Reason::Hoisted(_) => {
             if let Some(listing) = listing_at(machine, origin) {
@@ -296,19 +310,5 @@ fn count_miss(mode: Native, listing: &Listing, gate: &Gate, reason: Reason) {
         drop(history);
         listing.routine(gate.region.function).inspect(|routine| feedback::watch(listing, routine));
         discard(listing, gate, Stage::Watched, if mode == Native::Auto { WATCH } else { 1 });
-    }
-}
-
-/// Rests a region that hands over too often, for twice as long each time.
-fn count_handover(mode: Native, gate: &Gate) {
-    let mut history = gate.history.borrow_mut();
-    let (since, count) = history.handovers.get_or_insert_with(|| (Instant::now(), 0));
-    *count += 1;
-    if *count == HANDOVERS {
-        if mode == Native::Auto && since.elapsed() < BRIEF * HANDOVERS {
-            gate.wait(HANDOVERS << history.rests.min(12));
-            history.rests += 1;
-        }
-        history.handovers = None;
     }
 }

@@ -92,6 +92,8 @@ pub(super) struct Departure {
     pub reason: Reason,
     pub owner: GateRef,
     pub origin: Address,
+    /// How many native frames left beside the innermost.
+    pub outer_frames: usize,
     /// How many of the innermost frames held only casts.
     pub casts_in_a_row: usize,
 }
@@ -124,7 +126,7 @@ pub(super) fn rebuild(machine: &mut Machine) -> Trapped<Departure> {
 }
 
 fn follow_all(machine: &mut Machine, saved: &mut Saved) -> Trapped<Departure> {
-    let mut casts_in_a_row = 0;
+    let (mut outer_frames, mut casts_in_a_row) = (0, 0);
     loop {
         let (recipe, words, is_innermost) = saved.outermost();
         for step in &*recipe.steps {
@@ -132,10 +134,11 @@ fn follow_all(machine: &mut Machine, saved: &mut Saved) -> Trapped<Departure> {
         }
         if is_innermost {
             let Recipe { reason, owner, origin, .. } = *recipe;
-            return Ok(Departure { reason, owner, origin, casts_in_a_row });
+            return Ok(Departure { reason, owner, origin, outer_frames, casts_in_a_row });
         }
         casts_in_a_row =
             if recipe.steps.iter().all(|step| matches!(step, Step::Cast(_))) { casts_in_a_row + 1 } else { 0 };
+        outer_frames += 1;
         saved.drop_outermost();
     }
 }
