@@ -62,6 +62,16 @@ fn with_a_collection_at_every_allocation() {
 }
 
 #[test]
+fn as_machine_code() {
+    all_pass_with(&["--native", "always"]);
+}
+
+#[test]
+fn as_machine_code_with_a_collection_at_every_allocation() {
+    all_pass_with(&["--native", "always", "--collect-always"]);
+}
+
+#[test]
 fn generated_code_runs_again_with_the_same_output() {
     check_all("tests/cases/staging", |case| {
         if case.status != 0 {

@@ -5,7 +5,7 @@ use crate::{Finished, Project, on_program};
 const ADD: &str = "let add (a : Int) (b : Int) : Int = a + b\nprint (add 1 2)";
 const REWRAP: &str = include_str!("../../benches/programs/rewrap.lrt");
 /// With no type for `n`, the quote does not know what it lifts.
-const NEEDS_ITS_TYPE: &str = "let say (n : Int) = ``n''\nlet one : Int = 1\n``let a = ~(say one) in a''";
+const NEEDS_ITS_TYPE: &str = "let say (n : Int) = n\nlet one : Int = 1\n``say ~(lift one)''";
 
 #[track_caller]
 fn assert_reports(done: &Finished, status: i32, phrases: &[&str]) {
@@ -49,6 +49,16 @@ fn a_small_lattice_is_run_whole_and_plotted() {
 }
 
 #[test]
+fn a_lattice_says_which_tier_it_timed() {
+    let always = if lariat_vm::Native::IS_SUPPORTED { "the native tier" } else { "the interpreter" };
+    let choices = [("always", always), ("off", "the interpreter"), ("always --casts naive", "the interpreter")];
+    for (options, tier) in choices {
+        let done = on_program(&format!("lattice --native {options} main.lrt"), ADD);
+        assert_reports(&done, 0, &[&format!("timed on: {tier}\n"), "same output: 8 of 8"]);
+    }
+}
+
+#[test]
 fn a_program_with_no_annotations_is_its_own_lattice() {
     let done = on_program("lattice main.lrt", "(fun x. x) 1");
     assert_reports(&done, 0, &["0 annotations, 1 configuration ", "median slowdown: 1.00×"]);
@@ -58,7 +68,7 @@ fn a_program_with_no_annotations_is_its_own_lattice() {
 #[test]
 fn configurations_that_do_not_type_check_are_named() {
     let done = on_program("lattice main.lrt", NEEDS_ITS_TYPE);
-    let named = ["loosening main.lrt:1:14\n    does not type check at main.lrt:1", "loosening main.lrt:1:14, 2:11\n"];
+    let named = ["loosening main.lrt:1:14\n    does not type check at main.lrt:3", "loosening main.lrt:1:14, 2:11\n"];
     assert_reports(&done, 0, &named);
     assert_reports(&done, 0, &["same output: 2 of 4", "mismatches: 2", "all of them loosen main.lrt:1:14\n"]);
 }
@@ -94,7 +104,7 @@ fn every_configuration_gets_the_arguments_the_input_and_its_imports() {
     ]);
     let done = project.lariat("lattice app/main.lrt 1").input("2\n").finish();
     assert_reports(&done, 0, &["2 annotations", "same output: 4 of 4"]);
-    project.write("app/lib/twice.lrt", "let twice (n : Int) = ``let m = n in m + m''");
+    project.write("app/main.lrt", "import \"lib/twice.lrt\"\nlet n : Int = parse_int (arg 0)\n``twice ~(lift n)''");
     let done = project.lariat("lattice app/main.lrt 1").input("2\n").finish();
     assert_reports(&done, 0, &["same output: 2 of 4", "all of them loosen app/lib/twice.lrt:1:16\n"]);
 }
