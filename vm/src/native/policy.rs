@@ -1,6 +1,6 @@
 //! When a region is compiled and thrown away.
 //!
-//! The interpreter runs an instruction in about a nanosecond, and Cranelift compiles one in about forty thousand. So a
+//! The interpreter runs an instruction in about a nanosecond, and Cranelift compiles one in about thirty thousand. So a
 //! region waits until it has taken about as long as compiling it would, and all compiling is held to a share of the run.
 
 use std::rc::Rc;
@@ -77,7 +77,7 @@ pub(super) fn counts_calls(mode: Native, routine: &Routine) -> bool {
 /// A guess at the time to compile this many instructions. Allocating registers is more than linear.
 fn cost(instructions: usize) -> Duration {
     let count = instructions as u64;
-    Duration::from_nanos(500_000 + 40_000 * count + 2 * count * count)
+    Duration::from_nanos(500_000 + 30_000 * count + 2 * count * count)
 }
 
 /// The passages after which a region has cost the interpreter about what compiling it would.
