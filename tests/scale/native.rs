@@ -62,7 +62,9 @@ fn each_operator_overflows_in_the_same_round() {
 #[test]
 fn division_keeps_its_signs_and_its_fault() {
     let source = "let total = ref 0
-for a = -9 to 9 do for b = 1 to 5 do total := (!total * 3 + a / b + a % b + a / (0 - b) + a % 4 + a / 4) % 99991 done done
+for a = -9 to 9 do for b = 1 to 5 do
+  total := (!total * 3 + a / b + a % b + a / (0 - b) + a % 4 + a / 4) % 99991
+done done
 print !total
 for b = -6 to 6 do total := !total + 100 / b done";
     assert_alike(source, "by zero");
@@ -87,7 +89,11 @@ fn an_index_is_checked_at_both_ends() {
 fn floats_keep_every_bit_in_boxes_and_out() {
     let source = "let a = array 2 1.0
 let rec shrink x n = if n = 0 then x else shrink (x * 1e-9) (n - 1)
-for i = 1 to 40 do a.(0) <- a.(0) * 1e9; a.(1) <- a.(1) / -1e9; print (a, shrink 1.0 i, sqrt a.(1) < 1.0, sin a.(1)) done
+for i = 1 to 40 do
+  a.(0) <- a.(0) * 1e9;
+  a.(1) <- a.(1) / -1e9;
+  print (a, shrink 1.0 i, sqrt a.(1) < 1.0, sin a.(1))
+done
 let nan = 0.0 / 0.0
 let count = ref 0
 for i = 1 to 9 do if not (nan < float i) && not (nan >= 1.0) && nan <> nan then count := !count + 1 done
@@ -106,7 +112,8 @@ for i = 0 to length items - 1 do print (twice items.(i) 5) done"#;
 
 #[test]
 fn a_test_that_is_moved_before_a_loop_blames_nothing() {
-    let source = "let rec f a n uses = let total = ref 0 in for i = 1 to 9 do if uses then total := !total + a.(0) * n done; !total
+    let source = "let rec f a n uses =
+  let total = ref 0 in for i = 1 to 9 do if uses then total := !total + a.(0) * n done; !total
 for _ = 1 to 5 do print (f [|2|] 3 true) done
 (f () () false, f [|1|] 100000000000 true, f 1.5 0 false, f [|1|] () true)";
     assert_alike(source, "54\n54\n54\n54\n54\n");
@@ -118,7 +125,8 @@ fn every_form_of_callee_is_called_alike() {
 let curried (a : Int) = print a; fun (b : Int). a * b
 let steps : Array (Int -> Int -> Int) =
   [|add 1, fun a b. a - b, curried, fun (a : Int) (b : Int). b, (add 2 : ?), fun a. (print 0; fun b. b), fun a b. 1.5|]
-let rec apply (f : Int -> Int -> Int) (n : Int) : Int = if n = 0 then f 2 3 else (let g = f n in g 1 + f n n + apply f (n - 1))
+let rec apply (f : Int -> Int -> Int) (n : Int) : Int =
+  if n = 0 then f 2 3 else (let g = f n in g 1 + f n n + apply f (n - 1))
 for i = 0 to 6 do print (apply steps.(i) 6) done";
     assert_alike(source, "87\n14\n");
 }
@@ -126,7 +134,8 @@ for i = 0 to 6 do print (apply steps.(i) 6) done";
 #[test]
 fn proxies_cast_what_passes_through_them() {
     let source = r#"let rows : Array (Array (Int * Float)) = array 3 (array 3 (1, 2.0))
-let rec touch table x = for i = 0 to 2 do for j = 0 to 2 do let (a, b) = table.(i).(j) in table.(i).(j) <- (a + 1, x) done done
+let rec touch table x =
+  for i = 0 to 2 do for j = 0 to 2 do let (a, b) = table.(i).(j) in table.(i).(j) <- (a + 1, x) done done
 for _ = 1 to 4 do touch rows 0.5 done
 print rows.(0)
 touch rows "text""#;
@@ -202,6 +211,9 @@ fn limits_hold_inside_machine_code() {
         "while true do () done",
         "let n = ref 0\nfor i = 1 to 4000000000000000000 do n := i done",
         "let rec spin (n : Int) : Int = spin n\nspin 0",
+        "let a = [|true, false|]
+let rec turn (i : Int) (j : Int) : Int = if a.(i) then turn (i + 1) 0 else (a.(j); turn 0 (j + 1))
+turn 0 0",
         "let rec ping (f : ?) : ? = f f\nping ping",
     ];
     for source in endless {

@@ -66,7 +66,8 @@ fn statement() -> BoxedStrategy<String> {
         2 => (index(int()), int()).prop_map(|(index, value)| format!("a.({index}) <- {value}")),
         1 => float().prop_map(|value| format!("u := {value}")),
         1 => float().prop_map(|value| format!("b.(i % 4) <- {value}")),
-        1 => (int(), int()).prop_map(|(p, q)| format!("(let (p, q) = (if i < j then ({p}, 1) else !c) in c := (q, {q}); y := p)")),
+        1 => (int(), int())
+            .prop_map(|(p, q)| format!("(let (p, q) = (if i < j then ({p}, 1) else !c) in c := (q, {q}); y := p)")),
     ];
     let nest = |inner: BoxedStrategy<String>| {
         let test = prop_oneof![
@@ -76,7 +77,8 @@ fn statement() -> BoxedStrategy<String> {
         prop_oneof![
             3 => (inner.clone(), inner.clone()).prop_map(|(a, b)| format!("({a}; {b})")),
             2 => (test, inner.clone(), inner.clone()).prop_map(|(test, a, b)| format!("(if {test} then {a} else {b})")),
-            1 => (select(&["0", "i"][..]), inner.clone()).prop_map(|(from, a)| format!("(for j = {from} to 5 do {a} done)")),
+            1 => (select(&["0", "i"][..]), inner.clone())
+                .prop_map(|(from, a)| format!("(for j = {from} to 5 do {a} done)")),
             1 => inner.prop_map(|a| format!("(let k = ref 0 in while !k < 4 do let j = !k in {a}; k := j + 1 done)")),
         ]
     };

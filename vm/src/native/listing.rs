@@ -243,7 +243,7 @@ impl Scribe {
         if instructions == 0 {
             return None;
         }
-        // The first function sets a variable where it binds it, which is outside all loops. A cell is set elsewhere too.
+        // The first function sets a variable where it binds it, outside all loops. A cell is set elsewhere too.
         let mut writes = vec![0_u8; statics.len()];
         for (index, function) in unit.functions.iter().enumerate() {
             for instruction in &function.code {

@@ -1,7 +1,7 @@
 //! When a region is compiled and thrown away.
 //!
 //! The interpreter runs an instruction in about a nanosecond, and Cranelift compiles one in about thirty thousand. So a
-//! region waits until it has taken about as long as compiling it would, and all compiling is held to a share of the run.
+//! region waits until it has taken about as long as compiling it would, and compiling gets only a share of the run.
 
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -11,6 +11,7 @@ use super::gate::{Door, Gate, GateRef};
 use super::listing::{Listing, Routine};
 use super::outline::Loop;
 use super::recipe::{self, Departure, Reason};
+use super::thrift::Timing;
 use super::translate::{self, Caution};
 use super::{feedback, runtime};
 use crate::Native;
@@ -165,10 +166,11 @@ pub(crate) fn pass(machine: &mut Machine, gate: GateRef) -> Trapped<Flow> {
         machine.registers.leave(result);
         return Ok(Flow::Jump);
     }
-    let time = start.map(|start| start.elapsed());
+    let run = start.map(|start| (start, Instant::now()));
     let departure = recipe::rebuild(machine)?;
+    let timing = run.map(|(start, end)| Timing { run: end - start, rebuild: end.elapsed() });
     let rest =
-        (machine.native.mode == Native::Auto).then(|| thrift.note_handover(departure.outer_frames, time)).flatten();
+        (machine.native.mode == Native::Auto).then(|| thrift.note_handover(departure.outer_frames, timing)).flatten();
     gate.thrift.set(thrift);
     rest.inspect(|&rest| gate.wait(rest));
     review(machine, departure, rest);

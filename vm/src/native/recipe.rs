@@ -1,6 +1,6 @@
 //! How native frames become the interpreter's.
 //!
-//! Each way out of machine code has a recipe, which is made as it is compiled. A frame that leaves saves only the values
+//! Each way out of machine code has a recipe, made as it is compiled. A frame that leaves saves only the values
 //! that it holds in registers, names its recipe, and returns `STOP`, upon which its caller does the same. Then the
 //! recipes are followed from the outermost in.
 

@@ -1,6 +1,6 @@
 //! Entering machine code, and the routines that it calls.
 //!
-//! Machine code is trusted as the interpreter is: it is made from well-typed bytecode, and does what that says. While it
+//! Machine code is trusted as the interpreter is: it comes from well-typed bytecode, and does what it says. While it
 //! runs nothing is collected, so every image, and with it every recipe and task, stays where it is.
 #![allow(unsafe_code)]
 
@@ -152,9 +152,13 @@ pub(super) fn set_code(entry: Address, code: usize) {
 pub(super) unsafe extern "C" fn save(board: &Board, recipe: &Recipe, home: *const Word) -> i64 {
     let mut saved = board.saved.borrow_mut();
     saved.recipes.push(recipe);
-    saved.words.extend(board.scratch.as_array_of_cells()[..recipe.words].iter().map(Cell::get));
-    // SAFETY: within the home, by the contract. The read is volatile since machine code may not have set every slot.
-    saved.words.extend((0..recipe.home_words).map(|slot| unsafe { home.add(slot).read_volatile() }));
+    for word in &board.scratch.as_array_of_cells()[..recipe.words] {
+        saved.words.push(word.get());
+    }
+    for slot in 0..recipe.home_words {
+        // SAFETY: within the home, by the contract. It is volatile since machine code may not have set every slot.
+        saved.words.push(unsafe { home.add(slot).read_volatile() });
+    }
     STOP
 }
 

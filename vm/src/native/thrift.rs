@@ -7,12 +7,19 @@ use std::time::Duration;
 const SAMPLE_EVERY: usize = 64;
 /// A region rests once brief runs of this weight have come in a row.
 const MOST_BRIEF: usize = 8;
-/// A run is brief if it takes less than its handover does.
-const HANDOVER: Duration = Duration::from_nanos(90);
-const EACH_FRAME: Duration = Duration::from_nanos(25);
+/// A run is brief if it takes less than this many times as long as rebuilding its frames. Saving them is part of the
+/// run, and costs about as much again, so little is left for what machine code does faster.
+const BRIEF: u32 = 3;
 /// The passages of the first rest. Each further one is twice as long, up to a limit.
 const FIRST_REST: usize = 4096;
 const MOST_DOUBLINGS: u32 = 12;
+
+/// How long machine code ran, and how long its frames then took to rebuild.
+#[derive(Clone, Copy)]
+pub(super) struct Timing {
+    pub run: Duration,
+    pub rebuild: Duration,
+}
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Thrift {
@@ -32,11 +39,11 @@ impl Thrift {
     }
 
     /// Notes a run that left this many frames. Gives the passages for which the region should rest, if it should.
-    pub fn note_handover(&mut self, frames: usize, time: Option<Duration>) -> Option<u32> {
+    pub fn note_handover(&mut self, frames: usize, timing: Option<Timing>) -> Option<u32> {
         let weight = 1 + frames / 4;
-        match time {
+        match timing {
             None => self.untimed += weight,
-            Some(time) if time < HANDOVER + EACH_FRAME * frames as u32 => {
+            Some(Timing { run, rebuild }) if run < BRIEF * rebuild => {
                 (self.untimed, self.brief) = (0, self.brief + weight)
             }
             Some(_) => self.note_gain(),
@@ -55,7 +62,9 @@ mod tests {
 
     fn rests(frames: usize, nanoseconds: u64) -> Vec<u32> {
         let mut thrift = Thrift::default();
-        let run = |_| thrift.note_handover(frames, thrift.wants_timing().then_some(Duration::from_nanos(nanoseconds)));
+        let timing =
+            Timing { run: Duration::from_nanos(nanoseconds), rebuild: Duration::from_nanos(40 + 10 * frames as u64) };
+        let run = |_| thrift.note_handover(frames, thrift.wants_timing().then_some(timing));
         (0..2000).filter_map(run).take(2).collect()
     }
 

@@ -415,7 +415,8 @@ mod tests {
             use Operator::*;
             for operator in [Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual] {
                 if crate::arithmetic::compare(operator, a, b) {
-                    prop_assert!(satisfying(first, conditions(operator).0, second).is_some_and(|range| range.contains(a)));
+                    let kept = satisfying(first, conditions(operator).0, second);
+                    prop_assert!(kept.is_some_and(|range| range.contains(a)));
                 }
             }
         }

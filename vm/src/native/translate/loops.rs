@@ -1,5 +1,7 @@
 //! Loops: which slots change from one round to the next, and which tests are made once, before the first.
 
+use std::cell::Cell;
+
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{Block, Value};
 use hashbrown::HashMap;
@@ -8,7 +10,7 @@ use super::expect::{self, Want};
 use super::facts::{Fact, Range};
 use super::memory;
 use super::rows::{self, MOST_ROWS, Row, Source};
-use super::values::Held;
+use super::values::{Held, Values};
 use super::walk::{Extent, Frame, Walk};
 use crate::bytecode::{FunctionId, Instruction, Operand, Slot, StaticId};
 use crate::native::outline::{Loop, named_reads};
@@ -105,6 +107,8 @@ pub(super) struct OpenLoop {
     captures: Vec<(usize, Held)>,
     /// `None` for one whose table or index has turned out to change.
     pub rows: Vec<Option<Row>>,
+    /// The slot that shows it to end soon.
+    witness: Cell<Option<usize>>,
 }
 
 impl OpenLoop {
@@ -160,22 +164,37 @@ impl OpenLoop {
         held.filter(|&held| is_in_register(held))
     }
 
-    /// Whether this round is one of few, or of no more than an array has elements. If it is light too, the loop ends
-    /// about as soon as one built-in on that array would, and so need not test the signal.
-    fn ends_soon(&self, walk: &Walk<'_>) -> bool {
-        let values = &walk.values;
-        let is_index = |value: Value| values.find(value, |fact| matches!(fact, Fact::Below(_)).then_some(())).is_some();
-        self.carried.iter().any(|&(slot, how)| {
-            let (Held::Word(before), Held::Word(after)) = (self.slots[slot], values.path.slots[slot]) else { return false };
-            let has_sum = |holds: &dyn Fn(Value, Value) -> bool| {
-                let sum = |fact: Fact| matches!(fact, Fact::Result { operator: Operator::Add, right, result } if holds(right, result));
-                values.find(before, |fact| sum(fact).then_some(())).is_some()
-            };
-            let counts = if let Carried::Counter(range) = how { Some(range.bounds()).filter(|_| after != before) } else { None };
-            let grows = counts.is_some() || has_sum(&|step, sum| sum == after && values.range(step).is_some_and(|it| it.least > 0));
-            let is_bounded = is_index(before) || has_sum(&|offset, sum| values.ir.constant(offset).is_some() && is_index(sum));
-            grows && (is_bounded || counts.is_some_and(|(least, most)| most - least <= 2 * FEW_ROUNDS))
-        })
+    /// Whether the path to here may go round again without testing the signal. The loop must then end about as soon as
+    /// one built-in on an array would: it does nothing costly, and one slot moves towards a bound in all such rounds.
+    fn ends_soon(&self, values: &Values) -> bool {
+        let is_witness = |&(slot, how): &(usize, Carried)| match (self.slots[slot], values.path.slots[slot]) {
+            _ if self.witness.get().is_some_and(|witness| witness != slot) => false,
+            (Held::Word(before), Held::Word(after)) => nears_a_bound(values, how, before, after),
+            _ => false,
+        };
+        let is_light = values.path.light_since == Some(self.block);
+        let witness = self.carried.iter().copied().find(is_witness).filter(|_| is_light);
+        witness.inspect(|&(slot, _)| self.witness.set(Some(slot))).is_some()
+    }
+}
+
+/// Whether a slot grows, and is either a counter of few rounds or an index of an array.
+fn nears_a_bound(values: &Values, how: Carried, before: Value, after: Value) -> bool {
+    let is_index = |value: Value| values.find(value, |fact| matches!(fact, Fact::Below(_)).then_some(())).is_some();
+    let has_sum = |holds: &dyn Fn(Value, Value) -> bool| {
+        let sum = |fact: Fact| match fact {
+            Fact::Result { operator: Operator::Add, right, result } => holds(right, result).then_some(()),
+            _ => None,
+        };
+        values.find(before, sum).is_some()
+    };
+    let is_within_array = is_index(before) || has_sum(&|step, sum| values.ir.constant(step).is_some() && is_index(sum));
+    match how {
+        Carried::Counter(range) => {
+            let (least, most) = range.bounds();
+            after != before && (is_within_array || most - least <= 2 * FEW_ROUNDS)
+        }
+        _ => is_within_array && has_sum(&|step, sum| sum == after && values.range(step).is_some_and(|it| it.least > 0)),
     }
 }
 
@@ -245,6 +264,7 @@ pub(super) fn open(walk: &mut Walk<'_>, span: Option<(Loop, usize)>) {
         slots: Vec::new(),
         carried: Vec::new(),
         rows: Vec::new(),
+        witness: Cell::new(None),
         captures: captures.map(|&index| (index, walk.values.field(closure, index))).collect(),
     };
     let is_in_register = |&slot: &usize| slot < height && is_in_register(walk.values.path.slots[slot]);
@@ -380,7 +400,7 @@ pub(super) fn repeat(walk: &mut Walk<'_>, index: usize) {
         }
         walk.mark(open.start());
         let arguments = carry(walk, open);
-        if walk.values.path.has_polled || (walk.values.path.light_since == Some(open.block) && open.ends_soon(walk)) {
+        if walk.values.path.has_polled || open.ends_soon(&walk.values) {
             walk.values.ir.jump(open.block, &arguments);
         } else {
             let (is_down, exit) = (walk.is_signal_down(), walk.exit(Reason::Signal));
