@@ -4,8 +4,10 @@ use crate::{Finished, Project, on_program};
 
 const ADD: &str = "let add (a : Int) (b : Int) : Int = a + b\nprint (add 1 2)";
 const REWRAP: &str = include_str!("../../benches/programs/rewrap.lrt");
-/// With no type for `n`, the quote does not know what it lifts.
-const NEEDS_ITS_TYPE: &str = "let say (n : Int) = n\nlet one : Int = 1\n``say ~(lift one)''";
+/// With its first annotation loosened, it piles up proxies under `CRAMPED`, and they do not fit.
+const NEEDS_ITS_TYPE: &str = "let pass (r : Ref Int) = r\nlet one : Int = 1\nlet cell = ref (ref 1)\n\
+     for _ = 1 to 30000 do cell := pass !cell done";
+const CRAMPED: &str = "--casts naive --max-heap 16K";
 
 #[track_caller]
 fn assert_reports(done: &Finished, status: i32, phrases: &[&str]) {
@@ -66,18 +68,18 @@ fn a_program_with_no_annotations_is_its_own_lattice() {
 }
 
 #[test]
-fn configurations_that_do_not_type_check_are_named() {
-    let done = on_program("lattice main.lrt", NEEDS_ITS_TYPE);
-    let named = ["loosening main.lrt:1:14\n    does not type check at main.lrt:3", "loosening main.lrt:1:14, 2:11\n"];
+fn configurations_that_fail_are_named() {
+    let done = on_program(&format!("lattice {CRAMPED} main.lrt"), NEEDS_ITS_TYPE);
+    let named = ["loosening main.lrt:1:15\n", "heap limit reached", "loosening main.lrt:1:15, 2:11\n"];
     assert_reports(&done, 0, &named);
-    assert_reports(&done, 0, &["same output: 2 of 4", "mismatches: 2", "all of them loosen main.lrt:1:14\n"]);
+    assert_reports(&done, 0, &["same output: 2 of 4", "mismatches: 2", "all of them loosen main.lrt:1:15\n"]);
 }
 
 #[test]
 fn the_seed_decides_which_configurations_run() {
     let program = "let unused (a : Int) (b : Int) (c : Int) (d : Int) (e : Int) = 0\n".to_owned() + NEEDS_ITS_TYPE;
     let mismatches = |seed: u32| {
-        let done = on_program(&format!("lattice --samples 10 --seed {seed} main.lrt"), &program);
+        let done = on_program(&format!("lattice {CRAMPED} --samples 10 --seed {seed} main.lrt"), &program);
         assert_reports(&done, 0, &["10 configurations (sampled from 2^7"]);
         done.stdout.split_once("do not print the same").unwrap().1.to_owned()
     };
@@ -104,9 +106,9 @@ fn every_configuration_gets_the_arguments_the_input_and_its_imports() {
     ]);
     let done = project.lariat("lattice app/main.lrt 1").input("2\n").finish();
     assert_reports(&done, 0, &["2 annotations", "same output: 4 of 4"]);
-    project.write("app/main.lrt", "import \"lib/twice.lrt\"\nlet n : Int = parse_int (arg 0)\n``twice ~(lift n)''");
-    let done = project.lariat("lattice app/main.lrt 1").input("2\n").finish();
-    assert_reports(&done, 0, &["same output: 2 of 4", "all of them loosen app/lib/twice.lrt:1:16\n"]);
+    project.write("app/lib/twice.lrt", &format!("{NEEDS_ITS_TYPE}\nlet twice n = 2 * n"));
+    let done = project.lariat(&format!("lattice {CRAMPED} app/main.lrt 1")).input("2\n").finish();
+    assert_reports(&done, 0, &["same output: 4 of 8", "all of them loosen app/lib/twice.lrt:1:15\n"]);
 }
 
 #[test]
