@@ -47,6 +47,9 @@ snapshots! {
     blame_through_a_proxy("run"): "let double (n : Int) = 2 * n\nlet loose : ? = double\nprint (loose true)";
     blame_on_the_type_of_code("run"): "let negate c = ``not ~c''\nprint (negate ``1 + 2'')";
     blame_on_operands("run"): "let add a b = a + b\nprint (add 1 2.5)";
+    blame_on_another_constraint("run"): "let p : ? = /\\a. eps <: a => 1\n(p : forall a. a <: eps => Int)[eps] @";
+    blame_on_a_namesake("run"): "type T = A\nlet old : ? = A\ntype T = A\n(old : T)";
+    blame_in_s_expressions("run --syntax lar"): "((λ (f) (f 1)) \"a\")";
     blame_on_a_constraint("run"): "``fun (x : Int) a. ~(\n  let f : ? = /\\b. a <: b => ``x''b in\n  \
                                    (f[eps] @ : ``Int''a))''eps";
 
