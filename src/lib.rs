@@ -41,6 +41,8 @@ mod function;
 mod input;
 mod instance;
 mod interrupt;
+#[cfg(feature = "cli")]
+mod lsp;
 mod machine;
 mod native;
 mod program;

@@ -63,7 +63,7 @@ impl Page {
 type Verdicts = Vec<(usize, Result<(), String>)>;
 
 fn check_pages(check: impl Fn(&Page) -> Verdicts) {
-    let paths = [".", "docs"].into_iter().flat_map(|directory| fs::read_dir(directory).unwrap());
+    let paths = [".", "docs", "docs/editors"].into_iter().flat_map(|directory| fs::read_dir(directory).unwrap());
     let paths = paths.map(|entry| entry.unwrap().path()).filter(|path| path.extension().is_some_and(|it| it == "md"));
     let (mut checked, mut problems) = (0, Vec::new());
     for page in paths.map(Page::read) {

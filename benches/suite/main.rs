@@ -2,6 +2,7 @@
 
 mod ancestry;
 mod composition;
+mod editor;
 mod programs;
 
 use std::time::Duration;
@@ -19,6 +20,6 @@ criterion_group! {
     name = suite;
     config = brief();
     targets = programs::kernels, programs::generation, programs::collection, programs::compile_time,
-        composition::composition, ancestry::ancestry
+        composition::composition, ancestry::ancestry, editor::editor
 }
 criterion_main!(suite);

@@ -6,6 +6,7 @@ pub mod backend;
 pub mod cc;
 mod check;
 pub mod diagnostic;
+pub mod editor;
 pub mod export;
 pub mod foreign;
 pub mod front;

@@ -154,7 +154,7 @@ fn input_and_arguments_must_be_text() {
     done.fails(2, "line 2 is not UTF-8");
     assert_eq!(done.stdout, "fine\n");
 
-    project.lariat("run main.lrt").input(*b"\xff\xfe1\0\n\0").finish().fails(2, "UTF-16");
+    project.lariat("run main.lrt").input(*b"\xff\xfea\0\n\0b\0").finish().prints("a\nb\n");
 
     let mut invocation = project.lariat("run main.lrt");
     invocation.command.arg(OsStr::from_bytes(b"caf\xe9"));

@@ -9,7 +9,7 @@ use super::{Checker, Predefined, Stage};
 use crate::cc::Variable;
 use crate::symbols::{ConstructorId, Name, Symbols, VariantId};
 use crate::syntax::{ExprId, Identifier, Notation, TypeBody, TypeDeclaration};
-use crate::types::TypeId;
+use crate::types::{Type, TypeId};
 
 /// To find what could be written at a place, the text is checked with a name there that has this in it.
 pub(crate) const CURSOR_MARK: &str = "_the_cursor_";
@@ -146,8 +146,16 @@ impl Scope<'_> {
                 None if self.notation == Notation::Lrt => self.predefined.get(name).map(|_| Referent::Predefined(name)),
                 None => None,
             },
-            Usage::Constructor => environment.constructors.get(name).map(Referent::Constructor),
-            Usage::Type => environment.types.get(name).map(|ty| Referent::Type(name, ty)),
+            Usage::Constructor => environment
+                .constructors
+                .get(name)
+                .or_else(|| self.predefined.constructor(name))
+                .map(Referent::Constructor),
+            Usage::Type => {
+                let predefined =
+                    || self.predefined.named_type(name).and(Some(NamedType::Declared(self.type_of_types()?)));
+                environment.types.get(name).or_else(predefined).map(|ty| Referent::Type(name, ty))
+            }
             Usage::Classifier => environment
                 .classifiers
                 .get(name)
@@ -156,15 +164,28 @@ impl Scope<'_> {
         }
     }
 
+    fn type_of_types(self) -> Option<VariantId> {
+        if let Type::Variant(variant) = *self.symbols.types.get(self.predefined.type_of_types) {
+            Some(variant)
+        } else {
+            None
+        }
+    }
+
     fn choices(self, usage: Usage) -> (Slot, Vec<(Name, Referent)>) {
         let environment = self.environment;
         let resolved = |usage: Usage| move |name: Name| Some((name, self.resolve(name, usage)?));
+        let predefined = self.type_of_types().filter(|_| self.notation == Notation::Lrt);
+        let predefined = predefined.map(|variant| &self.symbols.variants[variant.index()]);
         let terms = |stage: Stage| {
             let variables = environment.variables(self.notation, stage);
             let suits_stage =
                 |&name: &Name| stage == Stage::Code || !matches!(variables.get(name), Some(StagedVariable::Code(_)));
             let values = variables.names().chain(self.predefined.names()).filter(suits_stage);
-            let constructors = environment.constructors.names().filter_map(resolved(Usage::Constructor));
+            let constructors = predefined.into_iter().flat_map(|variant| &variant.constructors);
+            let constructors = constructors.map(|constructor| self.symbols.constructors[constructor.index()].name);
+            let constructors =
+                environment.constructors.names().chain(constructors).filter_map(resolved(Usage::Constructor));
             values.filter_map(resolved(Usage::Variable(stage))).chain(constructors).collect()
         };
         let fields = |record: VariantId| {
@@ -174,7 +195,10 @@ impl Scope<'_> {
             Usage::Variable(stage) => (Slot::Term, terms(stage)),
             // A capital may also start the name of a module.
             Usage::Constructor => (Slot::Term, terms(Stage::Meta)),
-            Usage::Type => (Slot::Type, environment.types.names().filter_map(resolved(usage)).collect()),
+            Usage::Type => {
+                let names = environment.types.names().chain(predefined.map(|variant| variant.name));
+                (Slot::Type, names.filter_map(resolved(usage)).collect())
+            }
             Usage::Classifier => {
                 (Slot::Classifier, environment.classifiers.names().filter_map(resolved(usage)).collect())
             }

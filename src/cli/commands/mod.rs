@@ -5,6 +5,7 @@ mod completions;
 mod dump;
 mod generate;
 mod lattice;
+mod lsp;
 mod profile;
 mod repl;
 mod run;
@@ -28,6 +29,7 @@ pub(crate) enum Command {
     Lattice(lattice::Lattice),
     Profile(profile::Profile),
     Study(study::Study),
+    Lsp(lsp::Lsp),
     Completions(completions::Completions),
 }
 
@@ -43,6 +45,7 @@ impl Command {
             Command::Lattice(command) => command.execute(reporter),
             Command::Profile(command) => command.execute(reporter),
             Command::Study(command) => command.execute(reporter),
+            Command::Lsp(command) => command.execute(reporter),
             Command::Completions(command) => command.execute(reporter),
         }
     }

@@ -8,6 +8,7 @@ use super::{QuoteChecker, Shaped};
 use crate::cc::{FieldValue, List, Term};
 use crate::check::cast::Demand;
 use crate::check::explain::Use;
+use crate::check::recorder::Usage;
 use crate::check::records;
 use crate::check::spine::Spine;
 use crate::symbols::{ConstructorId, Name, VariantId};
@@ -109,7 +110,10 @@ impl QuoteChecker<'_, '_> {
                 let record = self.checker.program.symbols.record(ty).ok_or(ty)?;
                 Ok(records::field_of(self.checker, record, name).map_or(TypeId::ERROR, |field| field.ty).into())
             }
-            Shape::Open(_) => self.shapes.field(record, name.name).ok_or_else(|| self.for_message(record)),
+            Shape::Open(_) => {
+                self.checker.note_name(name, Usage::Field(None));
+                self.shapes.field(record, name.name).ok_or_else(|| self.for_message(record))
+            }
         }
     }
 }
