@@ -91,11 +91,36 @@ fn ask_for_small(walk: &mut Walk<'_>, operator: Operator, operands: [Value; 2]) 
     }
 }
 
+/// The tagged numbers that can be multiplied by a factor of 2 or more.
+fn multiplicands(factor: i64) -> Range {
+    Range { least: Range::ANY.least / factor / 2 * 2, most: Range::ANY.most / factor / 2 * 2 }
+}
+
+/// Checks an operand in place of its product, which is then free to be a shift or an addition.
+fn limit_for_factor(walk: &mut Walk<'_>, value: Value, factor: i64) {
+    let (range, allowed) = (int(walk, Held::Word(value)).1, multiplicands(factor));
+    if range.is_within(allowed) {
+        return;
+    }
+    let ir = &mut walk.values.ir;
+    let fits = if range.least >= allowed.least {
+        ir.compare(IntCC::SignedLessThanOrEqual, value, allowed.most)
+    } else {
+        let distance = ir.ins().iadd_imm_s(value, -allowed.least);
+        ir.compare(IntCC::UnsignedLessThanOrEqual, distance, allowed.most - allowed.least)
+    };
+    walk.require(fits, Reason::Declined);
+    walk.values.narrow(value, allowed);
+}
+
 fn checked(walk: &mut Walk<'_>, operator: Operator, left: Value, right: Value) -> (Value, Range) {
     let ranges = |walk: &mut Walk<'_>| (int(walk, Held::Word(left)).1, int(walk, Held::Word(right)).1);
     let (first, second) = ranges(walk);
     if !range_of(operator, first, second).1 {
         ask_for_small(walk, operator, [left, right]);
+    }
+    if let (Operator::Multiply, Some(factor @ 4..)) = (operator, walk.values.ir.constant(right)) {
+        limit_for_factor(walk, left, factor / 2);
     }
     let (first, second) = ranges(walk);
     let ((range, is_safe), ir) = (range_of(operator, first, second), &mut walk.values.ir);
@@ -408,6 +433,13 @@ mod tests {
                     None => prop_assert!(!is_safe),
                 }
             }
+        }
+
+        #[test]
+        fn the_multiplicands_are_all_that_do_not_overflow(factor in prop_oneof![2..99_i64, 2..=crate::INT_MAX]) {
+            let Range { least, most } = multiplicands(factor);
+            let fits = |word: i64| word.checked_mul(factor).is_some();
+            prop_assert!(fits(least) && fits(most) && !fits(least - 2) && !fits(most + 2));
         }
 
         #[test]

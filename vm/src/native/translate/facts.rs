@@ -12,7 +12,7 @@ use crate::primitive::Operator;
 const MOST_FACTS: usize = 96;
 
 /// Bounds on an `Int`, as a tagged word.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Range {
     pub least: i64,
     pub most: i64,

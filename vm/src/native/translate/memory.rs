@@ -250,7 +250,8 @@ fn greatest_index_ahead(walk: &Walk<'_>) -> Option<i64> {
 pub(super) fn element(walk: &mut Walk<'_>, array: Value, index: Value, reason: Reason) -> (Value, usize) {
     let length = expect::length(walk, array);
     let ((_, range), (_, lengths)) = (int(walk, Held::Word(index)), int(walk, Held::Word(length)));
-    if !(range.least >= 0 && range.most < lengths.least) && !walk.values.knows(index, Fact::Below(length)) {
+    let is_sure = range.least >= 0 && range.most < lengths.least;
+    if !is_sure && !walk.values.knows(index, Fact::Below(length)) {
         // A negative index is a huge one here.
         let (index, range) = match greatest_index_ahead(walk) {
             Some(greatest) if reason == Reason::Declined && greatest > range.most && range.least >= 0 => {
