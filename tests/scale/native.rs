@@ -228,6 +228,19 @@ turn 0 0",
     }
 }
 
+#[test]
+fn endless_recursion_ends_in_the_same_frame() {
+    for body in ["1 + deep n", "deep (n + 1) + deep n", "let x = n * 2 in if x < 0 then 0 else x + deep (n + 1)"] {
+        let program = compile(&format!("let rec deep (n : Int) : Int = {body}\ndeep 0"));
+        let ending = |when: Native| {
+            let error = program.runner().native(when).max_heap(1 << 20).run().unwrap_err();
+            assert!(matches!(error.limit(), Some(Limit::Heap { .. })), "{error}");
+            format!("{:?}", error.diagnostics())
+        };
+        assert_eq!(ending(Native::Always), ending(Native::Off), "{body}");
+    }
+}
+
 /// Each run makes some pages of machine code, and the limit has room for few of them.
 #[test]
 fn machine_code_is_freed_with_its_bytecode() {

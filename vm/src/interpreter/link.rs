@@ -24,6 +24,7 @@
 //! Addresses are not known until the code has stopped growing, so jumps and calls are noted and patched at the end.
 
 use std::cell::Cell;
+use std::ops::Range;
 
 use super::dispatch::{Addressed, Operation, Writer, probe_handler};
 use super::ops::{calls, casts, control, gate};
@@ -33,7 +34,7 @@ use crate::bytecode::{
 use crate::frames::{CastFrame, Gap, GapId, Image, Images, SafePoint, Stack, Stubs};
 use crate::heap::{Header, ObjectKind};
 use crate::machine::Machine;
-use crate::native::Scribe;
+use crate::native::{GateRef, Scribe};
 use crate::value::Word;
 
 /// The most operations between two tests of the native stack. Without the optimiser, each holds a frame until then.
@@ -177,6 +178,8 @@ pub(super) struct Linker<'a> {
     jumps: Vec<(usize, Target)>,
     /// The operations since the native stack was last sure to be tested.
     run: usize,
+    /// The offsets of the latest gates in a row.
+    gates: Range<usize>,
 }
 
 impl<'a> Linker<'a> {
@@ -204,6 +207,7 @@ impl<'a> Linker<'a> {
             targets,
             jumps,
             run: 0,
+            gates: 0..0,
         }
     }
 
@@ -217,7 +221,7 @@ impl<'a> Linker<'a> {
         if let Some(height) = reserved {
             self.emit(calls::Reserve { height: Slot(height as u32) });
         }
-        entry_gate.into_iter().for_each(|gate| self.emit(gate::Gate { gate }));
+        entry_gate.into_iter().for_each(|gate| self.emit_gate(gate));
         let settings = self.machine.settings;
         while let Some(instruction) = self.function.code.get(self.next) {
             self.record_origin();
@@ -242,7 +246,7 @@ impl<'a> Linker<'a> {
                     self.safe_point();
                     if let Some(gate) = scribe.loop_gate(first) {
                         self.bound_run();
-                        self.emit(gate::Gate { gate });
+                        self.emit_gate(gate);
                     }
                 }
                 // The callee returns to the next operation, with its result in `top`.
@@ -291,11 +295,23 @@ impl<'a> Linker<'a> {
 
     /// Puts the operations from here on down to the next instruction's source. One that had no operation leaves no entry.
     fn record_origin(&mut self) {
-        let (offset, origin) = (self.output.writer.len() as u32, self.function.origins[self.next]);
+        let (offset, origin) = (self.offset_before_gates() as u32, self.function.origins[self.next]);
         self.output.origins.pop_if(|(start, _)| *start == offset);
         if self.output.origins.last().is_none_or(|&(_, last)| last != origin) {
             crate::pages::push(&mut self.output.origins, (offset, origin));
         }
+    }
+
+    /// A gate has the origin of what follows it, so that a limit or an interrupt has the same place without it.
+    fn offset_before_gates(&self) -> usize {
+        let offset = self.output.writer.len();
+        if offset == self.gates.end { self.gates.start } else { offset }
+    }
+
+    fn emit_gate(&mut self, gate: GateRef) {
+        let start = self.offset_before_gates();
+        self.emit(gate::Gate { gate });
+        self.gates = start..self.output.writer.len();
     }
 
     /// Lets a collection happen at the next operation, which therefore cannot rely on the registers.

@@ -108,9 +108,15 @@ impl Saved {
     }
 }
 
-/// Whether the native stack has room, and the signal is down.
+/// Whether both stacks have room, and the signal is down.
 #[inline]
-pub(super) fn may_enter(machine: &Machine) -> bool {
+pub(super) fn may_enter(machine: &mut Machine) -> bool {
+    // The interpreter takes the last steps of a recursion that nears the limit, so that it ends in the same frame.
+    let (stack, max_heap) =
+        (machine.registers.frame.slots_above(machine.stack.bottom()) * size_of::<Word>(), machine.settings.max_heap);
+    if stack > max_heap / 64 && stack + machine.heap.used_bytes() > max_heap / 4 * 3 {
+        return false;
+    }
     let local = 0_u8;
     ptr::from_ref(&local).addr() > machine.signal.native_floor().load(Relaxed).saturating_add(1024)
 }
