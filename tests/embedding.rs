@@ -248,3 +248,10 @@ fn exit_ends_the_run_and_not_the_host() {
         assert_eq!((&output[..], &errors[..]), (&b"out"[..], &b"why\n"[..]));
     }
 }
+
+#[test]
+fn the_modules_need_no_imports_and_ignore_registered_names() {
+    let compiler = Compiler::new().imports(false).function("hash", |_: String| 0.5);
+    let text = "import \"std:table\" as T\nlet t = T.make ()\nT.set t 1 (hash \"\")\nT.get t 1 0.0";
+    assert_eq!(compiler.compile("main.lrt", text).unwrap().run().unwrap().value().as_float(), Some(0.5));
+}

@@ -197,7 +197,7 @@ fn compiled_regular_expressions_accept_what_they_describe() {
     };
     check("(a|b)*abb", |word| word.ends_with("abb") && !word.contains('é'));
     check(".*é.", |word| word.chars().rev().nth(1) == Some('é'));
-    check("(..)*", |word| word.chars().count() % 2 == 0);
+    check("(..)*", |word| word.chars().count().is_multiple_of(2));
     check("((a*)*|b?)+", |word| !word.contains('é'));
     check("a+b?|", |word| {
         word.is_empty() || word.starts_with('a') && ["", "b"].contains(&word.trim_start_matches('a'))
@@ -265,7 +265,9 @@ fn the_pipeline_computes_the_features_of_the_sample() {
         (true, 31.0, 19.0, 52.5),
         (false, 8.75, 16.0, 15.0),
     ];
-    assert_features(fs::read("examples/trips.csv").unwrap(), &trips);
+    let sample = fs::read_to_string("examples/trips.csv").unwrap();
+    assert_features(&*sample, &trips);
+    assert_eq!(run(PIPELINE, &["examples/trips.csv"]), success(lariat(&["run", PIPELINE]).input(sample).finish()));
 }
 
 #[test]
@@ -274,6 +276,9 @@ fn the_pipeline_reads_csv_as_people_save_it() {
                1e1,\"two\r\n\r\nlines\",+20,.5, \"Airport, \"\"T2\"\"\" \r\n\
                \" 7. \",,5,-2,Café";
     assert_features(csv, &[(true, 0.5, 20.0, 10.0), (false, -2.0, 5.0, 7.0)]);
+    let from_a_spreadsheet = "\u{feff}Trips;;;\r\n;;;\r\nPickup;KM;Minutes;Fare\r\nDock;3,5;10;1.200,50\r\n;;;\r\n";
+    let utf16: Vec<u8> = from_a_spreadsheet.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_features(utf16, &[(false, 3.5, 10.0, 1200.5)]);
     assert_features("pickup,km,minutes,fare\n", &[]);
 }
 
@@ -281,14 +286,11 @@ fn the_pipeline_reads_csv_as_people_save_it() {
 fn the_pipeline_says_where_its_input_is_bad() {
     let table = |rows: &str| format!("pickup,km,minutes,fare\n\n{rows}\n");
     for (csv, message) in [
-        (table("a,1,2,3\nb,1,2,n/a"), "line 4: expected a number in column fare, but found \"n/a\""),
-        (table("a,,2,3"), "line 3: expected a number in column km, but found \"\""),
-        (table("a,1e,2,3"), "line 3: expected a number in column km, but found \"1e\""),
-        (table("a,1,2"), "line 3: expected 4 fields, but found 3"),
-        (table("\"a,1,2,3\nb,1,2,3"), "line 3: a quoted field is never closed"),
-        (table("\"a\"b,1,2,3"), "line 3: expected a comma after the closing quote"),
-        ("pickup,miles\n".to_owned(), "there is no column km"),
-        (String::new(), "the input is empty"),
+        (table("a,1,2,3\nb,1,2,n/a"), "line 4, column \"fare\": expected a number, but found \"n/a\""),
+        (table("a,1,2"), "line 3: expected 4 fields"),
+        (table("\"a,1,2,3\nb,1,2,3"), "line 3: a quote opens a field, and is never closed"),
+        ("pickup,miles\n".to_owned(), "there is no column \"km\""),
+        (String::new(), "the table is empty"),
     ] {
         let done = lariat(&["run", PIPELINE]).input(csv).finish();
         assert_eq!((done.status, done.stdout.as_str()), (4, ""));

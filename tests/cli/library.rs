@@ -103,7 +103,7 @@ fn nothing_huge_is_made_past_the_heap_limit() {
         "fixed 4611686018427387903 1.0",
         &format!("replace \" \" {wide} {wide}"),
         &format!("join {wide} (array 10000 \"\")"),
-        "split \" \" (pad_left 1000000 \"\")",
+        "split \" \" (pad_left 2000000 \"\")",
         "read_file \"large\"",
     ] {
         let project = Project::new(&[("main.lrt", program), ("large", &" ".repeat(5 << 20))]);

@@ -23,7 +23,7 @@ impl From<Base> for DataType {
 
 /// One call of a built-in function, on an engine's own values. The arguments live for `'a`.
 pub trait Engine<'a> {
-    type Value;
+    type Value: Clone;
     /// Why the call has no result.
     type Stop: From<Cause>;
 

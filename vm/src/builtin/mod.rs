@@ -4,6 +4,7 @@ mod characters;
 mod csv;
 mod engine;
 pub(crate) mod numbers;
+mod pieces;
 mod room;
 mod strings;
 mod table;

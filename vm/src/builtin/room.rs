@@ -2,9 +2,6 @@
 
 use crate::Limit;
 
-/// About what a short string and its place in an array take on the heap.
-const BYTES_PER_PIECE: usize = 40;
-
 /// How many bytes are left under the heap limit.
 #[derive(Clone, Copy, Debug)]
 pub struct Room {
@@ -24,17 +21,5 @@ impl Room {
         let mut text = String::new();
         text.try_reserve_exact(bytes).map_err(|_| Limit::Heap(self.max_heap))?;
         Ok(text)
-    }
-
-    /// The pieces, if there is room for each as a string of its own.
-    pub(super) fn collect<'a>(self, pieces: impl Iterator<Item = &'a str>) -> Result<Vec<&'a str>, Limit> {
-        let (mut all, mut bytes) = (Vec::new(), 0);
-        for piece in pieces {
-            bytes += BYTES_PER_PIECE + piece.len() / 8 * 8;
-            self.check(bytes)?;
-            all.try_reserve(1).map_err(|_| Limit::Heap(self.max_heap))?;
-            all.push(piece);
-        }
-        Ok(all)
     }
 }

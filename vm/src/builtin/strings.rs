@@ -5,6 +5,7 @@ use std::iter;
 
 use memchr::memmem;
 
+use super::pieces::Pieces;
 use super::{Room, Text};
 use crate::{Cause, Fault, Limit};
 
@@ -32,11 +33,8 @@ fn around<'a>(part: &str, text: &'a str) -> impl Iterator<Item = &'a str> {
     ends.scan(0, |start, end| Some(&text[std::mem::replace(start, end + part.len())..end]))
 }
 
-pub fn split<'a>(separator: &str, text: &'a str, room: Room) -> Result<Vec<&'a str>, Cause> {
-    if separator.is_empty() {
-        return Err(Fault::EmptySeparator.into());
-    }
-    Ok(room.collect(around(separator, text))?)
+pub fn split<'a>(separator: &str, text: &'a str) -> Result<Pieces<impl Iterator<Item = &'a str>>, Fault> {
+    if separator.is_empty() { Err(Fault::EmptySeparator) } else { Ok(Pieces::of(text, around(separator, text))) }
 }
 
 fn joined<'a>(separator: &str, parts: impl Iterator<Item = &'a str>, mut out: String) -> String {
@@ -134,7 +132,7 @@ mod tests {
 
         #[test]
         fn pieces_are_found_as_by_the_standard_library(part in "[aé]{1,3}", text in "[aéb]{0,20}") {
-            prop_assert_eq!(split(&part, &text, ROOM).unwrap(), text.split(&part).collect::<Vec<_>>());
+            prop_assert_eq!(around(&part, &text).collect::<Vec<_>>(), text.split(&part).collect::<Vec<_>>());
             prop_assert_eq!(replace(&part, "ab", &text, ROOM).unwrap(), text.replace(&part, "ab"));
         }
     }

@@ -4,6 +4,7 @@
 use super::engine::types::{Array, Bool, Float, Int, Never, String, Unit};
 use super::engine::{DataType, Engine, Gives, Parameter, Typed};
 use super::numbers::checked_bits;
+use super::pieces::Pieces;
 use super::{csv, numbers, strings, world};
 use crate::bytecode::BitOperator::{And, Or, ShiftLeft, ShiftRight, WrappingAdd, WrappingMultiply, Xor};
 use crate::{Cause, Fault, text};
@@ -124,11 +125,11 @@ builtins! {
         /// The character with this code point; an error if there is none.
         Chr "chr" (code: Int) -> String = strings::chr(code);
         /// `split separator s` gives the pieces between separators; an error if `separator` is empty.
-        Split "split" (separator: String, s: String) -> Array<String> = strings::split(&separator, &s, room);
+        Split "split" (separator: String, s: String) -> Array<String> = strings::split(&separator, &s);
         /// `join separator parts` puts the separator between each two parts.
         Join "join" (separator: String, parts: Array<String>) -> String = strings::join(&separator, &parts, room);
         /// The pieces between runs of white space, of which none is empty.
-        Words "words" (s: String) -> Array<String> = room.collect(s.split_whitespace());
+        Words "words" (s: String) -> Array<String> = Pieces::of(&s, s.split_whitespace());
         /// `find part s` gives the first position of `part`, or -1.
         Find "find" (part: String, s: String) -> Int = strings::find(&part, s);
         /// `replace part by s` replaces each `part`, from the left; an error if `part` is empty.
@@ -165,7 +166,7 @@ builtins! {
         /// The separator, the header, the packed columns, and the lines of the header and of each row.
         CsvParse "csv_parse" (s: String) -> (String, Array<String>, Array<String>, Array<Int>) = csv::parse(&s, room);
         /// The cells of a packed column.
-        CsvTexts "csv_texts" (column: String) -> Array<String> = room.collect(csv::cells(&column));
+        CsvTexts "csv_texts" (column: String) -> Array<String> = Pieces::of(&column, csv::cells(&column));
         /// The numbers of a packed column up to the first cell that is none, and what is wrong with that cell.
         CsvNumbers "csv_numbers" (separator: String, column: String) -> (Array<Float>, String) =
             csv::numbers(&separator, &column);

@@ -118,6 +118,11 @@ fn is_float(emitter: &Emitter<'_>, ty: TypeId) -> bool {
 
 /// Plans `let variable = value`, up to its body.
 pub fn define(emitter: &mut Emitter<'_>, variable: Variable, value: TermId) {
+    define_for(emitter, variable, value, None);
+}
+
+/// With the body given, `let x = !cell` can name the cell's slot, if nothing assigns while `x` is still needed.
+fn define_for(emitter: &mut Emitter<'_>, variable: Variable, value: TermId, body: Option<TermId>) {
     let local = emitter.usage.variable(variable);
     let info = emitter.usage.info(local);
     match (info.role, emitter.tree[value]) {
@@ -135,15 +140,24 @@ pub fn define(emitter: &mut Emitter<'_>, variable: Variable, value: TermId) {
         }
         _ => {
             let bare = if is_float(emitter, emitter.tree[variable].ty) { Bare::Preferred } else { Bare::Allowed };
-            emitter.evaluate(value, Want::Operand(Hold { bare, lasting: true }));
+            let reads_cell = matches!(emitter.tree[value], Term::Deref(_));
+            let lasting = !reads_cell || body.is_none_or(|body| may_assign_before_its_end(emitter, body));
+            emitter.evaluate(value, Want::Operand(Hold { bare, lasting }));
             emitter.soon(Task::Bind(local));
         }
     }
 }
 
+fn may_assign_before_its_end(emitter: &Emitter<'_>, term: TermId) -> bool {
+    match emitter.tree[term] {
+        Term::Assign { cell, value } => emitter.may_assign(cell) || emitter.may_assign(value),
+        _ => emitter.may_assign(term),
+    }
+}
+
 pub fn variable_binding(emitter: &mut Emitter<'_>, variable: Variable, value: TermId, body: TermId, want: Want) {
     emitter.in_scope(emitter.next_slot(), want, |emitter, want| {
-        define(emitter, variable, value);
+        define_for(emitter, variable, value, Some(body));
         emitter.evaluate(body, want);
     });
 }

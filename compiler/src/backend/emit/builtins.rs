@@ -9,7 +9,7 @@ use super::operands::{Held, Storage};
 use super::want::{Bare, Hold, Want};
 use super::{Emitter, control};
 use crate::cc::TermId;
-pub(super) use crate::foreign::Foreign;
+use crate::foreign::Foreign;
 
 /// How a call is made. The hot numeric built-ins are instructions, and mean what their entries in the table do.
 #[derive(Clone, Copy)]

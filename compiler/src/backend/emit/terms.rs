@@ -2,7 +2,6 @@
 
 use lariat_vm::bytecode::{Aggregate, Constant, Primitive, Staging};
 
-use super::builtins::Foreign;
 use super::control::Outcome;
 use super::operators::Operation;
 use super::unit::Job;
@@ -12,6 +11,7 @@ use super::{
     staging,
 };
 use crate::cc::{Term, TermId};
+use crate::foreign::Foreign;
 
 pub fn term(emitter: &mut Emitter<'_>, term: TermId, want: Want) {
     let (tree, usage) = (emitter.tree, emitter.usage);
