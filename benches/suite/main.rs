@@ -1,6 +1,7 @@
 //! The criterion benchmarks. Compare figures within one run: `cargo bench --bench suite -- ancestry` runs one group.
 
 mod ancestry;
+mod calls;
 mod composition;
 mod editor;
 mod programs;
@@ -20,6 +21,6 @@ criterion_group! {
     name = suite;
     config = brief();
     targets = programs::kernels, programs::generation, programs::collection, programs::compile_time,
-        composition::composition, ancestry::ancestry, editor::editor
+        composition::composition, ancestry::ancestry, editor::editor, calls::calls
 }
 criterion_main!(suite);
