@@ -6,7 +6,7 @@ use criterion::{BenchmarkId, Criterion, Throughput};
 use lariat::Program;
 
 /// Each kernel, at a size that takes some milliseconds.
-const KERNELS: [(&str, &str); 16] = [
+const KERNELS: [(&str, &str); 17] = [
     ("fib", "28"),
     ("quicksort", "1000"),
     ("sieve", "10"),
@@ -19,6 +19,7 @@ const KERNELS: [(&str, &str); 16] = [
     ("distance", "3"),
     ("floyd", "80"),
     ("callbacks", "200"),
+    ("particles", "400"),
     ("orbits", "5000"),
     ("search", "10"),
     ("evaluate", "1000"),
