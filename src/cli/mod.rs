@@ -55,8 +55,15 @@ struct Cli {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    lariat_vm::memory::watch(watchdog::out_of_memory, execute)
+}
+
+fn execute() -> ExitCode {
     let status = match Cli::try_parse_from(shorthand::with_implied_command(env::args_os().collect())) {
-        Ok(cli) => cli.command.execute(Reporter { format: cli.error_format }),
+        Ok(cli) => {
+            let reporter = *watchdog::LAST_REPORTER.get_or_init(|| Reporter { format: cli.error_format });
+            cli.command.execute(reporter)
+        }
         Err(usage) if usage.use_stderr() => {
             let _ = usage.print();
             ExitCode::from(Kind::Usage.exit_code())

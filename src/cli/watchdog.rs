@@ -1,13 +1,14 @@
-//! Ctrl-C and `--timeout`.
+//! Ctrl-C, `--timeout`, and the other ways that a command ends in the middle of its work.
 //!
 //! The watchdog first asks the engine to stop, which lets the error say where the program was. If nothing answers,
 //! because the command is compiling or waiting on a stream, it reports and ends the process itself.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
-use super::report::Reporter;
+use super::report::{ErrorFormat, Reporter};
 use super::{console, signals};
 use crate::replace;
 use crate::{Diagnostic, Error, Interrupter, Kind, Limit};
@@ -17,6 +18,12 @@ const POLL_PERIOD: Duration = Duration::from_millis(10);
 const GRACE: Duration = Duration::from_millis(200);
 /// How long a last write may block.
 const PATIENCE: Duration = Duration::from_millis(500);
+
+/// A thread that only writes needs little, and there may be little left.
+const WRITER_STACK_BYTES: usize = 512 << 10;
+
+/// For `out_of_memory`, which is called with no context.
+pub(crate) static LAST_REPORTER: OnceLock<Reporter> = OnceLock::new();
 
 /// What to do about work that ignores an interrupt.
 #[derive(Clone, Copy)]
@@ -112,8 +119,23 @@ fn attributed(error: Error, expired: Option<Limit>) -> Error {
 
 /// Ends the process while the main thread is still busy. Either stream may be a full pipe that nobody reads.
 fn abandon(error: Error, reporter: Reporter) -> ! {
-    let status = error.exit_code();
     let _no_file_is_half_written = replace::UNDER_WAY.write();
+    report_and_exit(error, reporter)
+}
+
+/// Ends the process from within an allocation that the system refused. This thread may hold any lock, so it takes none.
+pub(crate) fn out_of_memory() -> ! {
+    static REPORTING: AtomicBool = AtomicBool::new(false);
+    if REPORTING.swap(true, Ordering::SeqCst) {
+        thread::sleep(4 * PATIENCE);
+        std::process::exit(Kind::Limit.exit_code().into());
+    }
+    let reporter = LAST_REPORTER.get().copied().unwrap_or(Reporter { format: ErrorFormat::Human });
+    report_and_exit(Diagnostic::out_of_memory().into(), reporter)
+}
+
+fn report_and_exit(error: Error, reporter: Reporter) -> ! {
+    let status = error.exit_code();
     attempt(|| drop(console::flush_all()));
     attempt(move || reporter.diagnostics(error.diagnostics()));
     signals::before_exit();
@@ -122,7 +144,7 @@ fn abandon(error: Error, reporter: Reporter) -> ! {
 
 fn attempt(write: impl FnOnce() + Send + 'static) {
     let (done, wait) = mpsc::channel::<()>();
-    let _ = thread::Builder::new().spawn(move || {
+    let _ = thread::Builder::new().stack_size(WRITER_STACK_BYTES).spawn(move || {
         write();
         drop(done);
     });

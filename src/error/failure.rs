@@ -38,6 +38,7 @@ impl Context<'_> {
         let here = stack.first().map(|frame| frame.place.clone());
         let stopped = |diagnostic: Diagnostic| diagnostic.with_label(here.clone(), "the program had got this far");
         let (mut io, mut status) = (None, None);
+        let lacks_memory = matches!(failure.cause, Cause::Limit(lariat_vm::Limit::Heap(_) | lariat_vm::Limit::Memory));
         let mut diagnostic = match failure.cause {
             Cause::Blame(blame) => lead_with_caller(self.blame(&blame, here.clone()), here, symbols),
             Cause::Fault(fault) => explain_fault(&fault, stack.first()),
@@ -62,7 +63,7 @@ impl Context<'_> {
             }
             Cause::Input(error) => return Error::io("read the input", error),
         };
-        if matches!(diagnostic.limit, Some(Limit::Heap(_))) && failure.omitted_frames > RUNAWAY_DEPTH {
+        if lacks_memory && failure.omitted_frames > RUNAWAY_DEPTH {
             let depth = failure.omitted_frames + stack.len();
             diagnostic = diagnostic.with_note(format!("{depth} calls are active, so the recursion may be endless"));
         }

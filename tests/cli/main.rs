@@ -8,6 +8,8 @@ mod errors;
 mod files;
 mod library;
 mod measuring;
+#[cfg(target_os = "linux")]
+mod memory;
 mod repl;
 mod saved_files;
 #[cfg(unix)]

@@ -23,12 +23,28 @@ thread_local! {
 /// called, on the thread that asked and with whatever locks that holds. It may be called again while it runs.
 pub fn watch<T>(last_words: fn() -> !, main: impl FnOnce() -> T) -> T {
     LAST_WORDS.get_or_init(|| last_words);
+    spare_address_space();
     let ballast = Vec::with_capacity(BALLAST_BYTES);
     if let Ok(mut kept) = BALLAST.lock() {
         *kept = ballast;
     }
     // The first thread's stack is mapped as it grows, and a refusal of that would be a crash.
     crate::stack::on_new_segment(main)
+}
+
+/// glibc claims 64 MiB of address space for each thread that allocates. Under a limit on that, they share one claim.
+fn spare_address_space() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+        // SAFETY: the first call only writes to `limit`, and the second only changes how later allocations are placed.
+        unsafe {
+            libc::getrlimit(libc::RLIMIT_AS, &raw mut limit);
+            if limit.rlim_cur != libc::RLIM_INFINITY {
+                libc::mallopt(libc::M_ARENA_MAX, 1);
+            }
+        }
+    }
 }
 
 /// Runs an allocation whose caller copes with a refusal.

@@ -170,6 +170,11 @@ impl Pool {
         }
     }
 
+    /// Whether the next refusal could not be survived.
+    pub fn lacks_ballast(&self) -> bool {
+        self.wants_ballast && self.room_to_stop.0.capacity() == 0
+    }
+
     /// Says whether there was any.
     pub fn spend_room_to_stop(&mut self) -> bool {
         self.room_to_stop.release()

@@ -95,6 +95,13 @@ impl Heap {
         while !self.space.add_block(&mut self.pool) {
             self.make_last_room(LARGE_WORDS);
         }
+        self.note_new_block();
+    }
+
+    fn note_new_block(&mut self) {
+        if self.pool.lacks_ballast() {
+            self.request_collection();
+        }
         self.charge(0);
     }
 
@@ -165,7 +172,7 @@ impl Heap {
         block.filled = room.wrapping_add(words);
         self.large_bytes += (words + 1) * size_of::<Word>();
         self.large.push(block);
-        self.charge(0);
+        self.note_new_block();
         room
     }
 
