@@ -127,7 +127,7 @@ fn comparing_and_hashing_end_on_any_value() {
     for use_of in [|x: &str| format!("{x} = {x}"), |x: &str| format!("compare {x} {x}"), |x: &str| format!("hash {x}")]
     {
         on_program(RUN, &format!("{knot}{}", use_of("knot"))).fails(5, "cycle");
-        let done = on_program("run --timeout 0.1 main.lrt", &format!("{huge}{}", use_of("!huge")));
+        let done = on_program("run --timeout 1 main.lrt", &format!("{huge}{}", use_of("!huge")));
         done.fails(5, "time limit");
         done.fails(5, "main.lrt:3:1");
     }
