@@ -153,6 +153,3 @@ fn options_may_come_before_a_file_with_no_command() {
     on_program("--error-format json check main.lrt", "1").prints("Int\n");
     on_program("--timeout 0.5", "1").fails(2, "--timeout");
 }
-
-#[path = "lsp/mod.rs"]
-mod lsp;

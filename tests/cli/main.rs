@@ -7,6 +7,7 @@ mod commands;
 mod errors;
 mod files;
 mod library;
+mod lsp;
 mod measuring;
 #[cfg(target_os = "linux")]
 mod memory;

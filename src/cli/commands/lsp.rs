@@ -5,10 +5,8 @@ use std::process::ExitCode;
 use clap::Args;
 use lariat_compiler::front::Options;
 
-#[path = "../../lsp/mod.rs"]
-mod lsp;
 use crate::cli::report::Reporter;
-use lsp::Ending;
+use crate::lsp::{self, Ending};
 
 /// Serve an editor: errors, types, casts that can fail, definitions and completion
 #[derive(Args)]
