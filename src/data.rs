@@ -40,7 +40,7 @@ fn too_large(number: i64) -> Refused {
 }
 
 macro_rules! scalars {
-    ($($rust:ty: $base:ident = $take:ident, |$value:pat_param, $exchange:pat_param| $immediate:expr, $give:expr;)+) => {$(
+    ($($rust:ty: $base:ident = $take:ident, |$value:pat_param, $exchange:pat_param| $bare:expr, $give:expr;)+) => {$(
         impl Scalar for $rust {}
 
         impl sealed::Data for $rust {
@@ -50,7 +50,7 @@ macro_rules! scalars {
             #[allow(unused_variables)]
             fn immediate<'m>(&self) -> Option<Handle<'m>> {
                 let $value = self;
-                $immediate
+                $bare
             }
 
             #[inline]

@@ -5,6 +5,7 @@
 mod command;
 mod commands;
 mod errors;
+mod export;
 mod files;
 mod library;
 mod lsp;

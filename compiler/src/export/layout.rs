@@ -2,7 +2,7 @@
 //!
 //! | Lariat | C |
 //! |---|---|
-//! | a string or an array | a struct of its owner, a pointer and a length. A literal, or the caller's array, has no owner |
+//! | a string or an array | a struct of a pointer, a length and an owner, which is null for memory from outside |
 //! | a tuple or a record | a struct |
 //! | a cell | a pointer to an object that holds the value |
 //! | a variant | a struct of a tag and a pointer to an object that holds the field; an `enum` if there are no fields |
