@@ -50,25 +50,35 @@ fn loosening_annotations_keeps_a_successful_result() {
     });
 }
 
-/// The program must succeed with `precise` in place of its `#`, and be blamed with `loose`.
-fn assert_loosening_blames(template: &str, precise: &str, loose: &str) {
-    let outcome = |annotation: &str| {
-        let program = Program::check(&template.replace('#', annotation), Dialect::Gradual).unwrap();
-        program.reference(Semantics::Hyper).unwrap().outcome
-    };
-    assert!(matches!(outcome(precise), Outcome::Value(_)));
-    assert!(matches!(outcome(loose), Outcome::Blame(_)));
+/// How the program ends with `annotation` in place of its `#`, or `None` if it is rejected.
+fn outcome_with(template: &str, annotation: &str) -> Option<Outcome> {
+    let program = Program::check(&template.replace('#', annotation), Dialect::Gradual).ok()?;
+    Some(program.reference(Semantics::Hyper).unwrap().outcome)
 }
 
-/// With nothing expected of it, the inner quote is built at *here*, and so is not closed.
 #[test]
-fn an_annotation_may_be_what_gives_a_quote_its_classifier() {
-    let template = "``fun (x : Int). ~(let c : # = ``fun (y : Int). ~``y'' '' in lift (run c 1))''";
-    assert_loosening_blames(template, "``Int -> Int''eps", "``Int -> Int''?");
+fn late_types_and_exact_tags_need_no_annotation() {
+    for (template, precise) in [
+        ("let c : # = ``1.5''eps in ``~c + ~c''eps", "``Float''eps"),
+        ("``fun (x : Int). ~(let c : # = ``fun (y : Int). ~``y'' '' in lift (run c 1))''", "``Int -> Int''eps"),
+    ] {
+        assert!(matches!(outcome_with(template, precise), Some(Outcome::Value(_))), "{template}");
+        assert_eq!(outcome_with(template, "?"), outcome_with(template, precise), "{template}");
+    }
 }
 
-/// With nothing known of it, the operand is taken to be an `Int`.
+/// Those that `docs/paper.md` lists.
 #[test]
-fn an_annotation_may_be_what_gives_a_splice_its_type() {
-    assert_loosening_blames("let c : # = ``1.5''eps in ``~c + ~c''eps", "``Float''eps", "?");
+fn the_known_exceptions_are_still_exceptions() {
+    for (template, precise) in [
+        ("let a : # = [||] in lift a", "Array Int"),
+        ("type A = { x : Int }\ntype B = { x : Int }\nlet p : # = { x = 1 } in (p : A)", "A"),
+        ("let c : # = ``[||]'' in ``(~c : Array Float)''", "``Array Float''"),
+        ("``fun (x : Int) a. ~(lift (run (let c : # = ``x'' in ``0'')))''", "``Int''a"),
+    ] {
+        assert!(matches!(outcome_with(template, precise), Some(Outcome::Value(_))), "{template}");
+        assert!(matches!(outcome_with(template, "?"), Some(Outcome::Blame(_))), "{template}");
+    }
+    let shared = "let f (x : #) = x\n``f 1''";
+    assert_eq!([outcome_with(shared, "Int"), outcome_with(shared, "?")], [Some(Outcome::Value("1".into())), None]);
 }

@@ -52,6 +52,16 @@ fn star_quotes() {
 }
 
 #[test]
+fn late_types_and_bindings_show_as_they_arrive() {
+    let text = "let add a b = ``~a + ~b''\nwith_let (fun bind. add (bind ``1'') (genlet ``2''))";
+    let (trace, _) = traced(text, &options(Semantics::Hyper));
+    let mut rest = trace.as_str();
+    for expected in ["block-open", "block t#1₁ = 1", "genlet\n", "types τ#1 = Int", "quote-late", "block-close"] {
+        rest = rest.split_once(expected).unwrap_or_else(|| panic!("no {expected} in its place in\n{trace}")).1;
+    }
+}
+
+#[test]
 fn arrays_patterns_and_output() {
     let text = "type Box = Box of ?
 let a = [|1, 2|]

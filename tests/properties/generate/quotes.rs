@@ -53,7 +53,9 @@ impl Generator {
     /// Code that splices under a binder, which is where scopes can escape.
     fn under_binder(&mut self, want: &Type) -> String {
         let base = self.any_base();
-        let (value, scope) = (self.literal(base), self.open_scope());
+        let is_late = self.may_be_late() && !self.is_exhausted() && self.dice.percent(60);
+        let value = if is_late { self.splice(&base.into()).text } else { self.literal(base) };
+        let scope = self.open_scope();
         let name = self.variable_pattern(base.into());
         let body = self.splice(want);
         Typed::form(format!("let {name}{scope} = {value} in {}", body.text), body.ty).text
@@ -92,6 +94,7 @@ impl Generator {
                 }
                 false if this.dice.percent(8 * this.style.insertion) => this.genlet(&view),
                 false if this.dice.percent(40) => this.sequence(&view),
+                false if this.surroundings.is_late => this.exact(&view),
                 false => this.term(&view),
             };
             this.acceptable(operand, &code)

@@ -12,7 +12,7 @@ use lariat_compiler::cc::{self, Reified, TermId, Tree, VariableInfo};
 use lariat_compiler::types::{TypeId, type_text};
 use lariat_vm::stack::with_room;
 use lariat_vm::{Cause, Limit};
-use types::TypeExporter;
+pub use types::TypeExporter;
 
 use crate::code::Global;
 use crate::stepper::{Stepper, Stop};

@@ -1,13 +1,15 @@
 //! Between code types and the values of the predefined variant `Type`.
 
+use hashbrown::HashMap;
 use lariat_compiler::symbols::{ConstructorId, VariantId};
-use lariat_compiler::types::{MAX_TYPE_DEPTH, MAX_TYPE_SIZE};
+use lariat_compiler::types::{MAX_TYPE_DEPTH, MAX_TYPE_SIZE, TypeId};
 use lariat_vm::code::TypeConstructor;
 use lariat_vm::stack::with_room;
 use lariat_vm::{Base, Cause, Counted, Fault, Limit};
 
 use super::{Halt, Reduction};
 use crate::classifier::HasClassifiers;
+use crate::reify::TypeExporter;
 use crate::stepper::{Step, Stepper, Stop};
 use crate::term::{Constant, Form, Provenance, Term};
 use crate::types::{Ground, Type};
@@ -29,6 +31,13 @@ fn type_too_deep(place: Provenance) -> Stop {
     Stop::at(place, Cause::Limit(Limit::Capacity { what: Counted::TypeLevels, most: MAX_TYPE_DEPTH as usize }))
 }
 
+/// The values that one `typeof` has made so far.
+struct Spelled<'a> {
+    /// Gives equal types one id.
+    types: TypeExporter<'a>,
+    values: HashMap<TypeId, Term>,
+}
+
 impl Stepper<'_> {
     pub(super) fn check_type_size(&self, ty: &Type, place: Provenance) -> Result<(), Stop> {
         match ty.extent() {
@@ -38,39 +47,47 @@ impl Stepper<'_> {
         }
     }
 
-    pub(super) fn reduce_typeof(&self, redex: &Term) -> Reduction {
+    pub(super) fn reduce_typeof(&mut self, redex: &Term) -> Reduction {
         let ty = self.code_type(redex.parts[0].observe().ok_or_else(|| self.stuck(redex))?);
-        self.check_type_size(&ty, redex.place)?;
-        Ok(Step::new("typeof", redex, self.spelling(redex, &ty)?))
+        let mut spelled = Spelled { types: TypeExporter::new(&self.program.symbols), values: HashMap::new() };
+        let value = self.type_value(redex, &ty, &mut spelled);
+        value.map(|value| Step::new("typeof", redex, value)).or_else(|halt| halt.into_step("typeof", redex))
     }
 
-    /// The term that builds the `Type` for `ty`.
-    fn spelling(&self, redex: &Term, ty: &Type) -> Result<Term, Stop> {
-        let Type::Formed(formed) = ty else { return Err(self.stuck(redex)) };
-        self.reserve(0, redex)?;
-        let parts = formed.parts.iter().map(|part| self.spelling(redex, part));
+    /// Equal parts of the type are one value, so a huge type may be a small one.
+    fn type_value(&mut self, redex: &Term, ty: &Type, spelled: &mut Spelled<'_>) -> Result<Term, Halt> {
+        let (Type::Formed(formed), Some(id)) = (ty, spelled.types.ty(ty)) else { return Err(self.stuck(redex).into()) };
+        if let Some(known) = spelled.values.get(&id) {
+            return Ok(known.clone());
+        }
+        let parts = formed.parts.iter().map(|part| self.type_value(redex, part, spelled));
         let parts: Vec<Term> = with_room(|| parts.collect::<Result<_, _>>())?;
         let (constructor, content) = match formed.ground {
             Ground::Base(base) => (TypeConstructor::Base(base), parts),
             Ground::Function => (TypeConstructor::Fun, vec![redex.rewrite(Form::Tuple, parts)]),
-            Ground::Tuple(_) => (TypeConstructor::Tuple, vec![redex.rewrite(Form::Array(type_of_types()), parts)]),
+            Ground::Tuple(_) => {
+                let array = self.heap.allocate(Type::formed(Ground::Array, vec![type_of_types()]), parts);
+                (TypeConstructor::Tuple, vec![redex.rewrite(Form::Address(array), Vec::new())])
+            }
             Ground::Ref => (TypeConstructor::Ref, parts),
             Ground::Array => (TypeConstructor::Array, parts),
             Ground::Variant(variant) => (TypeConstructor::Named, vec![self.type_name(redex, variant)?]),
-            Ground::Code | Ground::Forall(_) | Ground::Constraint(..) => return Err(self.stuck(redex)),
+            Ground::Code | Ground::Forall(_) | Ground::Constraint(..) => return Err(self.stuck(redex).into()),
         };
-        Ok(redex.rewrite(Form::Construct(ConstructorId::new(constructor.tag())), content))
+        let value = redex.rewrite(Form::Construct(ConstructorId::new(constructor.tag())), content);
+        Ok(spelled.values.entry(id).or_insert(value).clone())
     }
 
     /// The field of `Named`: the declaration's number and name, under a constructor that no program can write.
-    fn type_name(&self, redex: &Term, variant: VariantId) -> Result<Term, Stop> {
+    fn type_name(&self, redex: &Term, variant: VariantId) -> Result<Term, Halt> {
         let symbols = &self.program.symbols;
         let name = Constant::String(symbols.names.text(symbols.variants[variant.index()].name).into());
         let pair = [Constant::Int(variant.index() as i64), name].map(|part| redex.constant(part));
         let pair_type = Type::formed(Ground::Tuple(2), vec![Type::base(Base::Int), Type::base(Base::String)]);
-        let content = self.cast(redex.rewrite(Form::Tuple, pair.into()), &pair_type, &Type::Unknown, redex.place)?;
+        let content =
+            self.convert(&redex.rewrite(Form::Tuple, pair.into()), &pair_type, &Type::Unknown, redex.place)?;
         let opaque = redex.rewrite(Form::Construct(NAME), vec![content]);
-        self.cast(opaque, &Ground::Variant(TYPE_NAME).to_type(), &Type::Unknown, redex.place)
+        self.convert(&opaque, &Ground::Variant(TYPE_NAME).to_type(), &Type::Unknown, redex.place)
     }
 
     pub(super) fn type_from_value(&self, value: &Term, place: Provenance) -> Result<Type, Halt> {
