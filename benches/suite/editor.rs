@@ -7,6 +7,9 @@ use client::Client;
 use criterion::Criterion;
 use serde_json::{Value, json};
 
+/// A method's name under `textDocument/`, and its parameters.
+type Request = (&'static str, Value);
+
 const URI: &str = "untitled:large.lrt";
 const LINES: usize = 5000;
 
@@ -38,7 +41,7 @@ pub fn editor(criterion: &mut Criterion) {
     let at_cursor = json!({ "textDocument": document, "position": position(line, 40) });
     let (whole, unfinished) =
         ("  | Box250 (width, height) -> width * height\n", "  | Box250 (width, height) -> width * (h\n");
-    let cases: [(&str, &str, Option<(&str, Value)>); 5] = [
+    let cases: [(&str, &str, Option<Request>); 5] = [
         ("diagnostics", whole, None),
         ("hover", whole, Some(("hover", at_cursor.clone()))),
         (

@@ -1,4 +1,6 @@
 //! Errors and warnings, as the editor shows them.
+// `Uri` has a cell inside, but is ordered by its text, which never changes.
+#![allow(clippy::mutable_key_type)]
 
 use std::collections::BTreeMap;
 use std::mem;

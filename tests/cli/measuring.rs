@@ -106,7 +106,7 @@ fn every_configuration_gets_the_arguments_the_input_and_its_imports() {
     ]);
     let done = project.lariat("lattice app/main.lrt 1").input("2\n").finish();
     assert_reports(&done, 0, &["2 annotations", "same output: 4 of 4"]);
-    project.write("app/lib/twice.lrt", &format!("{NEEDS_ITS_TYPE}\nlet twice n = 2 * n"));
+    project.write("app/lib/twice.lrt", format!("{NEEDS_ITS_TYPE}\nlet twice n = 2 * n"));
     let done = project.lariat(&format!("lattice {CRAMPED} app/main.lrt 1")).input("2\n").finish();
     assert_reports(&done, 0, &["same output: 4 of 8", "all of them loosen app/lib/twice.lrt:1:15\n"]);
 }

@@ -36,7 +36,7 @@ pub enum Outcome {
 impl From<Failure> for Outcome {
     fn from(failure: Failure) -> Outcome {
         match failure.cause {
-            Cause::Blame(blame) => Outcome::Blame(blame),
+            Cause::Blame(blame) => Outcome::Blame(*blame),
             // The engines may cut a long value short at different places.
             Cause::Fault(Fault::NoMatch(value)) => {
                 Outcome::Fault(format!("no match for {value:.24}"), failure.stack[0].span)

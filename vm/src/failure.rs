@@ -26,7 +26,7 @@ pub struct StackFrame {
 
 #[derive(Debug)]
 pub enum Cause {
-    Blame(Blame),
+    Blame(Box<Blame>),
     Fault(Fault),
     Limit(Limit),
     /// The host stopped the run through an `Interrupter`.

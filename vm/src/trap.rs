@@ -112,7 +112,7 @@ impl Trap {
             Trap::NoMatch(value) => Cause::Fault(Fault::NoMatch(ValueRef::new(value, tables).preview(stager))),
             Trap::Blame { label, value, misfit } => {
                 let label = label.unwrap_or_else(|| calls.current_span());
-                Cause::Blame(Blame { label, mismatch: misfit.mismatch(value, tables, stager) })
+                Cause::Blame(Box::new(Blame { label, mismatch: misfit.mismatch(value, tables, stager) }))
             }
         };
         let (stack, omitted_frames) = calls.backtrace();

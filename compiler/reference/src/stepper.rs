@@ -95,7 +95,7 @@ impl Stop {
     /// How a run ends whose whole term is `blame ℓ`.
     pub(crate) fn if_blame(term: &Term) -> Option<Stop> {
         let Form::Blame(blame) = &term.form else { return None };
-        Some(Stop::at(term.place, Cause::Blame((**blame).clone())))
+        Some(Stop::at(term.place, Cause::Blame(Box::new((**blame).clone()))))
     }
 }
 

@@ -45,7 +45,7 @@ macro_rules! builtins {
 
             /// Runs it on the arguments that `engine` holds, which must have its parameters' types.
             #[inline]
-            #[allow(unused_variables)]
+            #[allow(unused_variables, clippy::let_unit_value)]
             pub fn call<'a, E: Engine<'a>>(self, engine: &mut E) -> Result<E::Value, E::Stop> {
                 match self {
                     $($(Builtin::$variant => {

@@ -127,7 +127,7 @@ impl Caster<'_> {
             let scopes = first_scopes[..table.slots(first)].iter().chain(&second_scopes[..table.slots(second)]);
             scopes.for_each(|scope| slots.push(scope.as_scope()));
         }
-        Ok(self.state.plans.compose(table, &mut self.scopes, (first, second), slots)?)
+        Ok(self.state.plans.compose(table, self.scopes, (first, second), slots)?)
     }
 }
 

@@ -132,11 +132,13 @@ impl Lifter<'_> {
 
     /// Gives each array the element type that was decided in the end. The fields of a declared type have theirs.
     fn with_type(&self, code: &Term, ty: &Type) -> Term {
-        let parts = code.parts.iter().enumerate();
         with_room(|| match code.form {
-            Form::Tuple => code.with_parts(parts.map(|(index, part)| self.with_type(part, ty.part(index))).collect()),
+            Form::Tuple => {
+                let parts = code.parts.iter().enumerate();
+                code.with_parts(parts.map(|(index, part)| self.with_type(part, ty.part(index))).collect())
+            }
             Form::Array(_) => {
-                let parts = parts.map(|(_, part)| self.with_type(part, ty.part(0))).collect();
+                let parts = code.parts.iter().map(|part| self.with_type(part, ty.part(0))).collect();
                 self.node(Form::Array(ty.part(0).clone()), parts)
             }
             _ => code.clone(),

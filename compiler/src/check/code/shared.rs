@@ -80,7 +80,7 @@ pub(crate) struct SharedFunctions {
     /// The group of each top-level function, and its position there.
     groups: HashMap<Variable, (Arc<Group>, u32)>,
     /// The groups that the current source has used, by their first variable. `Err` tells why one is not code.
-    staged: HashMap<Variable, Result<Staged, Diagnostic>>,
+    staged: HashMap<Variable, Result<Staged, Box<Diagnostic>>>,
     /// The hidden definitions that the current item needs.
     waiting: Vec<(Link, Span)>,
 }
@@ -155,9 +155,9 @@ pub(super) fn as_code(
         Ok(Staged { definition, types }) => {
             return Some(SharedFunction { group: first, member, definition: *definition, ty: types[member as usize] });
         }
-        Err(limit) if limit.kind == DiagnosticKind::Limit => checker.findings.add_limit(limit.clone()),
+        Err(limit) if limit.kind == DiagnosticKind::Limit => checker.findings.add_limit(Diagnostic::clone(limit)),
         Err(cause) => {
-            let cause = cause.clone();
+            let cause = Diagnostic::clone(cause);
             checker
                 .report(|explainer| explain::function_is_not_code(explainer.text(name), explainer.span(expr), cause));
         }
@@ -166,7 +166,7 @@ pub(super) fn as_code(
 }
 
 /// Checks a group as code, among the names that it had as a meta term.
-fn stage(outer: &mut Checker<'_>, group: &Group) -> Result<Staged, Diagnostic> {
+fn stage(outer: &mut Checker<'_>, group: &Group) -> Result<Staged, Box<Diagnostic>> {
     let (mut environment, mut findings) = (Environment::default(), Findings::default());
     for mention in &group.mentions {
         match *mention {
@@ -196,7 +196,7 @@ fn stage(outer: &mut Checker<'_>, group: &Group) -> Result<Staged, Diagnostic> {
     }
     let definition = checker.add_variable(None, code.ty, span);
     if findings.error_count() > 0 {
-        return Err(findings.into_diagnostics().swap_remove(0));
+        return Err(Box::new(findings.into_diagnostics().swap_remove(0)));
     }
     let pattern = outer.program.tree.add_pattern(Pattern::Variable(definition), span);
     outer.annotations.shared_definitions.push(span);
