@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use lariat_compiler::front::{Front, Options, Source};
 use lariat_compiler::runtime::{Executable, Runtime};
-use lariat_vm::{CastMode, Mode, Settings};
+use lariat_vm::{CastMode, Mode, Native, Settings};
 
 use crate::host::Recorder;
 
@@ -35,14 +35,14 @@ fn alone() -> MutexGuard<'static, ()> {
 }
 
 /// The peak bytes of a run of `turns` turns, and of one ten times longer. Each must give the `expected` value.
-fn peaks(text: &str, mode: Mode, turns: usize, expected: fn(usize) -> String) -> [usize; 2] {
+fn peaks(text: &str, (mode, native): (Mode, Native), turns: usize, expected: fn(usize) -> String) -> [usize; 2] {
     let mut front = Front::new(Options::default());
     let checked = front.add_source(Source::text("loop.lrt", text), None);
     let entry = checked.entry.unwrap_or_else(|| panic!("{:?}", checked.diagnostics));
     let executable = Executable::compile(front.program(), &entry, mode).unwrap();
     [turns, 10 * turns].map(|turns| {
         let _profiler = dhat::Profiler::builder().testing().trim_backtraces(Some(4)).build();
-        let mut runtime = Runtime::new(&executable, Settings::default());
+        let mut runtime = Runtime::new(&executable, Settings { native, ..Settings::default() });
         runtime
             .run(
                 front.program(),
@@ -59,8 +59,10 @@ fn peaks(text: &str, mode: Mode, turns: usize, expected: fn(usize) -> String) ->
 fn assert_steady(text: &str, turns: usize, expected: fn(usize) -> String) {
     let _alone = alone();
     // When casts are counted, the compiler removes none, so that only composition can keep the space constant.
-    for count_casts in [false, true] {
-        let [short, long] = peaks(text, Mode { casts: CastMode::Efficient, count_casts }, turns, expected);
+    // `Auto` is left out, since it might compile only the longer run.
+    for (count_casts, native) in [(false, Native::Off), (true, Native::Off), (false, Native::Always)] {
+        let mode = Mode { casts: CastMode::Efficient, count_casts };
+        let [short, long] = peaks(text, (mode, native), turns, expected);
         assert!(long <= short + SLACK_BYTES, "the peak grew from {short} to {long} bytes");
     }
 }
@@ -68,7 +70,8 @@ fn assert_steady(text: &str, turns: usize, expected: fn(usize) -> String) {
 #[track_caller]
 fn assert_grows_when_naive(text: &str, turns: usize, expected: fn(usize) -> String) {
     let _alone = alone();
-    let [short, long] = peaks(text, Mode { casts: CastMode::Naive, count_casts: false }, turns, expected);
+    let mode = Mode { casts: CastMode::Naive, count_casts: false };
+    let [short, long] = peaks(text, (mode, Native::Off), turns, expected);
     assert!(long > short + 8 * SLACK_BYTES, "the peak went only from {short} to {long} bytes");
 }
 

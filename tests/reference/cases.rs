@@ -24,10 +24,16 @@ fn check_case(path: &Path, semantics: Semantics) {
     };
 
     let mut host = Recorder::default();
-    let failure = program.run_checked(semantics, &mut host).err().map(|failure| match failure.cause {
-        Cause::Blame(blame) => ("blame", program.sources.locate(blame.label).line),
-        Cause::Fault(_) => ("fault", program.sources.locate(failure.stack[0].span).line),
-        other => panic!("{other:?}"),
+    let failure = program.run_checked(semantics, &mut host).err().map(|failure| {
+        let (kind, label) = match failure.cause {
+            Cause::Blame(blame) => ("blame", Some(blame.label)),
+            Cause::Fault(_) => ("fault", None),
+            other => panic!("{other:?}"),
+        };
+        // A failure inside a `std:` module is reported at its caller.
+        let mut places = label.into_iter().chain(failure.stack.iter().map(|frame| frame.span));
+        let place = places.find(|&place| !program.cc.symbols.is_standard(place)).unwrap();
+        (kind, program.sources.locate(place).line)
     });
     assert_eq!(failure, ["error", "blame", "fault"].into_iter().find_map(marked));
 

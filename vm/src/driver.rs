@@ -116,6 +116,9 @@ impl Machine {
     }
 
     pub(crate) fn failure(&self, trap: Trap, stager: &dyn Stager) -> Failure {
+        if matches!(trap, Trap::Stop(Cause::Limit(Limit::Memory))) {
+            crate::memory::drop_ballast();
+        }
         let (images, stubs, registers) = (&self.images, &self.stubs, &self.registers);
         let calls = CallStack { images, stubs, registers, place: self.place, entering: self.entering };
         trap.into_failure(calls, &self.tables, stager)

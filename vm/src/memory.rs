@@ -9,7 +9,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::sync::{Mutex, OnceLock};
 
-/// What the last words may allocate.
+/// What the report of a refusal may allocate.
 const BALLAST_BYTES: usize = 2 << 20;
 
 static LAST_WORDS: OnceLock<fn() -> !> = OnceLock::new();
@@ -59,10 +59,16 @@ pub(crate) fn may_fail<T>(attempt: impl FnOnce() -> T) -> T {
 #[cold]
 pub(crate) fn report_refusal() {
     if let Some(last_words) = LAST_WORDS.get() {
-        if let Ok(mut ballast) = BALLAST.try_lock() {
-            *ballast = Vec::new();
-        }
+        drop_ballast();
         last_words();
+    }
+}
+
+/// Frees a little memory, so that a refusal can be reported.
+#[cold]
+pub(crate) fn drop_ballast() {
+    if let Ok(mut ballast) = BALLAST.try_lock() {
+        *ballast = Vec::new();
     }
 }
 
