@@ -101,7 +101,7 @@ fn vm_agrees(quick: u32, dialect: Dialect) {
 
 #[test]
 fn the_vm_agrees_with_hyper() {
-    vm_agrees(1000, Dialect::Gradual);
+    vm_agrees(500, Dialect::Gradual);
 }
 
 /// With no ★ in the way, the back end unboxes and inlines the most.

@@ -10,7 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::cc::{BlockKind, Literal, Overloaded, Term, Tree};
 use crate::symbols::Symbols;
 use crate::syntax::is_variable_name;
-use crate::types::ClassifierId;
+use crate::types::{ClassifierId, TypeId};
 
 /// The predefined name that a term is written with.
 pub(super) fn predefined_name(symbols: &Symbols, term: Term) -> Option<&str> {
@@ -34,6 +34,7 @@ pub(super) fn predefined_name(symbols: &Symbols, term: Term) -> Option<&str> {
         Term::TypeOf(_) => "typeof",
         Term::Block { kind: BlockKind::Let, .. } => "with_let",
         Term::Block { kind: BlockKind::LetRec, .. } => "with_letrec",
+        Term::Lift { ty: TypeId::UNKNOWN, .. } => "lift★",
         Term::Lift { .. } => "lift",
         Term::Run(..) => "run",
         Term::CloseResult(_) => "close_result",

@@ -18,7 +18,7 @@ fn casts_show_their_types_and_labels() {
 
 #[test]
 fn forms_that_act_on_the_unknown_type_are_marked() {
-    assert_eq!(elaborated("fun x. lift (-x * x @)"), "fun (x : ?). lift (-★ x *★ x •★)");
+    assert_eq!(elaborated("fun x. lift (-x * x @)"), "fun (x : ?). lift★ (-★ x *★ x •★)");
 }
 
 #[test]
