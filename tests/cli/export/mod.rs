@@ -32,7 +32,8 @@ impl Compiler {
         }
         assert!(env::var_os("LARIAT_REQUIRE_CC").is_none(), "there is no C compiler called `{name}`");
         // The harness would hide `eprintln!`.
-        writeln!(io::stderr(), "skipped a test of the C export: there is no C compiler called `{name}`").unwrap();
+        let notice = format!("skipped a test of the C export: there is no C compiler called `{name}`\n");
+        io::stderr().write_all(notice.as_bytes()).unwrap();
         None
     }
 
