@@ -139,6 +139,7 @@ impl Job<'_> {
         conclude(result, self.timeout.filter(|_| expired), &mut self.streams, self.context)
     }
 
+    #[cfg(feature = "cli")]
     pub fn explain(&self, failure: Failure) -> Error {
         self.context.failure(failure, self.settings.max_heap)
     }
