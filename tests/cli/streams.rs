@@ -4,6 +4,8 @@ use std::ffi::OsStr;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::process::{Child, ChildStdout, Command};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use crate::{Finished, Project, on_program};
 
@@ -18,6 +20,8 @@ struct Running {
 
 impl Running {
     fn start(line: &str, program: &str) -> Running {
+        // A background job ignores Ctrl-C, and the command would inherit that. It inherits a handler as the default.
+        signal_hook::flag::register_conditional_default(SIGINT, Arc::new(AtomicBool::new(true))).unwrap();
         let project = Project::new(&[("main.lrt", program)]);
         let mut child = project.lariat(line).command.spawn().unwrap();
         Running { stdout: BufReader::new(child.stdout.take().unwrap()), child, project }
