@@ -35,14 +35,15 @@ fn alone() -> MutexGuard<'static, ()> {
 }
 
 /// The peak bytes of a run of `turns` turns, and of one ten times longer. Each must give the `expected` value.
-fn peaks(text: &str, (mode, native): (Mode, Native), turns: usize, expected: fn(usize) -> String) -> [usize; 2] {
+fn peaks(text: &str, mode: Mode, turns: usize, expected: fn(usize) -> String) -> [usize; 2] {
     let mut front = Front::new(Options::default());
     let checked = front.add_source(Source::text("loop.lrt", text), None);
     let entry = checked.entry.unwrap_or_else(|| panic!("{:?}", checked.diagnostics));
     let executable = Executable::compile(front.program(), &entry, mode).unwrap();
     [turns, 10 * turns].map(|turns| {
         let _profiler = dhat::Profiler::builder().testing().trim_backtraces(Some(4)).build();
-        let mut runtime = Runtime::new(&executable, Settings { native, ..Settings::default() });
+        // Compiling takes memory of its own, so `tests/scale/native.rs` holds machine code to a heap limit instead.
+        let mut runtime = Runtime::new(&executable, Settings { native: Native::Off, ..Settings::default() });
         runtime
             .run(
                 front.program(),
@@ -59,10 +60,9 @@ fn peaks(text: &str, (mode, native): (Mode, Native), turns: usize, expected: fn(
 fn assert_steady(text: &str, turns: usize, expected: fn(usize) -> String) {
     let _alone = alone();
     // When casts are counted, the compiler removes none, so that only composition can keep the space constant.
-    // `Auto` is left out, since it might compile only the longer run.
-    for (count_casts, native) in [(false, Native::Off), (true, Native::Off), (false, Native::Always)] {
+    for count_casts in [false, true] {
         let mode = Mode { casts: CastMode::Efficient, count_casts };
-        let [short, long] = peaks(text, (mode, native), turns, expected);
+        let [short, long] = peaks(text, mode, turns, expected);
         assert!(long <= short + SLACK_BYTES, "the peak grew from {short} to {long} bytes");
     }
 }
@@ -71,7 +71,7 @@ fn assert_steady(text: &str, turns: usize, expected: fn(usize) -> String) {
 fn assert_grows_when_naive(text: &str, turns: usize, expected: fn(usize) -> String) {
     let _alone = alone();
     let mode = Mode { casts: CastMode::Naive, count_casts: false };
-    let [short, long] = peaks(text, (mode, Native::Off), turns, expected);
+    let [short, long] = peaks(text, mode, turns, expected);
     assert!(long > short + 8 * SLACK_BYTES, "the peak went only from {short} to {long} bytes");
 }
 
