@@ -71,7 +71,8 @@ impl Builder<'_> {
             let ty = id_word(self.code(body.node).ty().index());
             node = self.node(template, &[Word::scope(block.scope()), node, ty]);
         }
-        Ok(self.caster.code_value(TaggedCode { node, ty: body.ty, tag: Tag::AtMost(here) }))
+        let ty = self.code(node).ty();
+        self.cast_to(node, (ty, CodeType::UNKNOWN), Tag::AtMost(here), self.caster.calls.current_span())
     }
 
     /// Does the work of a `bind` or `define`, and places any failure at its call.
@@ -83,9 +84,10 @@ impl Builder<'_> {
     pub(super) fn bind(&mut self, call: Span, block: Word, value: Word) -> Trapped<Word> {
         let block = still_open(block, BlockKind::Let, value)?;
         let code = self.in_scope(value, block)?;
-        let variable = self.new_variable(TemplateId::BOUND, block, self.code(code.node).ty(), call);
+        let ty = self.code(code.node).ty();
+        let variable = self.new_variable(TemplateId::BOUND, block, ty, call);
         self.add_binding(block, variable, code.node);
-        Ok(self.caster.code_value(TaggedCode { node: variable, ty: code.ty, tag: Tag::AtMost(block.scope()) }))
+        self.cast_to(variable, (ty, CodeType::UNKNOWN), Tag::AtMost(block.scope()), call)
     }
 
     /// The first half of `define ty generate`, which gives the function's variable.
