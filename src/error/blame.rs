@@ -55,7 +55,13 @@ impl Context<'_> {
                 let (expected, found) = (ground(expected, notation), ground(found, notation));
                 let found = if expected == found { "another type of that name" } else { found };
                 let message = format!("blame: expected {expected} in the type of this code, found {found}");
-                self.with_cast(blamed(message, BLAMED).with_note(format!("the code is {}", piece(code))), blame.label)
+                let explained = blamed(message, BLAMED).with_note(format!("the code is {}", piece(code)));
+                let is_in_array = |(from, to): (TypeId, TypeId)| {
+                    [from, to].iter().any(|&ty| self.type_text(ty, blame.label).contains("Array"))
+                };
+                let may_be_guess =
+                    [expected, found].contains(&"Int") && self.cast_at(blame.label).is_some_and(is_in_array);
+                self.with_cast(if may_be_guess { self.with_guesses(explained) } else { explained }, blame.label)
             }
             Mismatch::Scope { code, from, to, witness } => {
                 let message = format!("scope extrusion: code escapes {}", self.home(*from, *witness, notation));

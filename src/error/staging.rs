@@ -9,6 +9,8 @@ use lariat_vm::{ScopeOrigin, Span};
 use super::blame::piece;
 use super::{Context, Diagnostic, Kind};
 
+const GUESSES_SHOWN: usize = 3;
+
 impl Context<'_> {
     /// A part at `label` of the type `found`. `fixed_by` is the earlier part that it disagrees with, and its type.
     pub(super) fn late_part(
@@ -24,12 +26,23 @@ impl Context<'_> {
         )
         .with_label(self.place(label), format!("this has type {found}"))
         .with_note(format!("the part is {}", piece(part)));
-        match fixed_by {
+        let explained = match fixed_by {
             Some((earlier, ty)) => explained
                 .with_label(self.place(*earlier), format!("this came first, and has type {ty}"))
                 .with_help("the parts of a quote arrive from left to right, and each must fit those before it"),
             None => explained.with_note("that is what the text of the quote needs of it"),
-        }
+        };
+        let types = [found, expected, fixed_by.map_or("", |(_, ty)| ty)];
+        if types.iter().any(|ty| ty.contains("Array Int")) { self.with_guesses(explained) } else { explained }
+    }
+
+    /// Adds to blame on code that may have its `Array Int` from a `[||]`. Code does not keep where its type came from.
+    pub(super) fn with_guesses(self, explained: Diagnostic) -> Diagnostic {
+        let guessed = &self.program.tree.guessed_arrays;
+        let explained = guessed.iter().rev().take(GUESSES_SHOWN).fold(explained, |explained, &array| {
+            explained.with_label(self.place(array), "nothing in its quote decides the elements, so they are Int")
+        });
+        if guessed.is_empty() { explained } else { explained.with_help("state the type, as in `([||] : Array Float)`") }
     }
 
     pub(super) fn block_ended(self, label: Span, kind: BlockKind) -> Diagnostic {

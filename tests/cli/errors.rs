@@ -42,6 +42,8 @@ snapshots! {
 
     blame_on_a_late_part("run"): "let add a b = ``~a + ~b''\nadd ``1'' ``1.0''";
     blame_on_a_late_operand("run"): "let square c = ``~c * ~c''\nsquare ``true''";
+    blame_on_a_part_after_a_guess("run"): "let put a x = ``~a.(0) <- ~x''\n``let e = [||] in ~(put ``e'' ``1.5'')''";
+    blame_on_a_cast_after_a_guess("run"): "let c : ? = ``[||]''\n``(~c : Array Float)''";
     blame_after_a_block("run"): "let kept = ref (0 : ?)\nwith_let (fun bind. kept := bind; ``1'')\n!kept ``2''";
     blame_on_a_value("run"): "let next x = x + 1\nprint (next \"one\")";
     blame_through_a_proxy("run"): "let double (n : Int) = 2 * n\nlet loose : ? = double\nprint (loose true)";

@@ -62,6 +62,8 @@ pub struct Tree {
     field_patterns: Vec<FieldPattern>,
     late_types: Vec<LateInfo>,
     late_lists: Vec<LateType>,
+    /// Each `[||]` in code whose elements are `Int` only because nothing decided them. Blame may follow from that.
+    pub guessed_arrays: Vec<Span>,
 }
 
 impl Tree {

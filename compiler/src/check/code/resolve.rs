@@ -96,6 +96,10 @@ impl QuoteChecker<'_, '_> {
             Source::Part if class == Class::Any => None,
             Source::Abort | Source::Part | Source::EmptyArray => Some(TypeId::INT),
         };
+        if unknown.source == Source::EmptyArray {
+            let array = self.span(origin);
+            self.checker.program.tree.guessed_arrays.push(array);
+        }
         match ty.map(|ty| (ty, self.unify(shape, ty.into()))) {
             Some((_, Ok(()))) => return,
             Some((ty, Err(clash))) => self.report_need(clash, [ty.into(); 2], self.span(origin)),
