@@ -5,13 +5,14 @@ mod cache;
 mod code;
 mod ground;
 mod proxy;
+mod rows;
 mod shortcuts;
 
 use hashbrown::HashMap;
 
 pub(crate) use self::apply::{constraint_of, scope_values};
 pub(crate) use self::code::{Tag, TaggedCode};
-pub(crate) use self::shortcuts::{CallShortcut, Guard, Reach, ReturnCast, Route, Shortcuts};
+pub(crate) use self::shortcuts::{CallShortcut, Guard, ReturnCast, Route, Shortcuts};
 use crate::code::FreeVariables;
 use crate::coercion::{Descriptor, Plans};
 use crate::frames::CallStack;
@@ -23,7 +24,7 @@ use crate::{Mode, Span, Tables};
 /// A cast that is deeper in than this is counted with the one before it.
 const FRAMES_SEARCHED: usize = 8;
 
-/// What a machine remembers from one cast to the next. None of it points into the heap.
+/// What a machine remembers from one cast to the next. None of it keeps an object alive.
 #[derive(Default)]
 pub(crate) struct Casts {
     pub plans: Plans,

@@ -7,11 +7,10 @@
 //!
 //! Nothing is recorded in a mode that counts casts or stacks proxies.
 
-use std::ops::Range;
-
 use smallvec::SmallVec;
 
 use super::cache::Cache;
+use super::rows::{RowPlace, Rows};
 use crate::Mode;
 use crate::bytecode::Slot;
 use crate::coercion::{Descriptor, Descriptors, Shape};
@@ -21,7 +20,7 @@ use crate::value::{TagTest, Word};
 
 /// Its target and its tests, for a proxy that holds no scope.
 const PROXY_FIELDS: usize = 2;
-/// How many components' tags a `FlatTuple` tests.
+/// How many components' tags a `TupleShortcut::Flat` tests.
 const WIDEST_FLAT_TUPLE: usize = 4;
 /// Tuples that nest deeper are left to the full cast, which can grow the native stack.
 const DEEPEST_TUPLE: u32 = 8;
@@ -32,6 +31,9 @@ const DEEPEST_TUPLE: u32 = 8;
 pub(crate) struct Route(u32);
 
 impl Route {
+    /// Of no coercion.
+    pub(super) const NOWHERE: Route = Route(u32::MAX);
+
     #[inline(always)]
     pub fn of(coercion: Descriptor) -> Route {
         match coercion.keeps_value() {
@@ -55,6 +57,12 @@ impl Route {
     #[inline(always)]
     fn key(self, signature: u32) -> u64 {
         u64::from(self.0) << 32 | u64::from(signature)
+    }
+
+    /// A tuple's signature is 0, and does not show its width, which a cast checks.
+    #[inline(always)]
+    fn tuple_key(self, tuple: Object) -> u64 {
+        tuple.header().bits() | u64::from(self.0)
     }
 }
 
@@ -84,23 +92,37 @@ enum Shortcut {
     Bare { unwraps: bool },
     /// Puts this proxy on the value, in the place of any that it has.
     Proxy { header: Header, tests: Word },
-    /// Keeps a tuple of this width, if the `TagTest`s of its components pass. They are `packed`.
-    FlatTuple { width: u32, masks: u32, tags: u32 },
-    /// Casts the components of a tuple of this width by the guards from `first` on in `Shortcuts::components`.
-    Tuple { width: u32, first: usize },
 }
 
 impl Shortcut {
     const KEEP: Shortcut = Shortcut::Bare { unwraps: false };
+
+    /// What a middle coercion did to a value that is no tuple, if it would do the same to any of that signature.
+    fn between(value: Object, result: Word) -> Option<Shortcut> {
+        match value.kind() {
+            // The coercion that code holds is not in its header.
+            ObjectKind::Code | ObjectKind::CastCode => None,
+            kind if kind.is_proxy() && value.len() != PROXY_FIELDS => None,
+            _ if result == value.value() => Some(Shortcut::KEEP),
+            _ => Some(match result.object().filter(|after| after.kind().is_proxy()) {
+                Some(proxy) => Shortcut::Proxy { header: proxy.header(), tests: proxy.field(1) },
+                None => Shortcut::Bare { unwraps: true },
+            }),
+        }
+    }
 }
 
-/// How many levels of `Shortcut::Tuple` to follow. Code that follows none has no loop and no call, and so is quicker.
+/// What a coercion does to the tuples of one width.
 #[derive(Clone, Copy)]
-pub(crate) struct Reach(u32);
+enum TupleShortcut {
+    /// Keeps the tuple, if the `TagTest`s of its components pass. They are `packed`.
+    Flat { masks: u32, tags: u32 },
+    /// Casts the components by the guards from `first` on in `Shortcuts::components`.
+    Nested { first: usize },
+}
 
-impl Reach {
-    pub const NEAR: Reach = Reach(0);
-    pub const FAR: Reach = Reach(DEEPEST_TUPLE);
+impl TupleShortcut {
+    const KEEP: TupleShortcut = TupleShortcut::Flat { masks: 0, tags: 0 };
 }
 
 /// A cast that waits for a function's result.
@@ -147,6 +169,8 @@ pub(crate) struct CallShortcut {
 
 pub(crate) struct Shortcuts {
     values: Cache<u64, Shortcut>,
+    tuples: Cache<u64, TupleShortcut>,
+    rows: Rows,
     calls: Cache<u64, CallShortcut>,
     /// Compositions of a tail call's cast with the one that is pending.
     merges: Cache<(u64, u64), ReturnCast>,
@@ -160,6 +184,8 @@ impl Default for Shortcuts {
         let result = Mode::default().return_cast(Descriptor::IDENTITY);
         Shortcuts {
             values: Cache::new(Shortcut::KEEP),
+            tuples: Cache::new(TupleShortcut::KEEP),
+            rows: Rows::default(),
             calls: Cache::new(CallShortcut { argument: result.guard, result, passes_functions: false }),
             merges: Cache::new(result),
             components: Vec::new(),
@@ -176,20 +202,42 @@ fn call_key(proxy: Object, arguments: usize) -> u64 {
 impl Shortcuts {
     /// The value under the guard's coercion.
     #[inline(always)]
-    pub fn pass(&self, guard: Guard, value: Word, heap: &mut Heap, reach: Reach) -> Option<Word> {
-        if guard.test.passes(value) { Some(value) } else { self.follow(guard.route, value, heap, reach) }
+    pub fn pass(&self, guard: Guard, value: Word, heap: &mut Heap) -> Option<Word> {
+        if guard.test.passes(value) { Some(value) } else { self.follow(guard.route, value, heap) }
     }
 
-    /// What reading `element` through a proxy gives, if it fails the proxy's own test.
+    /// What reading through a proxy gives, if the element fails the proxy's own test. `index` must be within `target`.
     #[inline(always)]
-    pub fn read(&self, proxy: Object, element: Word, heap: &mut Heap, reach: Reach) -> Option<Word> {
-        self.follow(Route::out_of(proxy), element, heap, reach)
+    pub fn read(&mut self, proxy: Object, target: Object, index: usize, heap: &mut Heap) -> Option<Word> {
+        match target.field(index).object_of(ObjectKind::Tuple) {
+            Some(tuple) => self.follow_tuple(Route::out_of(proxy), tuple, heap, DEEPEST_TUPLE),
+            None => self.read_row(proxy, target, index, heap),
+        }
+    }
+
+    /// As `read`, but it gives `None` for a tuple.
+    #[inline(always)]
+    pub fn read_row(&mut self, proxy: Object, target: Object, index: usize, heap: &mut Heap) -> Option<Word> {
+        let (place, route, element) = (RowPlace::of(target, index), Route::out_of(proxy), target.field(index));
+        if let Some(row) = self.rows.get(place, route, element) {
+            return Some(row);
+        }
+        let row = self.follow_other(route, element, heap)?;
+        if row != element {
+            self.rows.insert(place, route, element, row);
+        }
+        Some(row)
+    }
+
+    /// Must be called whenever objects move or die.
+    pub fn forget_objects(&mut self) {
+        self.rows.clear();
     }
 
     /// What writing `value` through a proxy stores, if it fails the proxy's own test.
     #[inline(always)]
-    pub fn write(&self, proxy: Object, value: Word, heap: &mut Heap, reach: Reach) -> Option<Word> {
-        self.follow(Route::into(proxy), value, heap, reach)
+    pub fn write(&self, proxy: Object, value: Word, heap: &mut Heap) -> Option<Word> {
+        self.follow(Route::into(proxy), value, heap)
     }
 
     /// `None` unless the object is a function proxy.
@@ -206,72 +254,62 @@ impl Shortcuts {
 
     /// The value under the coercion that `route` names.
     #[inline(always)]
-    pub fn follow(&self, route: Route, value: Word, heap: &mut Heap, reach: Reach) -> Option<Word> {
-        self.follow_with(
-            route,
-            value,
-            heap,
-            #[inline(always)]
-            |tuple, guards, heap| self.tuple(tuple, guards, heap, Reach(reach.0.checked_sub(1)?)),
-        )
+    pub fn follow(&self, route: Route, value: Word, heap: &mut Heap) -> Option<Word> {
+        match value.object_of(ObjectKind::Tuple) {
+            Some(tuple) => self.follow_tuple(route, tuple, heap, DEEPEST_TUPLE),
+            None => self.follow_other(route, value, heap),
+        }
     }
 
-    /// `tuple` is given a tuple and where its components' guards are, for a `Shortcut::Tuple`.
     #[inline(always)]
-    fn follow_with(
-        &self,
-        route: Route,
-        value: Word,
-        heap: &mut Heap,
-        tuple: impl FnOnce(Object, Range<usize>, &mut Heap) -> Option<Word>,
-    ) -> Option<Word> {
+    fn follow_other(&self, route: Route, value: Word, heap: &mut Heap) -> Option<Word> {
         let Some(object) = value.object() else {
             return self.values.get(route.key(value.constant_signature()?)).map(|_| value);
         };
-        let shortcut = self.values.get(route.key(object.header().signature()))?;
-        if let &Shortcut::Proxy { header, tests } = shortcut {
-            let target = if object.kind().is_proxy() { object.field(0) } else { value };
-            let proxy = heap.try_allocate(header, PROXY_FIELDS)?;
-            return Some(proxy.fill(PROXY_FIELDS, |index| if index == 0 { target } else { tests }).value());
-        }
-        match *shortcut {
+        match *self.values.get(route.key(object.header().signature()))? {
             Shortcut::Bare { unwraps } => Some(if unwraps { object.field(0) } else { value }),
-            Shortcut::FlatTuple { width, masks, tags } if object.len() == width as usize => {
-                let bytes = packed(
-                    width as usize,
-                    #[inline(always)]
-                    |index| object.field(index).bits() as u8,
-                );
-                (bytes & masks == tags).then_some(value)
+            Shortcut::Proxy { header, tests } => {
+                let target = if object.kind().is_proxy() { object.field(0) } else { value };
+                let proxy = heap.try_allocate(header, PROXY_FIELDS)?;
+                Some(proxy.fill(PROXY_FIELDS, |index| if index == 0 { target } else { tests }).value())
             }
-            Shortcut::Tuple { width, first } if object.len() == width as usize => {
-                tuple(object, first..first + width as usize, heap)
-            }
-            Shortcut::Proxy { .. } | Shortcut::FlatTuple { .. } | Shortcut::Tuple { .. } => None,
         }
     }
 
+    /// `depth` is how many levels of `TupleShortcut::Nested` may still be followed.
     #[inline(always)]
-    fn tuple(&self, tuple: Object, guards: Range<usize>, heap: &mut Heap, reach: Reach) -> Option<Word> {
+    fn follow_tuple(&self, route: Route, tuple: Object, heap: &mut Heap, depth: u32) -> Option<Word> {
+        match *self.tuples.get(route.tuple_key(tuple))? {
+            TupleShortcut::Flat { masks, tags } => {
+                let bytes = packed(
+                    tuple.len(),
+                    #[inline(always)]
+                    |index| tuple.field(index).bits() as u8,
+                );
+                (bytes & masks == tags).then_some(tuple.value())
+            }
+            TupleShortcut::Nested { first } => self.follow_nested(tuple, first, heap, depth.checked_sub(1)?),
+        }
+    }
+
+    #[inline(never)]
+    fn follow_nested(&self, tuple: Object, first: usize, heap: &mut Heap, depth: u32) -> Option<Word> {
         let mut result = tuple;
-        for (index, guard) in self.components.get(guards)?.iter().enumerate() {
+        for (index, guard) in self.components.get(first..first + tuple.len())?.iter().enumerate() {
             let component = tuple.field(index);
             if guard.test.passes(component) {
                 continue;
             }
-            let inner = |tuple, guards, heap: &mut Heap| self.inner_tuple(tuple, guards, heap, reach);
-            let cast = self.follow_with(guard.route, component, heap, inner)?;
+            let cast = match component.object_of(ObjectKind::Tuple) {
+                Some(inner) => self.follow_tuple(guard.route, inner, heap, depth)?,
+                None => self.follow_other(guard.route, component, heap)?,
+            };
             if cast != component {
                 result = if result == tuple { copy_of(tuple, heap)? } else { result };
                 result.set_field(index, cast);
             }
         }
         Some(result.value())
-    }
-
-    #[inline(never)]
-    fn inner_tuple(&self, tuple: Object, guards: Range<usize>, heap: &mut Heap, reach: Reach) -> Option<Word> {
-        self.tuple(tuple, guards, heap, Reach(reach.0.checked_sub(1)?))
     }
 
     /// Notes that `coercion`, which `route` names, turned `value` into `result`.
@@ -286,46 +324,39 @@ impl Shortcuts {
         if coercion.is_open() {
             return;
         }
+        let middle = table.shape(coercion).filter(|_| !coercion.keeps_value());
+        if let Some(tuple) = value.object_of(ObjectKind::Tuple) {
+            let shortcut = match middle {
+                // `packed` reads two components unchecked.
+                _ if tuple.len() < 2 => None,
+                Some(Shape::Tuple(parts)) => self.for_tuple(table.without_ends(coercion), parts),
+                _ => Some(TupleShortcut::KEEP),
+            };
+            shortcut.inspect(|&shortcut| self.tuples.insert(route.tuple_key(tuple), shortcut));
+            return;
+        }
         let found = match value.object() {
-            Some(object) => self.find(coercion, table, object, result).map(|way| (object.header().signature(), way)),
-            None => value.constant_signature().map(|signature| (signature, Shortcut::KEEP)),
+            Some(object) if middle.is_some() => Shortcut::between(object, result),
+            _ => Some(Shortcut::KEEP),
         };
-        if let Some((signature, shortcut)) = found {
+        let signature = value.object().map(|object| object.header().signature()).or(value.constant_signature());
+        if let Some((signature, shortcut)) = signature.zip(found) {
             self.values.insert(route.key(signature), shortcut);
         }
     }
 
-    fn find(&mut self, coercion: Descriptor, table: &Descriptors, value: Object, result: Word) -> Option<Shortcut> {
-        match (value.kind(), table.shape(coercion).filter(|_| !coercion.keeps_value())) {
-            // `packed` reads two components unchecked.
-            (ObjectKind::Tuple, _) if value.len() < 2 => None,
-            (ObjectKind::Tuple, Some(Shape::Tuple(parts))) => self.for_tuple(table.without_ends(coercion), parts),
-            // A signature does not show a tuple's width, which a projection checks.
-            (ObjectKind::Tuple, _) => Some(Shortcut::FlatTuple { width: value.len() as u32, masks: 0, tags: 0 }),
-            (_, None) => Some(Shortcut::KEEP),
-            // The coercion that code holds is not in its header.
-            (ObjectKind::Code | ObjectKind::CastCode, _) => None,
-            (kind, _) if kind.is_proxy() && value.len() != PROXY_FIELDS => None,
-            _ if result == value.value() => Some(Shortcut::KEEP),
-            _ => Some(match result.object().filter(|after| after.kind().is_proxy()) {
-                Some(proxy) => Shortcut::Proxy { header: proxy.header(), tests: proxy.field(1) },
-                None => Shortcut::Bare { unwraps: true },
-            }),
-        }
-    }
-
-    fn for_tuple(&mut self, middle: Descriptor, parts: &[Descriptor]) -> Option<Shortcut> {
+    fn for_tuple(&mut self, middle: Descriptor, parts: &[Descriptor]) -> Option<TupleShortcut> {
+        (parts.len() + 1 < crate::heap::LARGE_WORDS).then_some(())?;
         let guards: SmallVec<[Guard; 4]> = parts.iter().map(|&part| Mode::default().guard(part)).collect();
-        let width = u32::try_from(parts.len()).ok().filter(|_| parts.len() + 1 < crate::heap::LARGE_WORDS)?;
         if parts.len() <= WIDEST_FLAT_TUPLE && guards.iter().all(|guard| guard.test != TagTest::NEVER) {
             let pack = |byte: fn(TagTest) -> u8| packed(parts.len(), |index| byte(guards[index].test));
-            return Some(Shortcut::FlatTuple { width, masks: pack(TagTest::mask), tags: pack(TagTest::tag) });
+            return Some(TupleShortcut::Flat { masks: pack(TagTest::mask), tags: pack(TagTest::tag) });
         }
         let first = *self.first_components.entry(middle).or_insert_with(|| {
             self.components.extend(guards);
             self.components.len() - parts.len()
         });
-        Some(Shortcut::Tuple { width, first })
+        Some(TupleShortcut::Nested { first })
     }
 
     /// The proxy must hold no scope.
@@ -344,7 +375,8 @@ fn copy_of(tuple: Object, heap: &mut Heap) -> Option<Object> {
     Some(heap.try_allocate(tuple.header(), tuple.len())?.fill(tuple.len(), |index| tuple.field(index)))
 }
 
-/// A byte for each of the first two and the last two of `width` components. That covers two, three or four with no loop.
+/// A byte for each of the first two and the last two of `width` components. That covers two, three or four with no
+/// loop.
 #[inline(always)]
 fn packed(width: usize, byte: impl Fn(usize) -> u8) -> u32 {
     u32::from_le_bytes([byte(0), byte(1), byte(width - 2), byte(width - 1)])

@@ -9,7 +9,6 @@
 use std::ptr;
 
 use super::pairs::Rank;
-use crate::casts::Reach;
 use crate::frames::{Address, Exit, Flow, Frame, Registers, ThreadedCode};
 use crate::machine::{Machine, Trapped};
 use crate::value::Word;
@@ -25,8 +24,9 @@ pub(crate) trait Operation: Copy + 'static {
     /// Whether `shortcut` is to be tried.
     const HAS_SHORTCUT: bool = false;
 
-    /// As `fast`, for what is common only at a boundary. It has a handler of its own, so typed code pays nothing for it.
-    fn shortcut(&self, _registers: &mut Registers, _machine: &mut Machine, _reach: Reach) -> Option<Flow> {
+    /// As `fast`, for what is common only at a boundary. It has a handler of its own, so typed code pays nothing for
+    /// it.
+    fn shortcut(&self, _registers: &mut Registers, _machine: &mut Machine) -> Option<Flow> {
         None
     }
 
@@ -143,29 +143,20 @@ fn run<O: Operation>(start: Registers, machine: &mut Machine, then: impl Fn(Regi
         Some(flow) => follow(flow, registers, machine),
         None => {
             std::hint::cold_path();
-            let otherwise: Handler =
-                const { if O::HAS_SHORTCUT { shortcut_handler::<O, false> } else { slow_handler::<O> } };
+            let otherwise: Handler = const { if O::HAS_SHORTCUT { shortcut_handler::<O> } else { slow_handler::<O> } };
             otherwise(start.ip, start.frame, start.top, start.float, machine)
         }
     }
 }
 
-/// Tries first with `Reach::NEAR`, which needs no native frame, and then with `Reach::FAR`.
 #[inline(never)]
-fn shortcut_handler<O: Operation, const FAR: bool>(
-    ip: Address,
-    frame: Frame,
-    top: Word,
-    float: f64,
-    machine: &mut Machine,
-) -> Exit {
+fn shortcut_handler<O: Operation>(ip: Address, frame: Frame, top: Word, float: f64, machine: &mut Machine) -> Exit {
     let mut registers = Registers { ip: ip.after(O::WORDS), frame, top, float };
-    match operation::<O>(ip).shortcut(&mut registers, machine, if FAR { Reach::FAR } else { Reach::NEAR }) {
+    match operation::<O>(ip).shortcut(&mut registers, machine) {
         Some(flow) => follow(flow, registers, machine),
         None => {
             std::hint::cold_path();
-            let otherwise: Handler = if FAR { slow_handler::<O> } else { shortcut_handler::<O, true> };
-            otherwise(ip, frame, top, float, machine)
+            slow_handler::<O>(ip, frame, top, float, machine)
         }
     }
 }

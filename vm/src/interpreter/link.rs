@@ -293,7 +293,8 @@ impl<'a> Linker<'a> {
         }
     }
 
-    /// Puts the operations from here on down to the next instruction's source. One that had no operation leaves no entry.
+    /// Puts the operations from here on down to the next instruction's source. One that had no operation leaves no
+    /// entry.
     fn record_origin(&mut self) {
         let (offset, origin) = (self.offset_before_gates() as u32, self.function.origins[self.next]);
         self.output.origins.pop_if(|(start, _)| *start == offset);

@@ -52,6 +52,7 @@ impl Machine {
         let top_frame = self.images.containing(self.registers.ip).safe_point(self.registers.ip);
         let stack_bytes = self.stack_bytes() + top_frame.height as usize * WORD;
         self.free.forget();
+        self.casts.shortcuts.forget_objects();
         let mut collection = Collection::start(&mut self.heap, &mut self.scopes);
         let mut unscanned = Vec::new();
 

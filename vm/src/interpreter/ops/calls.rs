@@ -4,7 +4,7 @@ use std::mem::offset_of;
 
 use super::casts::ReturnsThrough;
 use crate::bytecode::Slot;
-use crate::casts::{CallShortcut, Reach, ReturnCast};
+use crate::casts::{CallShortcut, ReturnCast};
 use crate::coercion::Descriptor;
 use crate::frames::{Address, CastFrame, Flow, Registers};
 use crate::heap::{Header, ObjectKind};
@@ -63,12 +63,12 @@ impl Saturated {
 
     /// For a callee that is a proxy for such a closure. `last` is the last argument, which is cast here.
     #[inline(always)]
-    fn under_proxy(self, callee: Word, last: Word, machine: &mut Machine, reach: Reach) -> Option<ProxiedCall> {
+    fn under_proxy(self, callee: Word, last: Word, machine: &mut Machine) -> Option<ProxiedCall> {
         let (proxy, shortcuts) = (callee.object()?, &machine.casts.shortcuts);
         let &CallShortcut { argument, result, .. } = shortcuts.call(proxy, self.arguments())?;
         let closure = proxy.field(0);
         let entry = self.entry(closure)?;
-        Some(ProxiedCall { closure, entry, last: shortcuts.pass(argument, last, &mut machine.heap, reach)?, result })
+        Some(ProxiedCall { closure, entry, last: shortcuts.pass(argument, last, &mut machine.heap)?, result })
     }
 }
 
@@ -128,10 +128,9 @@ impl Operation for CallUnknown {
     const HAS_SHORTCUT: bool = true;
 
     #[inline(always)]
-    fn shortcut(&self, r: &mut Registers, machine: &mut Machine, reach: Reach) -> Option<Flow> {
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
         let arguments = self.saturated.arguments();
-        let call =
-            self.saturated.under_proxy(self.callee.read(r), self.callee.above(arguments).read(r), machine, reach)?;
+        let call = self.saturated.under_proxy(self.callee.read(r), self.callee.above(arguments).read(r), machine)?;
         self.base.push_frame(r);
         if !call.result.is_inert() {
             // The stack's slack has room for this frame, and entering the callee checks the rest.
@@ -170,14 +169,14 @@ impl Operation for Supply {
     const HAS_SHORTCUT: bool = true;
 
     #[inline(always)]
-    fn shortcut(&self, r: &mut Registers, machine: &mut Machine, reach: Reach) -> Option<Flow> {
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
         let (proxy, arguments, shortcuts) =
             (self.callee.read(r).object()?, self.arguments as usize, &machine.casts.shortcuts);
         let call = shortcuts.call(proxy, arguments).filter(|call| call.passes_functions)?;
         // The target of a proxy that has a shortcut is no proxy, so its detail counts the arguments that it lacks.
         (proxy.field(0).assume_object().header().detail() > arguments).then_some(())?;
         let last = self.callee.above(arguments);
-        r.frame.set(last, shortcuts.pass(call.argument, last.read(r), &mut machine.heap, reach)?);
+        r.frame.set(last, shortcuts.pass(call.argument, last.read(r), &mut machine.heap)?);
         r.ip = r.ip.after(Resume::WORDS);
         Some(Flow::Skip)
     }
@@ -312,14 +311,10 @@ impl<P: Parts> Operation for TailCallUnknown<P> {
     const HAS_SHORTCUT: bool = true;
 
     #[inline(always)]
-    fn shortcut(&self, r: &mut Registers, machine: &mut Machine, reach: Reach) -> Option<Flow> {
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
         let arguments = self.parts.count() - 1;
-        let call = self.saturated.under_proxy(
-            self.parts.slot(0).read(r),
-            self.parts.slot(arguments).read(r),
-            machine,
-            reach,
-        )?;
+        let call =
+            self.saturated.under_proxy(self.parts.slot(0).read(r), self.parts.slot(arguments).read(r), machine)?;
         match ReturnsThrough::arrange(call.result, r.frame, machine)? {
             ReturnsThrough::Settled => self.parts.move_to(Slot::CALLEE, r),
             ReturnsThrough::NewFrame => {

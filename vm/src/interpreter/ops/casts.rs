@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::bytecode::Slot;
-use crate::casts::{Guard, Reach, ReturnCast, Route, Tag, TaggedCode};
+use crate::casts::{Guard, ReturnCast, Route, Tag, TaggedCode};
 use crate::coercion::{ClassifierRef, Descriptor};
 use crate::frames::{CastFrame, Flow, Frame, Registers};
 use crate::heap::{Header, ObjectKind};
@@ -74,9 +74,9 @@ impl<T: GroundTest, S: Source> Operation for Check<T, S> {
     const HAS_SHORTCUT: bool = true;
 
     #[inline(always)]
-    fn shortcut(&self, r: &mut Registers, machine: &mut Machine, reach: Reach) -> Option<Flow> {
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
         let route = Route::of(self.coercion);
-        machine.casts.shortcuts.follow(route, self.value.read(r), &mut machine.heap, reach).map(|_| Flow::Next)
+        machine.casts.shortcuts.follow(route, self.value.read(r), &mut machine.heap).map(|_| Flow::Next)
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
@@ -115,14 +115,7 @@ pub struct Cast {
 impl Operation for Cast {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
-        self.shortcut(r, machine, Reach::NEAR)
-    }
-
-    const HAS_SHORTCUT: bool = true;
-
-    #[inline(always)]
-    fn shortcut(&self, r: &mut Registers, machine: &mut Machine, reach: Reach) -> Option<Flow> {
-        r.put(self.slot, machine.casts.shortcuts.follow(self.route, self.slot.read(r), &mut machine.heap, reach)?);
+        r.put(self.slot, machine.casts.shortcuts.follow(self.route, self.slot.read(r), &mut machine.heap)?);
         Some(Flow::Next)
     }
 
@@ -244,9 +237,9 @@ impl Operation for ReturnThroughCast {
     const HAS_SHORTCUT: bool = true;
 
     #[inline(always)]
-    fn shortcut(&self, r: &mut Registers, machine: &mut Machine, reach: Reach) -> Option<Flow> {
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
         let route = Guard::unpack(r.frame.get(CastFrame::TEST)).route;
-        r.leave(machine.casts.shortcuts.follow(route, r.top, &mut machine.heap, reach)?);
+        r.leave(machine.casts.shortcuts.follow(route, r.top, &mut machine.heap)?);
         Some(Flow::Jump)
     }
 

@@ -3,7 +3,7 @@
 use super::calls::Parts;
 use super::variables::simple;
 use crate::bytecode::Slot;
-use crate::casts::{Reach, Route};
+use crate::casts::Route;
 use crate::coercion::Descriptor;
 use crate::frames::{Address, Flow, Frame, Registers};
 use crate::heap::{Header, LARGE_WORDS, Object, ObjectKind};
@@ -83,14 +83,9 @@ fn write(container: Word, kind: ObjectKind, value: Word, field: impl Fn(Object) 
 
 /// Reads under a proxy whose read cast takes more than a test of the tag.
 #[inline(always)]
-fn read_by_shortcut(
-    container: Word,
-    machine: &mut Machine,
-    reach: Reach,
-    field: impl Fn(Object) -> Option<usize>,
-) -> Option<Word> {
+fn read_by_shortcut(container: Word, machine: &mut Machine, field: impl Fn(Object) -> Option<usize>) -> Option<Word> {
     let (proxy, target) = proxy_and_target(container)?;
-    machine.casts.shortcuts.read(proxy, target.field(field(target)?), &mut machine.heap, reach)
+    machine.casts.shortcuts.read(proxy, target, field(target)?, &mut machine.heap)
 }
 
 /// The counterpart of `read_by_shortcut`.
@@ -99,11 +94,10 @@ fn write_by_shortcut(
     container: Word,
     value: Word,
     machine: &mut Machine,
-    reach: Reach,
     field: impl Fn(Object) -> Option<usize>,
 ) -> Option<Flow> {
     let (proxy, target) = proxy_and_target(container)?;
-    target.set_field(field(target)?, machine.casts.shortcuts.write(proxy, value, &mut machine.heap, reach)?);
+    target.set_field(field(target)?, machine.casts.shortcuts.write(proxy, value, &mut machine.heap)?);
     Some(Flow::Next)
 }
 
@@ -135,8 +129,8 @@ impl<C: Source> Operation for Deref<C> {
     const HAS_SHORTCUT: bool = true;
 
     #[inline(always)]
-    fn shortcut(&self, r: &mut Registers, machine: &mut Machine, reach: Reach) -> Option<Flow> {
-        r.put(self.to, read_by_shortcut(self.cell.read(r), machine, reach, |_| Some(0))?);
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        r.put(self.to, read_by_shortcut(self.cell.read(r), machine, |_| Some(0))?);
         Some(Flow::Next)
     }
 
@@ -162,8 +156,8 @@ impl<C: Source, V: Source> Operation for Assign<C, V> {
     const HAS_SHORTCUT: bool = true;
 
     #[inline(always)]
-    fn shortcut(&self, r: &mut Registers, machine: &mut Machine, reach: Reach) -> Option<Flow> {
-        write_by_shortcut(self.cell.read(r), self.value.read(r), machine, reach, |_| Some(0))
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        write_by_shortcut(self.cell.read(r), self.value.read(r), machine, |_| Some(0))
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {
@@ -189,8 +183,8 @@ impl<A: Source, I: Source> Operation for Index<A, I> {
     const HAS_SHORTCUT: bool = true;
 
     #[inline(always)]
-    fn shortcut(&self, r: &mut Registers, machine: &mut Machine, reach: Reach) -> Option<Flow> {
-        r.put(self.to, read_by_shortcut(self.array.read(r), machine, reach, element(self.index.read(r)))?);
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        r.put(self.to, read_by_shortcut(self.array.read(r), machine, element(self.index.read(r)))?);
         Some(Flow::Next)
     }
 
@@ -214,17 +208,13 @@ impl<A: Source, I: Source> Operation for IndexAndCheck<A, I> {
     #[inline(always)]
     fn fast(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
         let (container, index) = (self.read.array.read(r).assume_object(), element(self.read.index.read(r)));
-        let checked = |array: Object| {
-            let element = array.field(index(array)?);
-            element.object()?.kind().stands_for(self.kind).then_some(element)
-        };
-        // A cast never changes a value's ground type, so the check can come before the proxy's cast.
         let value = if container.header().is(ObjectKind::Array) {
-            checked(container)?
+            container.field(index(container)?)
         } else {
-            let element = checked(container.field(0).assume_object())?;
-            machine.casts.shortcuts.read(container, element, &mut machine.heap, Reach::NEAR)?
+            let target = container.field(0).assume_object();
+            machine.casts.shortcuts.read_row(container, target, index(target)?, &mut machine.heap)?
         };
+        value.object()?.kind().stands_for(self.kind).then_some(())?;
         r.put(self.read.to, value);
         Some(Flow::Next)
     }
@@ -232,9 +222,9 @@ impl<A: Source, I: Source> Operation for IndexAndCheck<A, I> {
     const HAS_SHORTCUT: bool = true;
 
     #[inline(always)]
-    fn shortcut(&self, r: &mut Registers, machine: &mut Machine, reach: Reach) -> Option<Flow> {
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
         let element = read(self.read.array.read(r), ObjectKind::Array, element(self.read.index.read(r)))?;
-        let value = machine.casts.shortcuts.follow(Route::of(self.check), element, &mut machine.heap, reach)?;
+        let value = machine.casts.shortcuts.follow(Route::of(self.check), element, &mut machine.heap)?;
         r.put(self.read.to, value);
         Some(Flow::Next)
     }
@@ -262,8 +252,8 @@ impl<A: Source, I: Source, V: Source> Operation for SetIndex<A, I, V> {
     const HAS_SHORTCUT: bool = true;
 
     #[inline(always)]
-    fn shortcut(&self, r: &mut Registers, machine: &mut Machine, reach: Reach) -> Option<Flow> {
-        write_by_shortcut(self.array.read(r), self.value.read(r), machine, reach, element(self.index.read(r)))
+    fn shortcut(&self, r: &mut Registers, machine: &mut Machine) -> Option<Flow> {
+        write_by_shortcut(self.array.read(r), self.value.read(r), machine, element(self.index.read(r)))
     }
 
     fn slow(&self, machine: &mut Machine) -> Trapped<Flow> {

@@ -1,7 +1,7 @@
 //! Comparisons, each of which is fused with its jump.
 //!
-//! An instruction says "jump if `left op right` comes out as `when`". Each operator, operand source and sense would need
-//! a handler, so they are cut down by the laws that the operands obey.
+//! An instruction says "jump if `left op right` comes out as `when`". Each operator, operand source and sense would
+//! need a handler, so they are cut down by the laws that the operands obey.
 
 use super::LATER;
 use crate::bytecode::{Compared, Operand};
