@@ -214,6 +214,10 @@ fn limits_hold_inside_machine_code() {
         "let a = [|true, false|]
 let rec turn (i : Int) (j : Int) : Int = if a.(i) then turn (i + 1) 0 else (a.(j); turn 0 (j + 1))
 turn 0 0",
+        // Each index mentions the counter, but stays within the array.
+        "let a = [|0|]\nfor k = 0 to 4000000000000000000 do a.(k - k) <- k done",
+        "let a = [|0|]\nfor k = 0 to 4000000000000000000 do a.(k * length a * 0) <- k done",
+        "let a = [|0|]\nlet j = ref 0\nfor k = 0 to 4000000000000000000 do a.(k + !j) <- k; j := !j - 1 done",
         "let rec ping (f : ?) : ? = f f\nping ping",
     ];
     for source in endless {

@@ -219,7 +219,13 @@ pub(super) fn on_bits(walk: &mut Walk<'_>, operator: BitOperator, left: Held, ri
 
 /// `None` for an operator that floats do not have.
 pub(super) fn on_float(walk: &mut Walk<'_>, operator: Operator, left: Held, right: Held) -> Option<Value> {
-    let (left, right) = (expect::number(walk, left), expect::number(walk, right));
+    let (mut left, mut right) = (expect::number(walk, left), expect::number(walk, right));
+    // Only a second operand can come straight from memory. The order shows only in which of two NaNs is kept.
+    if matches!(operator, Operator::Add | Operator::Multiply)
+        && walk.values.ir.float_constant(left).is_some_and(|constant| !constant.is_nan())
+    {
+        (left, right) = (right, left);
+    }
     let ins = walk.values.ir.ins();
     match operator {
         Operator::Add => Some(ins.fadd(left, right)),

@@ -132,10 +132,21 @@ impl Assembler {
         Some(imm.bits())
     }
 
+    /// The operation on two operands that gives `value`.
+    pub fn binary(&self, value: Value) -> Option<(Opcode, [Value; 2])> {
+        let InstructionData::Binary { opcode, args } = self.definition(value)? else { return None };
+        Some((opcode, args))
+    }
+
     /// The operands of `value`, if it is a sum whose second is a constant.
     pub fn sum_with_constant(&self, value: Value) -> Option<(Value, i64)> {
-        let InstructionData::Binary { opcode: Opcode::Iadd, args } = self.definition(value)? else { return None };
-        Some((args[0], self.constant(args[1])?))
+        let (Opcode::Iadd, [left, right]) = self.binary(value)? else { return None };
+        Some((left, self.constant(right)?))
+    }
+
+    /// Values are numbered in the order that they are made. This is the next.
+    pub fn next_value(&self) -> Value {
+        Value::from_u32(self.function.dfg.num_values() as u32)
     }
 
     pub fn float_constant(&self, value: Value) -> Option<f64> {

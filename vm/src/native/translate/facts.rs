@@ -104,6 +104,11 @@ impl Facts {
         self.0.iter().rev().filter(move |&&(subject, _)| subject == value).map(|&(_, fact)| fact)
     }
 
+    /// The values that have passed a bounds check.
+    pub fn indices(&self) -> impl Iterator<Item = Value> {
+        self.0.iter().filter(|(_, fact)| matches!(fact, Fact::Below(_))).map(|&(index, _)| index)
+    }
+
     pub fn learn(&mut self, value: Value, fact: Fact) {
         if matches!(fact, Fact::Int(_)) {
             self.0.retain(|&(subject, known)| subject != value || !matches!(known, Fact::Int(_)));

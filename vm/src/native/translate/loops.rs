@@ -9,18 +9,16 @@ use hashbrown::HashMap;
 use super::expect::{self, Want};
 use super::facts::{Fact, Range};
 use super::memory;
+use super::progress::Progress;
 use super::rows::{self, MOST_ROWS, Row, Source};
 use super::values::{Held, Values};
 use super::walk::{Extent, Frame, Walk};
 use crate::bytecode::{FunctionId, Instruction, Operand, Slot, StaticId};
 use crate::native::outline::{Loop, named_reads};
 use crate::native::recipe::Reason;
-use crate::primitive::Operator;
 
 /// The most slots that a loop brings from the frame's home into registers.
 const MOST_LOADED: usize = 48;
-/// A `for` with no more rounds than this need not test the signal.
-const FEW_ROUNDS: i128 = 4096;
 
 /// A value that a loop starts with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,6 +99,8 @@ pub(super) struct OpenLoop {
     pub ends_at: usize,
     pub height: usize,
     block: Block,
+    /// Any value that was made before this one is the same in every round.
+    first_inside: Value,
     /// What the slots hold at the header.
     slots: Vec<Held>,
     carried: Vec<(usize, Carried)>,
@@ -169,32 +169,15 @@ impl OpenLoop {
     fn ends_soon(&self, values: &Values) -> bool {
         let is_witness = |&(slot, how): &(usize, Carried)| match (self.slots[slot], values.path.slots[slot]) {
             _ if self.witness.get().is_some_and(|witness| witness != slot) => false,
-            (Held::Word(before), Held::Word(after)) => nears_a_bound(values, how, before, after),
+            (Held::Word(before), Held::Word(after)) => {
+                let progress = Progress { values, first_inside: self.first_inside, before, after };
+                if let Carried::Counter(range) = how { progress.of_counter(range) } else { progress.of_other() }
+            }
             _ => false,
         };
         let is_light = values.path.light_since == Some(self.block);
         let witness = self.carried.iter().copied().find(is_witness).filter(|_| is_light);
         witness.inspect(|&(slot, _)| self.witness.set(Some(slot))).is_some()
-    }
-}
-
-/// Whether a slot grows, and is either a counter of few rounds or an index of an array.
-fn nears_a_bound(values: &Values, how: Carried, before: Value, after: Value) -> bool {
-    let is_index = |value: Value| values.find(value, |fact| matches!(fact, Fact::Below(_)).then_some(())).is_some();
-    let has_sum = |holds: &dyn Fn(Value, Value) -> bool| {
-        let sum = |fact: Fact| match fact {
-            Fact::Result { operator: Operator::Add, right, result } => holds(right, result).then_some(()),
-            _ => None,
-        };
-        values.find(before, sum).is_some()
-    };
-    let is_within_array = is_index(before) || has_sum(&|step, sum| values.ir.constant(step).is_some() && is_index(sum));
-    match how {
-        Carried::Counter(range) => {
-            let (least, most) = range.bounds();
-            after != before && (is_within_array || most - least <= 2 * FEW_ROUNDS)
-        }
-        _ => is_within_array && has_sum(&|step, sum| sum == after && values.range(step).is_some_and(|it| it.least > 0)),
     }
 }
 
@@ -261,6 +244,7 @@ pub(super) fn open(walk: &mut Walk<'_>, span: Option<(Loop, usize)>) {
         ends_at: span.map_or(usize::MAX, |(span, position)| position + span.len() - 1),
         height,
         block: walk.values.ir.new_block(),
+        first_inside: walk.values.ir.next_value(),
         slots: Vec::new(),
         carried: Vec::new(),
         rows: Vec::new(),
@@ -296,7 +280,7 @@ pub(super) fn open(walk: &mut Walk<'_>, span: Option<(Loop, usize)>) {
     }
     let arguments = carry(walk, &open);
     walk.values.ir.jump(open.block, &arguments);
-    walk.values.ir.block = open.block;
+    (walk.values.ir.block, open.first_inside) = (open.block, walk.values.ir.next_value());
     for &(slot, carried) in &open.carried {
         let ty = if matches!(carried, Carried::Float | Carried::Bare) { F64 } else { I64 };
         let value = walk.values.ir.parameter(open.block, ty);

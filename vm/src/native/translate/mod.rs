@@ -8,7 +8,7 @@
 //! | `assembler` | blocks and instructions |
 //! | `facts`, `family`, `values`, `join` | what each slot holds, and what is known of it |
 //! | `exits` | how to leave |
-//! | `walk`, `loops`, `rows`, `expect` | the bytecode's control flow, and where each test goes |
+//! | `walk`, `loops`, `progress`, `rows`, `expect` | the bytecode's control flow, and where each test goes |
 //! | `instructions`, with `arithmetic`, `memory`, `casts` and `calls` | what each instruction means |
 
 mod arithmetic;
@@ -23,6 +23,7 @@ mod instructions;
 mod join;
 mod loops;
 mod memory;
+mod progress;
 mod rows;
 mod values;
 mod walk;

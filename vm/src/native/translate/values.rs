@@ -258,8 +258,9 @@ impl Values {
         if let Some(value) = self.find(number, |fact| if let Fact::Boxed(value) = fact { Some(value) } else { None }) {
             return value;
         }
-        let bits = self.ir.bits_of(number);
-        let biased = self.ir.ins().iadd_imm_s(bits, FLOAT_BIAS as i64);
+        // Cranelift subtracts a wide constant straight from memory, but would first load one that it adds.
+        let (bits, negated_bias) = (self.ir.bits_of(number), self.ir.int(-(FLOAT_BIAS as i64)));
+        let biased = self.ir.ins().isub(bits, negated_bias);
         let inline = self.ir.ins().rotl_imm_s(biased, i64::from(FLOAT_ROTATION));
         let (fits, board, stub) = (self.ir.has_tag(inline, 3, 3), self.board, self.aid_stub);
         let value = self.ir.unless(fits, inline, |ir| {
