@@ -3,9 +3,11 @@
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use super::feedback::Feedback;
 use super::gate::{Gate, GateRef, Region};
-use super::outline::{self, Loop, Outline};
+use super::outline::{self, Loop, Loops, Outline};
 use super::{Tier, policy};
 use crate::Native;
 use crate::bytecode::{Constant, Function, FunctionId, Instruction, Slot, StaticId, Unit};
@@ -43,9 +45,9 @@ pub(super) struct Routine {
     pub end: u32,
     /// The slots that it reserves on entry, if the stack's slack is not enough.
     pub reserves: usize,
-    pub loops: Vec<Loop>,
+    pub loops: Loops,
     pub gate: Rc<Gate>,
-    pub loop_gates: Vec<Rc<Gate>>,
+    pub loop_gates: SmallVec<[Rc<Gate>; 2]>,
     outline: OnceCell<Option<Outline>>,
     pub feedback: RefCell<Feedback>,
 }
@@ -76,8 +78,8 @@ pub(crate) struct Listing {
     pub(super) constants: Vec<Constant>,
     /// Each variable, and whether it keeps the first value that it is given.
     statics: Vec<(StaticCell, bool)>,
-    prototypes: Vec<Prototype>,
-    routines: Vec<Option<Box<Routine>>>,
+    prototypes: SmallVec<[Prototype; 2]>,
+    routines: SmallVec<[Option<Box<Routine>>; 2]>,
     pub(super) patches: Patches,
     /// The size of the listing itself, and of its machine code.
     own_bytes: usize,
@@ -140,13 +142,13 @@ impl Listing {
 /// Writes a unit's listing as the linker goes through it.
 pub(crate) struct Scribe {
     mode: Native,
-    prototypes: Vec<Prototype>,
-    routines: Vec<Option<Box<Routine>>>,
+    prototypes: SmallVec<[Prototype; 2]>,
+    routines: SmallVec<[Option<Box<Routine>>; 2]>,
 }
 
 impl Scribe {
     pub fn new(tier: &Tier) -> Scribe {
-        Scribe { mode: tier.mode, prototypes: Vec::new(), routines: Vec::new() }
+        Scribe { mode: tier.mode, prototypes: SmallVec::new(), routines: SmallVec::new() }
     }
 
     /// Whether each function's entry needs a word for the address of its machine code.

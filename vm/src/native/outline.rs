@@ -1,7 +1,7 @@
 //! A function's loops, the order to translate it in, and which slots are live where.
 
 use fixedbitset::FixedBitSet;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::bytecode::{Field, Function, FunctionId, Instruction, Operand, Outcome, Slot, StackShape};
 use crate::coercion::Descriptors;
@@ -28,8 +28,8 @@ impl Loop {
 }
 
 /// The instruction that each target marks.
-fn labels(function: &Function) -> Vec<usize> {
-    let mut labels = vec![usize::MAX; function.targets as usize];
+fn labels(function: &Function) -> SmallVec<[usize; 16]> {
+    let mut labels = smallvec![usize::MAX; function.targets as usize];
     for (at, instruction) in function.code.iter().enumerate() {
         if let Instruction::Label { target, .. } = instruction {
             labels[target.index()] = at;
@@ -38,13 +38,15 @@ fn labels(function: &Function) -> Vec<usize> {
     labels
 }
 
-/// In order of header.
-pub(super) fn loops(function: &Function) -> Vec<Loop> {
+/// In order of header. Each `run` finds these for all its functions, so a few of them take no allocation.
+pub(super) type Loops = SmallVec<[Loop; 2]>;
+
+pub(super) fn loops(function: &Function) -> Loops {
     if function.targets == 0 {
-        return Vec::new();
+        return Loops::new();
     }
     let labels = labels(function);
-    let mut backward = Vec::new();
+    let mut backward = SmallVec::<[(usize, usize); 8]>::new();
     for (at, instruction) in function.code.iter().enumerate() {
         for field in instruction.fields() {
             if let Field::Target(target) = field
@@ -64,7 +66,7 @@ pub(super) fn loops(function: &Function) -> Vec<Loop> {
         };
         Loop { first, header, last }
     };
-    let mut loops: Vec<Loop> = backward.chunk_by(|a, b| a.0 == b.0).map(span).collect();
+    let mut loops: Loops = backward.chunk_by(|a, b| a.0 == b.0).map(span).collect();
     loops.sort_unstable_by_key(|span| span.header);
     loops
 }
@@ -96,7 +98,7 @@ impl Outline {
         let tallest = heights.iter().copied().max().filter(|&tallest| tallest <= TALLEST)?;
         let calls_itself = |i: &Instruction| matches!(i, Instruction::TailCall { function: Some(f), .. } if *f == id);
         let mut outline = Outline {
-            labels: labels(function),
+            labels: labels(function).into_vec(),
             order: order(function.code.len(), loops)?,
             heights,
             tallest,
