@@ -146,7 +146,6 @@ impl Job<'_> {
 }
 
 /// Flushes what an engine printed, and explains its failure. `expired` is the timeout, if that was reached.
-#[inline]
 pub(crate) fn conclude<T>(
     result: Result<T, Failure>,
     expired: Option<Duration>,

@@ -29,6 +29,7 @@ pub(crate) struct Elaborated {
 }
 
 impl Elaborated {
+    #[inline]
     pub fn context(&self) -> Context<'_> {
         Context { sources: &self.sources, program: &self.program, entry: &self.entry }
     }

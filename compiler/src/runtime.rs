@@ -119,7 +119,13 @@ impl Runtime {
 
     /// See `Machine::call_root`.
     #[inline]
-    pub fn call(&mut self, program: &Program, root: RootId, label: Span, host: &mut dyn Host) -> Result<(), Failure> {
+    pub fn call(
+        &mut self,
+        program: &Program,
+        root: RootId,
+        label: Span,
+        host: &mut dyn Host,
+    ) -> Result<(), Box<Failure>> {
         self.machine.call_root(root, label, host, &self.backend.stager(program))
     }
 

@@ -106,7 +106,7 @@ impl<'a> Instance<'a> {
             value: None,
         };
         interrupter.inspect(|interrupter| instance.set_interrupter(interrupter));
-        instance.supervise(|runtime, program, host| runtime.run(program, executable, host))?;
+        instance.supervise(|runtime, program, host| Ok(runtime.run(program, executable, host)?))?;
         let description = instance.run_if_code(instance.description_of_value())?;
         if instance.runtime.machine().result_is_function() {
             instance.value = Some(instance.keep(description)?);
@@ -195,18 +195,27 @@ impl<'a> Instance<'a> {
     #[inline]
     fn supervise(
         &mut self,
-        work: impl FnOnce(&mut Runtime, &cc::Program, &mut dyn Host) -> Result<(), Failure>,
+        work: impl FnOnce(&mut Runtime, &cc::Program, &mut dyn Host) -> Result<(), Box<Failure>>,
     ) -> Result<(), Error> {
         if let Some((_, stop)) = self.interrupter.as_ref().filter(|(interrupter, _)| interrupter.has_been_used()) {
             stop();
         }
         self.watchdog.iter_mut().for_each(Watchdog::begin);
-        let context = self.program.elaborated.context();
-        let result =
-            panic::catch_unwind(AssertUnwindSafe(|| work(&mut self.runtime, context.program, &mut self.streams)));
-        let expired = self.watchdog.as_ref().filter(|watchdog| watchdog.end()).map(|watchdog| watchdog.timeout);
-        let result = result.unwrap_or_else(|payload| panic::resume_unwind(payload));
-        conclude(result, expired, &mut self.streams, context)
+        let program = &self.program.elaborated.program;
+        let result = panic::catch_unwind(AssertUnwindSafe(|| work(&mut self.runtime, program, &mut self.streams)));
+        let has_expired = self.watchdog.as_ref().is_some_and(Watchdog::end);
+        match result {
+            Ok(Ok(())) if !self.streams.has_written => Ok(()),
+            Ok(result) => self.conclude(result, has_expired),
+            Err(payload) => panic::resume_unwind(payload),
+        }
+    }
+
+    /// Kept apart, since moving a `Failure` about would take a third of a short call.
+    #[inline(never)]
+    fn conclude(&mut self, result: Result<(), Box<Failure>>, has_expired: bool) -> Result<(), Error> {
+        let expired = self.watchdog.as_ref().filter(|_| has_expired).map(|watchdog| watchdog.timeout);
+        conclude(result.map_err(|failure| *failure), expired, &mut self.streams, self.program.elaborated.context())
     }
 
     #[cold]
@@ -240,7 +249,7 @@ impl<'a> Instance<'a> {
         require_closed(context, &code)?;
         let typing = Typing::new(&context.program.symbols, &code);
         let ty = typing.of(code.root);
-        self.supervise(|runtime, program, host| runtime.run_code(program, code, host))?;
+        self.supervise(|runtime, program, host| Ok(runtime.run_code(program, code, host)?))?;
         Ok(Description { ty, symbols: Some(Rc::new(typing.symbols)), ..description })
     }
 

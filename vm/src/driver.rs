@@ -2,7 +2,7 @@
 
 use crate::bytecode::{Slot, Unit};
 use crate::code::Stager;
-use crate::frames::{Address, CallStack, Exit, Images, Stubs};
+use crate::frames::{Address, CallStack, Exit, Images};
 use crate::machine::{Machine, SMALLEST_BUDGET};
 use crate::trap::{Trap, Trapped};
 use crate::value::Word;
@@ -43,12 +43,9 @@ impl Machine {
     }
 
     fn call(&mut self, main: Word, host: &mut dyn Host, stager: &dyn Stager) -> Result<(), Failure> {
-        self.result = Word::UNIT;
-        let frame = self.stack.bottom().at(Stubs::FIRST_FRAME);
-        frame.set(Slot::RETURN, self.stubs.halt.value());
-        frame.set(Slot::CALLEE, main);
-        frame.set(Slot::FIRST_ARGUMENT, Word::UNIT);
-        (self.registers.ip, self.registers.frame) = (Address::from_value(main.assume_object().field(0)), frame);
+        self.result = main;
+        self.frame_for_result().set(Slot::FIRST_ARGUMENT, Word::UNIT);
+        self.registers.ip = Address::from_value(main.assume_object().field(0));
         let outcome = self.drive(host, stager).map_err(|trap| {
             self.sample_after_failure(&trap);
             self.failure(*trap, stager)

@@ -4,7 +4,8 @@ use crate::bytecode::{GlobalId, Slot};
 use crate::code::Stager;
 use crate::coercion::Ground;
 use crate::exchange::{Exchange, Handle, Refused};
-use crate::frames::{Flow, Stubs};
+use crate::frames::{Address, Flow, Frame, Stubs};
+use crate::heap::{Object, ObjectKind};
 use crate::machine::Machine;
 use crate::trap::{Misfit, Trapped};
 use crate::value::Word;
@@ -86,9 +87,9 @@ impl Machine {
         label: Span,
         host: &mut dyn Host,
         stager: &dyn Stager,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Box<Failure>> {
         (self.result, self.host_roots.is_in_call) = (self.host_roots.kept[function.index()], true);
-        let outcome = self.apply_result(label, host, stager).map_err(|trap| self.failure(*trap, stager));
+        let outcome = self.apply_result(label, host, stager).map_err(|trap| Box::new(self.failure(*trap, stager)));
         if outcome.is_err() || self.stack.has_grown() {
             self.reset();
         }
@@ -98,15 +99,15 @@ impl Machine {
 
     /// As a call in Lariat does, it gives each callee as many arguments as that takes before it runs.
     fn apply_result(&mut self, label: Span, host: &mut dyn Host, stager: &dyn Stager) -> Trapped<()> {
+        if self.enter_closure() {
+            return self.drive(host, stager);
+        }
         let mut given = 0;
         while given < self.host_roots.arguments.len() {
             if !self.result_is_function() {
                 return Err(Misfit::Ground(Ground::Function).blame(Some(label), self.result));
             }
-            let frame = self.stack.bottom().at(Stubs::FIRST_FRAME);
-            self.registers.frame = frame;
-            frame.set(Slot::RETURN, self.stubs.halt.value());
-            frame.set(Slot::CALLEE, std::mem::replace(&mut self.result, Word::UNIT));
+            let frame = self.frame_for_result();
             let mut count = 0;
             loop {
                 frame.set(Slot::FIRST_ARGUMENT.above(count), self.host_roots.arguments[given]);
@@ -121,6 +122,29 @@ impl Machine {
             }
         }
         Ok(())
+    }
+
+    /// The usual call, of a closure that takes just these arguments. `false`, with nothing changed, for any other.
+    #[inline]
+    fn enter_closure(&mut self) -> bool {
+        let takes_all = |closure: &Object| closure.header().detail() == self.host_roots.arguments.len();
+        let Some(closure) = self.result.object_of(ObjectKind::Function).filter(takes_all) else { return false };
+        let frame = self.frame_for_result();
+        for (index, &argument) in self.host_roots.arguments.iter().enumerate() {
+            frame.set(Slot::FIRST_ARGUMENT.above(index), argument);
+        }
+        self.registers.ip = Address::from_value(closure.field(0));
+        true
+    }
+
+    /// Starts the first frame, with the result as its callee.
+    #[inline]
+    pub(crate) fn frame_for_result(&mut self) -> Frame {
+        let frame = self.stack.bottom().at(Stubs::FIRST_FRAME);
+        frame.set(Slot::RETURN, self.stubs.halt.value());
+        frame.set(Slot::CALLEE, std::mem::replace(&mut self.result, Word::UNIT));
+        self.registers.frame = frame;
+        frame
     }
 
     /// Why a value did not pass, outside any call.

@@ -39,8 +39,12 @@ impl Signal {
 
     /// Must come before `take_interrupt`, so that an interrupt between the two leaves the signal raised.
     pub fn lower(&self, floor: usize, native_floor: usize) {
-        self.floor.store(floor, SeqCst);
-        self.native_floor.store(native_floor, SeqCst);
+        // Each call from Rust asks for the floors that the last one left, and such a store costs far more than a load.
+        for (word, wanted) in [(&self.floor, floor), (&self.native_floor, native_floor)] {
+            if word.load(SeqCst) != wanted {
+                word.store(wanted, SeqCst);
+            }
+        }
     }
 
     #[inline(always)]

@@ -83,6 +83,7 @@ impl Backend {
         self.globals.get(&variable).copied()
     }
 
+    #[inline]
     pub fn stager<'a>(&'a self, program: &'a Program) -> Stager<'a> {
         Stager { backend: self, program }
     }

@@ -211,6 +211,7 @@ impl Heap {
         self.signal.raise();
     }
 
+    #[inline]
     pub fn wants_collection(&self) -> bool {
         self.recent_bytes() >= self.budget
     }
