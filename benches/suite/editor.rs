@@ -3,6 +3,8 @@
 #[path = "../../tests/cli/lsp/client.rs"]
 mod client;
 
+use std::time::Instant;
+
 use client::Client;
 use criterion::Criterion;
 use serde_json::{Value, json};
@@ -57,13 +59,23 @@ pub fn editor(criterion: &mut Criterion) {
             let mut client = Client::initialized();
             client.open(URI, &large_file());
             client.receive();
-            bencher.iter(|| {
+            let mut edit = || {
+                client.diagnostics.clear();
+                let start = Instant::now();
                 client.change(URI, json!([{ "range": lines(line, line + 1), "text": text }]));
-                match &request {
+                let answer = match &request {
                     Some((method, params)) => client.request(&format!("textDocument/{method}"), params.clone()),
                     None => client.receive(),
+                };
+                let taken = start.elapsed();
+                assert!(answer.get("error").is_none(), "{answer}");
+                // The next edit must find the server idle.
+                while client.diagnostics.is_empty() {
+                    client.receive();
                 }
-            });
+                taken
+            };
+            bencher.iter_custom(|edits| (0..edits).map(|_| edit()).sum());
             assert_eq!(client.diagnostics[URI].as_array().map(Vec::len), Some(usize::from(text == unfinished)));
         });
     }

@@ -74,6 +74,21 @@ pub struct Symbols {
 }
 
 impl Symbols {
+    /// What follows the `=` in the declaration of a variant or record type.
+    pub(crate) fn variant_text(&self, id: VariantId, type_text: impl Fn(TypeId) -> String) -> String {
+        let variant = &self.variants[id.index()];
+        if variant.is_record() {
+            let fields = self.fields(id).map(|it| format!("{} : {}", self.names.text(it.name), type_text(it.ty)));
+            return format!("{{ {} }}", fields.collect::<Vec<_>>().join(", "));
+        }
+        let constructors = variant.constructors.iter().map(|constructor| {
+            let constructor = &self.constructors[constructor.index()];
+            let field = constructor.field.map(|field| format!(" of {}", type_text(field)));
+            format!("{}{}", self.names.text(constructor.name), field.unwrap_or_default())
+        });
+        constructors.collect::<Vec<_>>().join(" | ")
+    }
+
     /// Whether a place is in a `std:` module.
     pub fn is_standard(&self, span: Span) -> bool {
         self.standard_modules.iter().any(|module| (module.start..=module.end).contains(&span.start))

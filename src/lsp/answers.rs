@@ -41,7 +41,7 @@ pub(super) fn inlay_hints(checked: Checked<'_>, range: Range) -> Vec<InlayHint> 
     hints.collect()
 }
 
-pub(super) fn completions(checked: Checked<'_>, position: Position) -> Vec<CompletionItem> {
+pub(super) fn completions(candidates: Vec<Candidate>) -> Vec<CompletionItem> {
     let item = |Candidate { name, sort, detail, documentation }: Candidate| CompletionItem {
         label: name,
         kind: Some(kinds(sort).0),
@@ -49,7 +49,7 @@ pub(super) fn completions(checked: Checked<'_>, position: Position) -> Vec<Compl
         documentation: documentation.map(Documentation::String),
         ..CompletionItem::default()
     };
-    checked.completions(checked.positions().offset(position)).into_iter().map(item).collect()
+    candidates.into_iter().map(item).collect()
 }
 
 pub(super) fn outline(checked: Checked<'_>, nested: bool) -> DocumentSymbolResponse {

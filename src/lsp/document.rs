@@ -42,7 +42,7 @@ impl Document {
         self.text.replace_range(start.min(end)..start.max(end), &change.text);
     }
 
-    fn offset(&self, position: Position) -> usize {
+    pub fn offset(&self, position: Position) -> usize {
         let line_length = |text: &str| text.bytes().position(|byte| matches!(byte, b'\n' | b'\r'));
         let mut rest = self.text.as_str();
         for _ in 0..position.line {

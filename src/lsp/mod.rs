@@ -13,7 +13,8 @@ mod uri;
 mod workspace;
 
 use std::ops::ControlFlow;
-use std::sync::mpsc::{self, TryRecvError};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 use std::{io, thread};
 
 use lariat_compiler::front::Options;
@@ -21,6 +22,9 @@ use lariat_compiler::front::Options;
 pub(crate) use self::server::Ending;
 use self::server::Server;
 use crate::{Error, Kind};
+
+/// An editor sends a request straight after the edit that it is about, so a check waits this long for one.
+const LULL: Duration = Duration::from_millis(2);
 
 /// Serves one editor on standard input and output. Fails only if those do.
 pub(crate) fn serve(options: Options) -> Result<Ending, Error> {
@@ -39,9 +43,9 @@ pub(crate) fn serve(options: Options) -> Result<Ending, Error> {
 
     let mut server = Server::new(options, io::stdout().lock());
     loop {
-        let next = match inbox.try_recv() {
+        let next = match inbox.recv_timeout(LULL) {
             Ok(message) => Some(message),
-            Err(TryRecvError::Empty | TryRecvError::Disconnected) => {
+            Err(RecvTimeoutError::Timeout | RecvTimeoutError::Disconnected) => {
                 server.catch_up().map_err(Error::output)?;
                 inbox.recv().ok()
             }

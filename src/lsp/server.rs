@@ -20,7 +20,7 @@ use serde_json::{Value, json};
 use super::answers;
 use super::diagnostics::Published;
 use super::document::Document;
-use super::transport::Incoming;
+use super::transport::{Answer, Incoming};
 use super::workspace::Workspace;
 
 pub(crate) enum Ending {
@@ -86,10 +86,15 @@ impl<W: Write> Server<W> {
     pub fn receive(&mut self, message: Incoming) -> io::Result<ControlFlow<Ending>> {
         match message {
             Incoming::Request(Request { id, method, params }) => {
-                self.catch_up()?;
+                // Completion makes a check of its own.
+                if method != Completion::METHOD {
+                    self.catch_up()?;
+                }
                 let answer = panic::catch_unwind(AssertUnwindSafe(|| self.answer(&method, params)));
-                let response_result = answer.unwrap_or_else(|_| refusal(ErrorCode::InternalError, "internal error"));
-                self.send(Response { id, response_result })?;
+                match answer.unwrap_or_else(|_| refusal(ErrorCode::InternalError, "internal error")) {
+                    Ok(answer) => answer.reply(&id, &mut self.output)?,
+                    Err(error) => self.send(Response { id, response_result: Err(error) })?,
+                }
             }
             Incoming::Notification(notice) if notice.method == Exit::METHOD => {
                 let ending = if self.phase == Phase::ShutDown { Ending::Orderly } else { Ending::Abrupt };
@@ -126,12 +131,12 @@ impl<W: Write> Server<W> {
         Ok(())
     }
 
-    fn answer(&mut self, method: &str, params: Value) -> Result<Value, ResponseError> {
+    fn answer(&mut self, method: &str, params: Value) -> Result<Answer, ResponseError> {
         let workspace = &self.workspace;
         match (self.phase, method) {
             (Phase::Starting, Initialize::METHOD) => {
                 (self.phase, self.editor) = (Phase::Serving, Abilities::of(&params));
-                Ok(introduction())
+                Ok(Answer(introduction().to_string()))
             }
             (Phase::Starting, _) => refusal(ErrorCode::ServerNotInitialized, "`initialize` must come first"),
             (Phase::ShutDown, _) => refusal(ErrorCode::InvalidRequest, "the server has shut down"),
@@ -140,7 +145,7 @@ impl<W: Write> Server<W> {
             }
             (Phase::Serving, Shutdown::METHOD) => {
                 self.phase = Phase::ShutDown;
-                Ok(Value::Null)
+                Ok(Answer(Value::Null.to_string()))
             }
             (Phase::Serving, HoverRequest::METHOD) => reply::<HoverRequest>(params, |params| {
                 let at = params.text_document_position_params;
@@ -153,7 +158,7 @@ impl<W: Write> Server<W> {
             }),
             (Phase::Serving, Completion::METHOD) => reply::<Completion>(params, |params| {
                 let at = params.text_document_position;
-                Some(answers::completions(workspace.checked(&at.text_document.uri)?, at.position).into())
+                Some(answers::completions(workspace.candidates(&at.text_document.uri, at.position)?).into())
             }),
             (Phase::Serving, InlayHintRequest::METHOD) => reply::<InlayHintRequest>(params, |params| {
                 Some(answers::inlay_hints(workspace.checked(&params.text_document.uri)?, params.range))
@@ -235,14 +240,14 @@ fn introduction() -> Value {
 fn reply<R: request::Request>(
     params: Value,
     answer: impl FnOnce(R::Params) -> R::Result,
-) -> Result<Value, ResponseError> {
+) -> Result<Answer, ResponseError> {
     match serde_json::from_value(params) {
-        Ok(params) => Ok(json!(answer(params))),
+        Ok(params) => Ok(Answer(serde_json::to_string(&answer(params)).expect("the protocol's types are JSON"))),
         Err(error) => refusal(ErrorCode::InvalidParams, &format!("malformed parameters: {error}")),
     }
 }
 
-fn refusal(code: ErrorCode, message: &str) -> Result<Value, ResponseError> {
+fn refusal(code: ErrorCode, message: &str) -> Result<Answer, ResponseError> {
     Err(ResponseError { code: code as i32, message: message.to_owned(), data: None })
 }
 

@@ -1,11 +1,11 @@
-//! Reads messages, and sorts out the malformed ones.
+//! Reads messages, sorts out the malformed ones, and writes replies.
 //!
 //! `lsp_server`'s own reader would lose the id of a malformed request, which the error reply needs, and it allocates
 //! whatever length a header states.
 
 use std::io::{self, BufRead, Read, Write};
 
-use lsp_server::{ErrorCode, Notification, Request};
+use lsp_server::{ErrorCode, Notification, Request, RequestId};
 use serde_json::{Value, json};
 
 const LENGTH_HEADER: &str = "content-length:";
@@ -29,9 +29,22 @@ impl Malformed {
     /// `lsp_server::Response` cannot have a null id.
     pub fn reply(&self, output: &mut impl Write) -> io::Result<()> {
         let error = json!({ "code": self.code as i32, "message": self.reason });
-        let body = json!({ "jsonrpc": "2.0", "id": self.id, "error": error }).to_string();
-        write!(output, "Content-Length: {}\r\n\r\n{body}", body.len()).and_then(|()| output.flush())
+        write(&json!({ "jsonrpc": "2.0", "id": self.id, "error": error }).to_string(), output)
     }
+}
+
+/// The result of a request, as JSON. `lsp_server::Response` would hold a tree, which for a whole file's hints takes as
+/// long to build as the file does to check.
+pub(super) struct Answer(pub String);
+
+impl Answer {
+    pub fn reply(&self, id: &RequestId, output: &mut impl Write) -> io::Result<()> {
+        write(&format!(r#"{{"jsonrpc":"2.0","id":{},"result":{}}}"#, json!(id), self.0), output)
+    }
+}
+
+fn write(body: &str, output: &mut impl Write) -> io::Result<()> {
+    write!(output, "Content-Length: {}\r\n\r\n{body}", body.len()).and_then(|()| output.flush())
 }
 
 fn malformed(id: Value, code: ErrorCode, reason: impl Into<String>) -> Incoming {

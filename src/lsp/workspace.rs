@@ -6,11 +6,11 @@ use std::panic::{self, AssertUnwindSafe};
 use std::path::{self, Path, PathBuf};
 use std::{fs, io};
 
-use lariat_compiler::editor::{Analysis, Candidate};
+use lariat_compiler::editor::{self, Analysis, Candidate};
 use lariat_compiler::front::{Loader, Options, Origin};
 use lariat_compiler::source::SourceFile;
 use lariat_vm::Span;
-use lsp_types::{Location, TextDocumentContentChangeEvent, Uri};
+use lsp_types::{Location, Position, TextDocumentContentChangeEvent, Uri};
 use tempfile::TempDir;
 
 use super::document::{Document, key_of};
@@ -98,6 +98,12 @@ impl Workspace {
         Some(Checked { document: self.documents.get(uri)?, analysis, workspace: self })
     }
 
+    /// The names that could be written at a position. The document need not have been checked.
+    pub fn candidates(&self, uri: &Uri, position: Position) -> Option<Vec<Candidate>> {
+        let (document, mut files) = (self.documents.get(uri)?, Buffers { workspace: self, imports: Vec::new() });
+        Some(editor::candidates(document.source(), document.offset(position), self.options, &mut files))
+    }
+
     pub fn documents(&self) -> impl Iterator<Item = &Document> {
         self.documents.values()
     }
@@ -143,11 +149,6 @@ impl<'a> Checked<'a> {
         };
         let marks = open.map_or(0, Document::byte_order_marks);
         Some(Location { uri, range: Positions { file, marks }.range(span) })
-    }
-
-    pub fn completions(self, offset: u32) -> Vec<Candidate> {
-        let mut files = Buffers { workspace: self.workspace, imports: Vec::new() };
-        self.analysis.completions(offset, &mut files)
     }
 }
 

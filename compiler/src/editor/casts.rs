@@ -208,7 +208,8 @@ impl Finder<'_> {
         self.add(span, fields_text(names), "Checks that this is a record with these fields.");
     }
 
-    /// The first part to bring a late type of which nothing is asked cannot fail. It only decides what later ones must be.
+    /// The first part to bring a late type of which nothing is asked cannot fail. It only decides what later ones must
+    /// be.
     fn late_parts(&mut self) {
         let (describer, mut decided) = (self.describer, HashSet::new());
         let (types, tree) = (&describer.program.symbols.types, &describer.program.tree);

@@ -1,14 +1,14 @@
 //! The names that could be written at a place.
 //!
-//! A marked name is put there, and the text is checked again. When the checker looks that name up, the recorder lists
+//! A marked name is put there, and the text is checked. When the checker looks that name up, the recorder lists
 //! what the same look-up could have found, so completion needs no scoping rules of its own.
 
-use lariat_vm::{Base, Span};
+use lariat_vm::Base;
 
 use super::describe::Description;
 use super::{Analysis, Sort};
 use crate::check::{CURSOR_MARK, Choices, Slot};
-use crate::front::{Loader, Source};
+use crate::front::{Loader, Options, Source};
 use crate::symbols::Name;
 use crate::syntax::Notation;
 
@@ -21,23 +21,21 @@ pub struct Candidate {
     pub documentation: Option<String>,
 }
 
-pub(super) fn at(analysis: &Analysis, offset: u32, loader: &mut dyn Loader) -> Vec<Candidate> {
-    let (file, origin) = (analysis.main_file(), &analysis.survey.files[0].origin);
-    let (before, after) = file.text().split_at(file.range(Span { start: offset, end: offset }).start);
-    let continues_word = before.ends_with(|last: char| last.is_alphanumeric() || last == '_');
+/// `offset` counts bytes of the source, and must not be inside a character.
+pub fn candidates(source: Source<'_>, offset: usize, options: Options, loader: &mut dyn Loader) -> Vec<Candidate> {
+    let (before, after) = source.bytes.split_at(offset);
+    let continues_word = String::from_utf8_lossy(before).ends_with(|last: char| last.is_alphanumeric() || last == '_');
     // Where no word is begun, the grammar may want a variable or a capitalised name.
     let initials: &[char] = if continues_word { &['x'] } else { &['x', 'X'] };
     let found = initials.iter().find_map(|initial| {
-        let text = format!("{before}{initial}{CURSOR_MARK}{after}");
-        let source =
-            Source { name: &origin.name, key: Some(&origin.key), bytes: text.as_bytes(), notation: analysis.notation };
-        let marked = Analysis::of(source, analysis.options, loader);
-        Some(candidates(&marked, marked.survey.recorder.choices.as_ref()?))
+        let text = [before, format!("{initial}{CURSOR_MARK}").as_bytes(), after].concat();
+        let marked = Analysis::of(Source { bytes: &text, ..source }, options, loader);
+        Some(among(&marked, marked.survey.recorder.choices.as_ref()?))
     });
     found.unwrap_or_default()
 }
 
-fn candidates(analysis: &Analysis, choices: &Choices) -> Vec<Candidate> {
+fn among(analysis: &Analysis, choices: &Choices) -> Vec<Candidate> {
     let bare = |name: &str, sort: Sort| Candidate { name: name.to_owned(), sort, detail: None, documentation: None };
     let (written, _) = split(analysis, choices.written);
     let mut candidates = Vec::new();

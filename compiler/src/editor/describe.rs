@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::Sort;
 use crate::cc::Program;
 use crate::check::{NamedType, Referent, Summary};
-use crate::symbols::{Name, VariantId};
+use crate::symbols::Name;
 use crate::syntax::Notation;
 use crate::types::{Classifier, Type, TypeId, classifier_text, type_text_in};
 
@@ -75,7 +75,7 @@ impl<'a> Describer<'a> {
             Referent::Type(_, NamedType::Alias(ty)) => (Sort::Type, Some(self.ty(ty)), None),
             Referent::Type(_, NamedType::Declared(variant)) => {
                 let sort = if symbols.variants[variant.index()].is_record() { Sort::Record } else { Sort::Variant };
-                (sort, Some(self.declaration(variant)), None)
+                (sort, Some(symbols.variant_text(variant, |ty| self.ty(ty))), None)
             }
             Referent::Field(record, name) => (Sort::Field, symbols.field(record, name).map(|it| self.ty(it.ty)), None),
             Referent::Classifier(_) => (Sort::Classifier, None, None),
@@ -87,20 +87,5 @@ impl<'a> Describer<'a> {
         let ty = self.program.symbols.types.get(ty);
         let is_function = matches!(ty, Type::Function(..) | Type::Forall(..) | Type::Constraint(..));
         if is_function { Sort::Function } else { Sort::Variable }
-    }
-
-    fn declaration(self, id: VariantId) -> String {
-        let symbols = &self.program.symbols;
-        let variant = &symbols.variants[id.index()];
-        if variant.is_record() {
-            let fields = symbols.fields(id).map(|field| format!("{} : {}", self.name(field.name), self.ty(field.ty)));
-            return format!("{{ {} }}", fields.collect::<Vec<_>>().join(", "));
-        }
-        let constructors = variant.constructors.iter().map(|constructor| {
-            let constructor = &symbols.constructors[constructor.index()];
-            let field = constructor.field.map(|field| format!(" of {}", self.ty(field)));
-            format!("{}{}", self.name(constructor.name), field.unwrap_or_default())
-        });
-        constructors.collect::<Vec<_>>().join(" | ")
     }
 }

@@ -11,7 +11,7 @@ mod outline;
 use lariat_vm::Span;
 
 pub use self::casts::FallibleCast;
-pub use self::completion::Candidate;
+pub use self::completion::{Candidate, candidates};
 use self::describe::Describer;
 pub use self::hover::Hover;
 pub use self::outline::Symbol;
@@ -40,7 +40,6 @@ pub enum Sort {
 
 /// One file, checked with all that it imports, as far as its errors allow.
 pub struct Analysis {
-    options: Options,
     notation: Notation,
     program: Program,
     sources: SourceMap,
@@ -60,7 +59,7 @@ impl Analysis {
             matches!(diagnostic.kind, DiagnosticKind::Syntax | DiagnosticKind::File | DiagnosticKind::Limit)
                 || !survey.damaged.iter().any(|&damaged| touches(damaged, diagnostic.primary.span.start))
         });
-        Analysis { options, notation: source.notation, program, sources, diagnostics, survey }
+        Analysis { notation: source.notation, program, sources, diagnostics, survey }
     }
 
     /// Those of imported files too.
@@ -126,11 +125,6 @@ impl Analysis {
     /// The casts that end within a part of the main file and can fail, in order.
     pub fn casts(&self, within: Span) -> Vec<FallibleCast> {
         casts::fallible(self.describer(), within)
-    }
-
-    /// The names that could be written at an offset. It checks the file again, with a marked name there.
-    pub fn completions(&self, offset: u32, loader: &mut dyn Loader) -> Vec<Candidate> {
-        completion::at(self, offset, loader)
     }
 
     pub fn outline(&self) -> Vec<Symbol> {

@@ -15,18 +15,7 @@ pub(super) fn declaration_text(Program { symbols, tree }: &Program, name: Name, 
             format!("({})", text(ty))
         }
         NamedType::Alias(ty) => text(ty),
-        NamedType::Declared(record) if symbols.variants[record.index()].is_record() => {
-            let fields = symbols.fields(record).map(|it| format!("{} : {}", symbols.names.text(it.name), text(it.ty)));
-            format!("{{ {} }}", fields.collect::<Vec<_>>().join(", "))
-        }
-        NamedType::Declared(variant) => {
-            let constructors = symbols.variants[variant.index()].constructors.iter().map(|constructor| {
-                let constructor = &symbols.constructors[constructor.index()];
-                let field = constructor.field.map(|field| format!(" of {}", text(field)));
-                format!("{}{}", symbols.names.text(constructor.name), field.unwrap_or_default())
-            });
-            constructors.collect::<Vec<_>>().join(" | ")
-        }
+        NamedType::Declared(variant) => symbols.variant_text(variant, text),
     };
     format!("type {} = {body}", symbols.names.text(name))
 }
