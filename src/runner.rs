@@ -65,7 +65,8 @@ impl<'a> Runner<'a> {
         self
     }
 
-    /// What `read_line`, `read_all` and `at_eof` read, in UTF-8 or UTF-16. It may be read further than the program gets.
+    /// What `read_line`, `read_all` and `at_eof` read, in UTF-8 or UTF-16. It may be read further than the program
+    /// gets.
     pub fn input(mut self, input: impl Read + 'a) -> Self {
         self.setup.streams.input = Input::new(input);
         self

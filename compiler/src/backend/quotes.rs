@@ -143,7 +143,10 @@ impl<'a> Preparer<'a> {
                 Piece::Enter { scope, .. } => Some(scope),
                 _ => None,
             }),
-            is_function: matches!(template.pieces[..], [.., Piece::Copy(root)] if matches!(tree[root], Term::Lambda { .. })),
+            is_function: template.pieces.last().is_some_and(|&last| match last {
+                Piece::Copy(root) => matches!(tree[root], Term::Lambda { .. }),
+                _ => false,
+            }),
         };
         let template = (template.size > 0).then(|| self.add_template(template, info)).transpose()?;
         let quote = Quote { template, actions, start, has_late_type: is_late(ty) };

@@ -167,8 +167,8 @@ pub enum Term {
     // Code only. Evaluating the quote leaves none of these but `Hoisted`, and reifying removes that.
     /// The operand has exactly the type ``` ``T''e ```, where `e` is the enclosing scope. It runs with *here* = `e`.
     Splice(TermId),
-    /// A splice whose type `ty` holds late types. The operand has a type ``` ``T''e ``` for any `T`, and runs as that of
-    /// `Splice` does. The code's own type then *arrives*: it must match `ty`, which fixes the late types that were
+    /// A splice whose type `ty` holds late types. The operand has a type ``` ``T''e ``` for any `T`, and runs as that
+    /// of `Splice` does. The code's own type then *arrives*: it must match `ty`, which fixes the late types that were
     /// still open, and those must meet their `LateInfo`. If not, the operand's span is blamed.
     LateSplice {
         ty: TypeId,
@@ -221,8 +221,8 @@ pub enum Term {
     /// ``` ``M''e ```, where `M` has the type `ty`.
     ///
     /// Its types may hold the late types `late`, which have consecutive ids, and which its parts decide at each
-    /// evaluation. Its value is then the quote at those types, cast from ``` ``ty''e ``` to the same with ★ for each late
-    /// type, with this term's span as the label.
+    /// evaluation. Its value is then the quote at those types, cast from ``` ``ty''e ``` to the same with ★ for each
+    /// late type, with this term's span as the label.
     ///
     /// By the time that a binder opens, the late types in its variables' types have all arrived. A type that unfolds
     /// to more than `MAX_TYPE_SIZE` nodes, or nests deeper than `MAX_TYPE_DEPTH`, reaches a limit.
@@ -239,15 +239,16 @@ pub enum Term {
         scope: ClassifierId,
         ty: TypeId,
     },
-    /// From ``` ``T''e ``` to ``` ``T''★ ```. The operand is a quote at `e`. The tag is the innermost scope of a variable
-    /// that is free in the code, or ε. A ★ quote is `Here(α, ExactTag(α, Quote(α, M)))`.
+    /// From ``` ``T''e ``` to ``` ``T''★ ```. The operand is a quote at `e`. The tag is the innermost scope of a
+    /// variable that is free in the code, or ε. A ★ quote is `Here(α, ExactTag(α, Quote(α, M)))`.
     ExactTag(Classifier, TermId),
     /// Names *here* in its body.
     Here(ClassifierId, TermId),
     /// From `ty` to ``` ``ty''ε ```: code that builds a copy of the value as it is now. Arrays are read through their
     /// casts. Where `ty` has ★ the contents decide the type, and the code is then cast to `ty`.
     ///
-    /// It is blamed if they decide no one type of code, or hold a function, a cell or code, or an array unless `arrays`.
+    /// It is blamed if they decide no one type of code, or hold a function, a cell or code, or an array unless
+    /// `arrays`.
     Lift {
         ty: TypeId,
         arrays: bool,
@@ -257,8 +258,8 @@ pub enum Term {
     Genlet(TermId),
     /// From any code type to `Type`.
     TypeOf(TermId),
-    /// `with_let body` or `with_letrec body`, where `body` has the type ``` ★ → ``★''★ ```. Gives ``` ``★''★ ```, with an
-    /// exact tag. `scope` only describes the new scope to error messages, and no type mentions it.
+    /// `with_let body` or `with_letrec body`, where `body` has the type ``` ★ → ``★''★ ```. Gives ``` ``★''★ ```, with
+    /// an exact tag. `scope` only describes the new scope to error messages, and no type mentions it.
     ///
     /// `body` is applied to `bind` or `define`, at ★. Those take and give ★, check their own arguments, and place blame
     /// and errors at the application that gives them their last one. This term is blamed if the result is out of scope.

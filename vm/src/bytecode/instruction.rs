@@ -238,7 +238,8 @@ instructions! {
 }
 
 impl Instruction {
-    /// Whether it applies a coercion or a check of its own. `Concatenate` serves both `String` and ★, and is not counted.
+    /// Whether it applies a coercion or a check of its own. `Concatenate` serves both `String` and ★, and is not
+    /// counted.
     pub fn is_cast(&self) -> bool {
         use Primitive::{CastResult, CheckClosed, CheckConstraint, DynamicAbs, DynamicNegate};
         match self {

@@ -226,7 +226,8 @@ impl CodeTypes {
         self.declared[id.index()].fields.iter().find(|(field, _)| **field == *name).map(|&(_, ty)| ty)
     }
 
-    /// The distinct types in `ty` that `wanted` lets through, each after its parts. The parts of any other are left out.
+    /// The distinct types in `ty` that `wanted` lets through, each after its parts. The parts of any other are left
+    /// out.
     pub fn parts_first(&self, ty: CodeType, wanted: impl Fn(CodeType) -> bool) -> Vec<CodeType> {
         let (mut seen, mut pending) = (HashSet::new(), vec![ty]);
         while let Some(ty) = pending.pop() {

@@ -53,8 +53,8 @@ fn no_slots(question: Question) -> bool {
 }
 
 impl Plans {
-    /// `first ⨟ second`. On entry `slots` holds exactly the scopes of `first`, then those of `second`. On return it holds
-    /// those of the result.
+    /// `first ⨟ second`. On entry `slots` holds exactly the scopes of `first`, then those of `second`. On return it
+    /// holds those of the result.
     #[inline]
     pub fn compose(
         &mut self,

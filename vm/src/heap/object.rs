@@ -1,9 +1,9 @@
 //! Access to heap objects.
 //!
-//! Everything here rests on one invariant, which the crate keeps as long as its bytecode is well typed: **a `Word` with the
-//! object tag points at a live, initialised object**. Objects come only from `Heap`, and move only in a collection.
-//! A collection runs only in the machine's driver, between instructions, when every value is in a root that it
-//! updates. So no `Word` or `Object` may be kept across `Machine::collect`.
+//! Everything here rests on one invariant, which the crate keeps as long as its bytecode is well typed: **a `Word` with
+//! the object tag points at a live, initialised object**. Objects come only from `Heap`, and move only in a collection.
+//! A collection runs only in the machine's driver, between instructions, when every value is in a root that it updates.
+//! So no `Word` or `Object` may be kept across `Machine::collect`.
 #![allow(unsafe_code)]
 
 use std::{ptr, slice};
