@@ -31,16 +31,21 @@ impl Key for (u64, u64) {
     }
 }
 
+/// A table that is never on the native stack. An unoptimised build copies a machine many times while it makes one.
+pub(super) fn filled<T: Copy, const N: usize>(entry: T) -> Box<[T; N]> {
+    vec![entry; N].try_into().unwrap_or_else(|_| unreachable!("the lengths are the same"))
+}
+
 pub(super) struct Cache<K, V> {
     multiplier: u64,
     evictions: u32,
-    entries: [(K, V); ENTRIES],
+    entries: Box<[(K, V); ENTRIES]>,
 }
 
 impl<K: Key, V: Copy> Cache<K, V> {
     /// `filler` is never given out.
     pub fn new(filler: V) -> Self {
-        Cache { multiplier: SCATTER, evictions: 0, entries: [(K::VACANT, filler); ENTRIES] }
+        Cache { multiplier: SCATTER, evictions: 0, entries: filled((K::VACANT, filler)) }
     }
 
     #[inline(always)]

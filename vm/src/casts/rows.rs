@@ -3,6 +3,7 @@
 //! Nothing can tell one proxy from an equal one. The entries are no roots: a collection empties the table.
 
 use super::Route;
+use super::cache::filled;
 use crate::heap::Object;
 use crate::value::Word;
 
@@ -35,7 +36,7 @@ pub(super) struct Rows {
 
 impl Default for Rows {
     fn default() -> Rows {
-        Rows { entries: Box::new([VACANT; ENTRIES]), is_empty: true }
+        Rows { entries: filled(VACANT), is_empty: true }
     }
 }
 
