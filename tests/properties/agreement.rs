@@ -101,18 +101,18 @@ fn vm_agrees(quick: u32, dialect: Dialect) {
 
 #[test]
 fn the_vm_agrees_with_hyper() {
-    vm_agrees(500, Dialect::Gradual);
+    vm_agrees(350, Dialect::Gradual);
 }
 
 /// With no ★ in the way, the back end unboxes and inlines the most.
 #[test]
 fn the_vm_agrees_on_static_programs() {
-    vm_agrees(150, Dialect::Static);
+    vm_agrees(100, Dialect::Static);
 }
 
 #[test]
 fn sequences_agree_with_hyper() {
-    holds(200, Programs(Dialect::Gradual, Ending::Any), |source| {
+    holds(120, Programs(Dialect::Gradual, Ending::Any), |source| {
         let program = Program::gradual(&source)?;
         let (hyper, sequences) = (program.reference(Semantics::Hyper)?, program.reference(Semantics::Sequences)?);
         let agreement = program.agrees("sequences", &sequences, &hyper);

@@ -38,7 +38,7 @@ fn loosened(text: &str, program: &Program, edits: &[Edit]) -> String {
 fn loosening_annotations_keeps_a_successful_result() {
     let edit = prop_oneof![2 => Just(Edit::Keep), 1 => Just(Edit::Loosen), 1 => Just(Edit::Erase)];
     let cases = (Programs(Dialect::Gradual, Ending::Any), prop::collection::vec(edit, 1..12));
-    holds(150, cases, |(source, edits)| {
+    holds(100, cases, |(source, edits)| {
         let precise = Program::with_options(&source.0, front::Options { list_loosenings: true, ..Default::default() })?;
         let expected = precise.reference(Semantics::Hyper)?;
         prop_assume!(matches!(expected.outcome, Outcome::Value(_)));

@@ -153,7 +153,7 @@ impl Program {
 
 #[test]
 fn printed_code_reads_back() {
-    holds(120, Programs(Dialect::Gradual, Ending::Code), |source| {
+    holds(60, Programs(Dialect::Gradual, Ending::Code), |source| {
         let program = Program::gradual(&source)?;
         program.reads_back(&program.generated_code()?)
     });

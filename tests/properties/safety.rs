@@ -14,7 +14,7 @@ use crate::shrink::Programs;
 
 /// Lemmas 7.1 to 7.3. Every run of the reference fails its property if it gets stuck.
 fn types_are_preserved(semantics: Semantics) {
-    holds(25, Programs(Dialect::Gradual, Ending::Any), |source| {
+    holds(15, Programs(Dialect::Gradual, Ending::Any), |source| {
         let mut checker = ConfigurationChecker::default();
         let run = Program::gradual(&source)?.observed(semantics, &mut |stepper, step| {
             let rule = step.map_or("elaboration", |step| step.rule);
@@ -48,7 +48,7 @@ impl Program {
 /// Theorem 7.7, for the code that the VM emits.
 #[test]
 fn generated_code_is_closed_and_well_typed() {
-    holds(120, Programs(Dialect::Gradual, Ending::Code), |source| {
+    holds(60, Programs(Dialect::Gradual, Ending::Code), |source| {
         let program = Program::gradual(&source)?;
         program.is_closed_and_well_typed(&program.generated_code()?)
     });

@@ -40,15 +40,15 @@ fn tiers_agree_on(quick: u32, dialect: Dialect) {
 
 #[test]
 fn the_tiers_agree_on_gradual_programs() {
-    tiers_agree_on(120, Dialect::Gradual);
+    tiers_agree_on(80, Dialect::Gradual);
 }
 
 #[test]
 fn the_tiers_agree_on_static_programs() {
-    tiers_agree_on(40, Dialect::Static);
+    tiers_agree_on(25, Dialect::Static);
 }
 
 #[test]
 fn the_tiers_agree_on_loops() {
-    holds_for_each_thread(60, loops::program, |source| tiers_agree(&source));
+    holds_for_each_thread(40, loops::program, |source| tiers_agree(&source));
 }

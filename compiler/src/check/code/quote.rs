@@ -44,8 +44,7 @@ pub fn quote(checker: &mut Checker<'_>, source: ExprId, tag: Tag, expected: Type
     if let Type::Code(wanted, _) = *inside.checker.types().get(expected)
         && !inside.checker.types().facts(wanted).holds_unknown
     {
-        // An expected type that does not fit is ignored. Whether it is an error is for the cast around the quote to
-        // say.
+        // An expected type that does not fit is ignored. The cast around the quote says whether it is an error.
         _ = inside.unify(code.shape, wanted.into());
     }
     inside.finish(code)
