@@ -154,14 +154,6 @@ impl TagTest {
         value.0 as u8 & self.mask == self.tag
     }
 
-    pub fn mask(self) -> u8 {
-        self.mask
-    }
-
-    pub fn tag(self) -> u8 {
-        self.tag
-    }
-
     /// Packs a proxy's tests for values going in and coming out, and the length of its chain, as an `Int`.
     #[inline(always)]
     pub fn pack(inward: TagTest, outward: TagTest, count: u32) -> Word {

@@ -9,7 +9,7 @@
 
 use smallvec::SmallVec;
 
-use super::cache::Cache;
+use super::cache::{Cache, Key};
 use super::rows::{RowPlace, Rows};
 use crate::Mode;
 use crate::bytecode::Slot;
@@ -59,10 +59,26 @@ impl Route {
         u64::from(self.0) << 32 | u64::from(signature)
     }
 
-    /// A tuple's signature is 0, and does not show its width, which a cast checks.
     #[inline(always)]
-    fn tuple_key(self, tuple: Object) -> u64 {
-        tuple.header().bits() | u64::from(self.0)
+    fn tuple_key(self, tuple: Object) -> TupleKey {
+        TupleKey { route: self, header: tuple.header().bits() }
+    }
+}
+
+/// A tuple's signature does not show its width, which a cast checks, so this has its whole header.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct TupleKey {
+    route: Route,
+    header: u64,
+}
+
+impl Key for TupleKey {
+    const VACANT: TupleKey = TupleKey { route: Route::NOWHERE, header: u64::MAX };
+
+    /// A route lets only one width through. So its entry can be fetched while the tuple is.
+    #[inline(always)]
+    fn bits(self) -> u64 {
+        self.route.0.into()
     }
 }
 
@@ -115,14 +131,14 @@ impl Shortcut {
 /// What a coercion does to the tuples of one width.
 #[derive(Clone, Copy)]
 enum TupleShortcut {
-    /// Keeps the tuple, if the `TagTest`s of its components pass. They are `packed`.
-    Flat { masks: u32, tags: u32 },
+    /// Keeps the tuple, if its components pass these tests.
+    Flat([TagTest; WIDEST_FLAT_TUPLE]),
     /// Casts the components by the guards from `first` on in `Shortcuts::components`.
     Nested { first: usize },
 }
 
 impl TupleShortcut {
-    const KEEP: TupleShortcut = TupleShortcut::Flat { masks: 0, tags: 0 };
+    const KEEP: TupleShortcut = TupleShortcut::Flat([TagTest::ALWAYS; WIDEST_FLAT_TUPLE]);
 }
 
 /// A cast that waits for a function's result.
@@ -169,7 +185,7 @@ pub(crate) struct CallShortcut {
 
 pub(crate) struct Shortcuts {
     values: Cache<u64, Shortcut>,
-    tuples: Cache<u64, TupleShortcut>,
+    tuples: Cache<TupleKey, TupleShortcut>,
     rows: Rows,
     calls: Cache<u64, CallShortcut>,
     /// Compositions of a tail call's cast with the one that is pending.
@@ -280,13 +296,11 @@ impl Shortcuts {
     #[inline(always)]
     fn follow_tuple(&self, route: Route, tuple: Object, heap: &mut Heap, depth: u32) -> Option<Word> {
         match *self.tuples.get(route.tuple_key(tuple))? {
-            TupleShortcut::Flat { masks, tags } => {
-                let bytes = packed(
-                    tuple.len(),
-                    #[inline(always)]
-                    |index| tuple.field(index).bits() as u8,
-                );
-                (bytes & masks == tags).then_some(tuple.value())
+            TupleShortcut::Flat(ref tests) => {
+                let passes = |index: usize| tests[index].passes(tuple.field(index));
+                let width = tuple.len();
+                (passes(0) && passes(1) && (width == 2 || passes(2) && (width == 3 || passes(3))))
+                    .then_some(tuple.value())
             }
             TupleShortcut::Nested { first } => self.follow_nested(tuple, first, heap, depth.checked_sub(1)?),
         }
@@ -327,7 +341,7 @@ impl Shortcuts {
         let middle = table.shape(coercion).filter(|_| !coercion.keeps_value());
         if let Some(tuple) = value.object_of(ObjectKind::Tuple) {
             let shortcut = match middle {
-                // `packed` reads two components unchecked.
+                // `follow_tuple` reads two components unchecked.
                 _ if tuple.len() < 2 => None,
                 Some(Shape::Tuple(parts)) => self.for_tuple(table.without_ends(coercion), parts),
                 _ => Some(TupleShortcut::KEEP),
@@ -349,8 +363,8 @@ impl Shortcuts {
         (parts.len() + 1 < crate::heap::LARGE_WORDS).then_some(())?;
         let guards: SmallVec<[Guard; 4]> = parts.iter().map(|&part| Mode::default().guard(part)).collect();
         if parts.len() <= WIDEST_FLAT_TUPLE && guards.iter().all(|guard| guard.test != TagTest::NEVER) {
-            let pack = |byte: fn(TagTest) -> u8| packed(parts.len(), |index| byte(guards[index].test));
-            return Some(TupleShortcut::Flat { masks: pack(TagTest::mask), tags: pack(TagTest::tag) });
+            let test = |index: usize| guards.get(index).map_or(TagTest::ALWAYS, |guard| guard.test);
+            return Some(TupleShortcut::Flat(std::array::from_fn(test)));
         }
         let first = *self.first_components.entry(middle).or_insert_with(|| {
             self.components.extend(guards);
@@ -373,11 +387,4 @@ impl Shortcuts {
 #[inline(never)]
 fn copy_of(tuple: Object, heap: &mut Heap) -> Option<Object> {
     Some(heap.try_allocate(tuple.header(), tuple.len())?.fill(tuple.len(), |index| tuple.field(index)))
-}
-
-/// A byte for each of the first two and the last two of `width` components. That covers two, three or four with no
-/// loop.
-#[inline(always)]
-fn packed(width: usize, byte: impl Fn(usize) -> u8) -> u32 {
-    u32::from_le_bytes([byte(0), byte(1), byte(width - 2), byte(width - 1)])
 }

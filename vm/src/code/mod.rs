@@ -187,7 +187,7 @@ impl<'a> CodeRef<'a> {
     }
 
     /// The code's own type, whatever it has been cast to.
-    #[inline]
+    #[inline(always)]
     pub fn ty(self) -> CodeType {
         match self.info().ty {
             NodeType::Fixed(ty) => ty,

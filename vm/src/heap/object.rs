@@ -37,7 +37,11 @@ impl Word {
 
     #[inline(always)]
     pub fn object_of(self, kind: ObjectKind) -> Option<Object> {
-        self.object().filter(|object| object.header().is(kind))
+        let object = self.object()?;
+        if !object.header().is(kind) {
+            return None;
+        }
+        Some(object)
     }
 
     /// For a value whose static type is `Float`.
