@@ -81,7 +81,7 @@ impl<'a> Survey<'a> {
             progress.step();
         }
 
-        progress.begin("timing", ROUNDS * results.len());
+        progress.begin("timing", (ROUNDS + 1) * results.len());
         for _ in 0..ROUNDS {
             for (configuration, verdict) in &mut results {
                 let is_baseline = configuration.loosened_count() == 0;
@@ -95,8 +95,26 @@ impl<'a> Survey<'a> {
                 progress.step();
             }
         }
+        // The greatest of many noisy times is mostly noise, so a last round goes to whichever is slowest at each step.
+        for _ in 0..results.len() {
+            if let Some((configuration, timing)) =
+                slowest(&mut results).filter(|(_, timing)| timing.wants_another_round())
+            {
+                bench.with_trial(&subject.elaborate(configuration)?, |trial| trial.time(timing))?;
+                baseline = if configuration.loosened_count() == 0 { *timing } else { baseline };
+            }
+            progress.step();
+        }
         Ok(Survey { subject, plan, results, baseline: baseline.fastest })
     }
+}
+
+fn slowest(results: &mut [(Configuration, Verdict)]) -> Option<(&Configuration, &mut Timing)> {
+    let timed = results.iter_mut().filter_map(|(configuration, verdict)| match verdict {
+        Verdict::Same(timing) => Some((&*configuration, timing)),
+        _ => None,
+    });
+    timed.max_by_key(|(_, timing)| timing.fastest)
 }
 
 /// What runs the configurations.
