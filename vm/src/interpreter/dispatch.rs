@@ -44,9 +44,9 @@ pub(super) trait Addressed: Operation {
 
 /// Implements `Addressed` from the field's real offset.
 macro_rules! addressed {
-    ($([$($generics:tt)*] $operation:ty => $field:ident;)+) => {
+    ($([$($generics:tt)*] $operation:ty => $($field:ident).+;)+) => {
         $(impl<$($generics)*> $crate::interpreter::dispatch::Addressed for $operation {
-            const ADDRESS_AT: usize = std::mem::offset_of!(Self, $field);
+            const ADDRESS_AT: usize = std::mem::offset_of!(Self, $($field).+);
         })+
     };
 }

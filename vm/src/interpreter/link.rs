@@ -47,6 +47,13 @@ pub(super) enum Destination {
     Entry(FunctionId),
 }
 
+#[derive(Clone, Copy, Default)]
+struct Label {
+    offset: usize,
+    /// The gate that stands at that offset, if a loop starts there.
+    gate: Option<GateRef>,
+}
+
 /// What is built up across the functions of a unit.
 #[derive(Default)]
 struct Output {
@@ -172,8 +179,8 @@ pub(super) struct Linker<'a> {
     pub float: Option<Slot>,
     /// The next slot that no operand of this instruction uses.
     pub scratch: Slot,
-    /// The offset of each label that has been passed.
-    targets: Vec<usize>,
+    /// Each label that has been passed.
+    labels: Vec<Label>,
     /// The words that hold the address of a label, which may be further on.
     jumps: Vec<(usize, Target)>,
     /// The operations since the native stack was last sure to be tested.
@@ -190,7 +197,7 @@ impl<'a> Linker<'a> {
         function: &'a Function,
         output: &'a mut Output,
     ) -> Self {
-        let (shape, targets) = (StackShape::on_entry(function), vec![0; function.targets as usize]);
+        let (shape, labels) = (StackShape::on_entry(function), vec![Label::default(); function.targets as usize]);
         let (scratch, gaps, jumps) = (shape.next(), Vec::new(), Vec::new());
         Linker {
             machine,
@@ -204,7 +211,7 @@ impl<'a> Linker<'a> {
             top: None,
             float: None,
             scratch,
-            targets,
+            labels,
             jumps,
             run: 0,
             gates: 0..0,
@@ -241,14 +248,7 @@ impl<'a> Linker<'a> {
                 scribe.return_address(first, point.offset as usize);
             }
             match instruction {
-                Instruction::Label { target, .. } => {
-                    self.targets[target.index()] = self.output.writer.len();
-                    self.safe_point();
-                    if let Some(gate) = scribe.loop_gate(first) {
-                        self.bound_run();
-                        self.emit_gate(gate);
-                    }
-                }
+                Instruction::Label { target, .. } => self.label(*target, scribe.loop_gate(first)),
                 // The callee returns to the next operation, with its result in `top`.
                 Instruction::Call { .. } => {
                     scribe.return_address(first, self.output.writer.len());
@@ -265,7 +265,24 @@ impl<'a> Linker<'a> {
             }
         }
         scribe.end(self.output.writer.len(), reserved.unwrap_or(0));
-        self.output.jumps.extend(self.jumps.iter().map(|&(at, target)| (at, self.targets[target.index()])));
+        self.output.jumps.extend(self.jumps.iter().map(|&(at, target)| (at, self.labels[target.index()].offset)));
+    }
+
+    fn label(&mut self, target: Target, gate: Option<GateRef>) {
+        if gate.is_some() {
+            self.bound_run();
+        }
+        self.labels[target.index()] = Label { offset: self.output.writer.len(), gate };
+        self.safe_point();
+        if let Some(gate) = gate {
+            self.emit_gate(gate);
+            // A `GatedLoop` jumps to here.
+            self.safe_point();
+        }
+    }
+
+    pub fn gate_at(&self, target: Target) -> Option<GateRef> {
+        self.labels[target.index()].gate
     }
 
     /// With room for the operands that `select` copies above the stack.

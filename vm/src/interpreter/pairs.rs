@@ -18,7 +18,7 @@ use super::ops::arithmetic::{Add, BoxFloat, Dynamic, Float, Int, Multiply, Remai
 use super::ops::calls::{CallKnown, CallUnknown, Return, TailCallKnown};
 use super::ops::casts::{Check, IsInt};
 use super::ops::control::*;
-use super::ops::gate::Gate;
+use super::ops::gate::{Gate, GatedLoop};
 use super::ops::memory::{Build, Field, Index, IndexAndCheck, SetIndex};
 use super::ops::variables::{GetStatic, Move};
 use super::source::{Tagged, Top};
@@ -59,7 +59,7 @@ pairs! {
         BranchWords<Equal, Top, Word>, BranchWords<NotEqual, Top, Word>, BranchWords<NotEqual, Top, Slot>,
         BranchWords<Less, Top, Slot>, BranchWords<LessEqual, Top, Slot>, BranchWords<Greater, Top, Slot>,
         BranchWords<GreaterEqual, Top, Slot>,
-        Jump, Loop, CallKnown, CallUnknown, Return<Top>, Return<Slot>, Return<Word>,
+        Jump, Loop, GatedLoop, CallKnown, CallUnknown, Return<Top>, Return<Slot>, Return<Word>,
         TailCallKnown<[Slot; 2]>, TailCallKnown<[Slot; 3]>, Build<false, [Slot; 2]>, IndexAndCheck<Slot, Slot>;
 }
 

@@ -22,7 +22,7 @@ use super::link::{Destination, Linker, closure_header};
 use super::ops::arithmetic::{self, AnyArithmetic};
 use super::ops::bits::{self, with_bit_operator};
 use super::ops::calls::{self, ReturnWord, Saturated};
-use super::ops::{control, memory, variables};
+use super::ops::{control, gate, memory, variables};
 use super::source::{Any, AnyFloat, Stored, specialise};
 use crate::bytecode::*;
 use crate::casts::TaggedCode;
@@ -203,7 +203,11 @@ impl Linker<'_> {
                 targets.iter().for_each(|&target| self.emit_address(target));
             }
             I::Loop { counter, target } => {
-                self.emit_to(Destination::Target(target), control::Loop { target: LATER, counter });
+                let (to, end) = (Destination::Target(target), control::Loop { target: LATER, counter });
+                match self.gate_at(target) {
+                    Some(gate) => self.emit_to(to, gate::GatedLoop { end, gate }),
+                    None => self.emit_to(to, end),
+                }
             }
 
             I::Call { arguments, function } => {
