@@ -144,11 +144,6 @@ impl Machine {
         }
     }
 
-    /// How many times a function or a loop has been compiled to machine code.
-    pub fn compilations(&self) -> u64 {
-        self.native.compilations()
-    }
-
     pub fn profile(&self) -> Profile {
         self.recorder.profile(&self.heap)
     }

@@ -20,10 +20,6 @@ impl Tier {
         Tier
     }
 
-    pub fn compilations(&self) -> u64 {
-        0
-    }
-
     pub fn stack_allowance(&self) -> usize {
         0
     }

@@ -57,7 +57,6 @@ pub(crate) struct Tier {
     budget: policy::Budget,
     /// Native frames do not count toward the heap's limit, so they are held to a small part of it.
     most_stack: usize,
-    compilations: u64,
 }
 
 impl Tier {
@@ -69,12 +68,7 @@ impl Tier {
             has_failed: false,
             budget: policy::Budget::new(),
             most_stack: (settings.max_heap / 64).clamp(4 << 10, MOST_STACK),
-            compilations: 0,
         }
-    }
-
-    pub fn compilations(&self) -> u64 {
-        self.compilations
     }
 
     /// How far below the driver's frame machine code may take the native stack.

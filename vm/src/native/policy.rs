@@ -16,12 +16,12 @@ use super::translate::{self, Caution};
 use super::{feedback, runtime};
 use crate::Native;
 use crate::bytecode::{Function, FunctionId, Instruction, Primitive};
-use crate::frames::{Address, Exit, Flow};
+use crate::frames::{Address, Exit, Flow, Frame};
 use crate::machine::Machine;
 use crate::trap::Trapped;
 
 /// Compiling takes at most one part in this many of the thread's CPU time.
-const SHARE: u32 = 6;
+const SHARE: u32 = 7;
 /// Reading the processor's features, and paging Cranelift in.
 const SET_UP: Duration = Duration::from_micros(1000);
 /// More bytes than compiling takes, with its stack, and for each instruction.
@@ -31,6 +31,8 @@ const ROOM_FOR_EACH: usize = 16 << 10;
 const WATCH: u32 = 100;
 /// A region that has been passed this often while a loop in it grew hot will be passed again soon.
 const FREQUENT: u64 = 8;
+/// Machine code repays its compiling after about this many times the passages that made the region hot.
+const PAYBACK: u64 = 4;
 /// The passages before a region that the budget refused asks again.
 const RETRY: u32 = 10_000;
 /// The wrong guesses that machine code is allowed.
@@ -144,6 +146,8 @@ pub(super) struct History {
     code: Option<Code>,
     caution: Caution,
     misses: u32,
+    /// Whether it was once left to finish its last rounds on the interpreter.
+    has_run_out: bool,
 }
 
 /// Called at a gate that has run out of heat: runs the region's machine code, if it has any or should have.
@@ -189,8 +193,16 @@ fn warm(machine: &mut Machine, address: Address, hot: &Gate) -> Option<Door> {
     let (routine, mode) = (listing.routine(hot.region.function)?, machine.native.mode);
     let gate = if mode == Native::Auto { widest(routine, hot) } else { hot };
     let (cost, mut history) = (cost(routine.len_of(gate.region)), gate.history.borrow_mut());
+    let may_run_out = mode == Native::Auto && gate.region == hot.region && !history.has_run_out;
+    let last_rounds = rounds_left(routine, hot, machine.registers.frame)
+        .filter(|&left| may_run_out && u64::from(left) < PAYBACK * u64::from(hot.first_heat));
     match history.stage {
         Stage::Refused | Stage::Compiled => hot.wait(u32::MAX),
+        // This may be the loop's only run. If it is entered again, it is compiled then.
+        _ if let Some(left) = last_rounds => {
+            history.has_run_out = true;
+            hot.wait(left);
+        }
         _ if mode == Native::Auto && !machine.native.budget.allows(cost) => hot.wait(RETRY),
         // `always` compiles at first entry, and so watches only after a wrong guess.
         Stage::Cold if mode != Native::Always => {
@@ -210,6 +222,13 @@ fn warm(machine: &mut Machine, address: Address, hot: &Gate) -> Option<Door> {
         }
     }
     hot.door.get()
+}
+
+/// The rounds after this one, if the gate is that of a `for` which runs in `frame`, and they are not very many.
+fn rounds_left(routine: &Routine, gate: &Gate, frame: Frame) -> Option<u32> {
+    let span = routine.loops.iter().find(|span| Some(span.header) == gate.region.header)?;
+    let Instruction::Loop { counter, .. } = routine.function.code[span.last] else { return None };
+    u32::try_from(frame.get(counter.above(1)).as_int() - frame.get(counter).as_int()).ok()
 }
 
 /// The widest region around a hot one that is passed often, and is not much longer. It would be compiled soon enough,
@@ -249,7 +268,6 @@ fn compile(machine: &mut Machine, listing: &Listing, gate: &Gate, caution: &Caut
     let code = code.filter(|code| present + code.bytes <= machine.settings.max_heap / 16)?;
     listing.code_bytes.set(listing.code_bytes() + code.bytes);
     machine.heap.charge(code.bytes);
-    machine.native.compilations += 1;
     Some(code)
 }
 
