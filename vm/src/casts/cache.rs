@@ -59,6 +59,11 @@ impl<K: Key, V: Copy> Cache<K, V> {
         (*found == key).then_some(value)
     }
 
+    #[cfg(feature = "native")]
+    pub fn keys(&self) -> impl Iterator<Item = K> {
+        self.entries.iter().map(|entry| entry.0).filter(|&key| key != K::VACANT)
+    }
+
     pub fn insert(&mut self, key: K, value: V) {
         let evicted = self.entries[self.index(key)].0;
         self.evictions += u32::from(evicted != key && evicted != K::VACANT);

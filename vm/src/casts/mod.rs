@@ -7,6 +7,7 @@ mod ground;
 mod proxy;
 mod rows;
 mod shortcuts;
+mod tuples;
 
 use hashbrown::HashMap;
 

@@ -1,6 +1,7 @@
-//! The proxies that were last made for elements, so that a loop over `a.(i).(j)` wraps each row once.
+//! What the last reads through proxies gave, so that a loop over `a.(i).(j)` wraps each row once. Tuples that take long
+//! to cast are kept here too.
 //!
-//! Nothing can tell one proxy from an equal one. The entries are no roots: a collection empties the table.
+//! Nothing can tell a proxy or a tuple from an equal one. The entries are no roots: a collection empties the table.
 
 use super::Route;
 use super::cache::filled;
@@ -13,10 +14,10 @@ const ENTRIES: usize = 512;
 struct Entry {
     element: Word,
     route: Route,
-    proxy: Word,
+    cast: Word,
 }
 
-const VACANT: Entry = Entry { element: Word::UNIT, route: Route::NOWHERE, proxy: Word::UNIT };
+const VACANT: Entry = Entry { element: Word::UNIT, route: Route::NOWHERE, cast: Word::UNIT };
 
 /// Which entry an element may have. It comes from where the element is, so the two can be loaded side by side.
 #[derive(Clone, Copy)]
@@ -44,12 +45,12 @@ impl Rows {
     #[inline(always)]
     pub fn get(&self, place: RowPlace, route: Route, element: Word) -> Option<Word> {
         let entry = &self.entries[place.0];
-        (entry.element == element && entry.route == route).then_some(entry.proxy)
+        (entry.element == element && entry.route == route).then_some(entry.cast)
     }
 
     #[inline(always)]
-    pub fn insert(&mut self, place: RowPlace, route: Route, element: Word, proxy: Word) {
-        (self.entries[place.0], self.is_empty) = (Entry { element, route, proxy }, false);
+    pub fn insert(&mut self, place: RowPlace, route: Route, element: Word, cast: Word) {
+        (self.entries[place.0], self.is_empty) = (Entry { element, route, cast }, false);
     }
 
     pub fn clear(&mut self) {

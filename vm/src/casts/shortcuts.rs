@@ -7,10 +7,9 @@
 //!
 //! Nothing is recorded in a mode that counts casts or stacks proxies.
 
-use smallvec::SmallVec;
-
-use super::cache::{Cache, Key};
+use super::cache::Cache;
 use super::rows::{RowPlace, Rows};
+use super::tuples::{TupleShortcut, Tuples};
 use crate::Mode;
 use crate::bytecode::Slot;
 use crate::coercion::{Descriptor, Descriptors, Shape};
@@ -20,15 +19,13 @@ use crate::value::{TagTest, Word};
 
 /// Its target and its tests, for a proxy that holds no scope.
 const PROXY_FIELDS: usize = 2;
-/// How many components' tags a `TupleShortcut::Flat` tests.
-const WIDEST_FLAT_TUPLE: usize = 4;
 /// Tuples that nest deeper are left to the full cast, which can grow the native stack.
 const DEEPEST_TUPLE: u32 = 8;
 
 /// Names a coercion as far as it bears on values that pass it, so casts that differ only in their head's label share
 /// their shortcuts. The low byte says what the rest is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Route(u32);
+pub(crate) struct Route(pub(super) u32);
 
 impl Route {
     /// Of no coercion.
@@ -57,28 +54,6 @@ impl Route {
     #[inline(always)]
     fn key(self, signature: u32) -> u64 {
         u64::from(self.0) << 32 | u64::from(signature)
-    }
-
-    #[inline(always)]
-    fn tuple_key(self, tuple: Object) -> TupleKey {
-        TupleKey { route: self, header: tuple.header().bits() }
-    }
-}
-
-/// A tuple's signature does not show its width, which a cast checks, so this has its whole header.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct TupleKey {
-    route: Route,
-    header: u64,
-}
-
-impl Key for TupleKey {
-    const VACANT: TupleKey = TupleKey { route: Route::NOWHERE, header: u64::MAX };
-
-    /// A route lets only one width through. So its entry can be fetched while the tuple is.
-    #[inline(always)]
-    fn bits(self) -> u64 {
-        self.route.0.into()
     }
 }
 
@@ -113,11 +88,11 @@ enum Shortcut {
 impl Shortcut {
     const KEEP: Shortcut = Shortcut::Bare { unwraps: false };
 
-    /// What a middle coercion did to a value that is no tuple, if it would do the same to any of that signature.
+    /// What a middle coercion did to a value, if it would do the same to any of that signature.
     fn between(value: Object, result: Word) -> Option<Shortcut> {
         match value.kind() {
-            // The coercion that code holds is not in its header.
-            ObjectKind::Code | ObjectKind::CastCode => None,
+            // Neither the coercion that code holds nor a tuple's contents are in the header.
+            ObjectKind::Code | ObjectKind::CastCode | ObjectKind::Tuple => None,
             kind if kind.is_proxy() && value.len() != PROXY_FIELDS => None,
             _ if result == value.value() => Some(Shortcut::KEEP),
             _ => Some(match result.object().filter(|after| after.kind().is_proxy()) {
@@ -126,19 +101,6 @@ impl Shortcut {
             }),
         }
     }
-}
-
-/// What a coercion does to the tuples of one width.
-#[derive(Clone, Copy)]
-enum TupleShortcut {
-    /// Keeps the tuple, if its components pass these tests.
-    Flat([TagTest; WIDEST_FLAT_TUPLE]),
-    /// Casts the components by the guards from `first` on in `Shortcuts::components`.
-    Nested { first: usize },
-}
-
-impl TupleShortcut {
-    const KEEP: TupleShortcut = TupleShortcut::Flat([TagTest::ALWAYS; WIDEST_FLAT_TUPLE]);
 }
 
 /// A cast that waits for a function's result.
@@ -185,14 +147,11 @@ pub(crate) struct CallShortcut {
 
 pub(crate) struct Shortcuts {
     values: Cache<u64, Shortcut>,
-    tuples: Cache<TupleKey, TupleShortcut>,
+    tuples: Tuples,
     rows: Rows,
     calls: Cache<u64, CallShortcut>,
     /// Compositions of a tail call's cast with the one that is pending.
     merges: Cache<(u64, u64), ReturnCast>,
-    components: Vec<Guard>,
-    /// Where each tuple coercion's guards start in `components`.
-    first_components: hashbrown::HashMap<Descriptor, usize>,
 }
 
 impl Default for Shortcuts {
@@ -200,12 +159,10 @@ impl Default for Shortcuts {
         let result = Mode::default().return_cast(Descriptor::IDENTITY);
         Shortcuts {
             values: Cache::new(Shortcut::KEEP),
-            tuples: Cache::new(TupleShortcut::KEEP),
+            tuples: Tuples::default(),
             rows: Rows::default(),
             calls: Cache::new(CallShortcut { argument: result.guard, result, passes_functions: false }),
             merges: Cache::new(result),
-            components: Vec::new(),
-            first_components: Default::default(),
         }
     }
 }
@@ -225,10 +182,20 @@ impl Shortcuts {
     /// What reading through a proxy gives, if the element fails the proxy's own test. `index` must be within `target`.
     #[inline(always)]
     pub fn read(&mut self, proxy: Object, target: Object, index: usize, heap: &mut Heap) -> Option<Word> {
-        match target.field(index).object_of(ObjectKind::Tuple) {
-            Some(tuple) => self.follow_tuple(Route::out_of(proxy), tuple, heap, DEEPEST_TUPLE),
-            None => self.read_row(proxy, target, index, heap),
+        let Some(tuple) = target.field(index).object_of(ObjectKind::Tuple) else {
+            return self.read_row(proxy, target, index, heap);
+        };
+        let (place, route) = (RowPlace::of(target, index), Route::out_of(proxy));
+        let shortcut = self.tuples.get(route, tuple)?;
+        if shortcut.keeps(tuple) {
+            return Some(tuple.value());
         }
+        if let Some(known) = self.rows.get(place, route, tuple.value()) {
+            return Some(known);
+        }
+        let cast = self.follow_components(shortcut, tuple, heap, DEEPEST_TUPLE)?;
+        self.rows.insert(place, route, tuple.value(), cast);
+        Some(cast)
     }
 
     /// As `read`, but it gives `None` for a tuple.
@@ -292,24 +259,17 @@ impl Shortcuts {
         }
     }
 
-    /// `depth` is how many levels of `TupleShortcut::Nested` may still be followed.
+    /// `depth` is how many more levels of tuples may be taken apart.
     #[inline(always)]
     fn follow_tuple(&self, route: Route, tuple: Object, heap: &mut Heap, depth: u32) -> Option<Word> {
-        match *self.tuples.get(route.tuple_key(tuple))? {
-            TupleShortcut::Flat(ref tests) => {
-                let passes = |index: usize| tests[index].passes(tuple.field(index));
-                let width = tuple.len();
-                (passes(0) && passes(1) && (width == 2 || passes(2) && (width == 3 || passes(3))))
-                    .then_some(tuple.value())
-            }
-            TupleShortcut::Nested { first } => self.follow_nested(tuple, first, heap, depth.checked_sub(1)?),
-        }
+        let shortcut = self.tuples.get(route, tuple)?;
+        if shortcut.keeps(tuple) { Some(tuple.value()) } else { self.follow_components(shortcut, tuple, heap, depth) }
     }
 
     #[inline(never)]
-    fn follow_nested(&self, tuple: Object, first: usize, heap: &mut Heap, depth: u32) -> Option<Word> {
-        let mut result = tuple;
-        for (index, guard) in self.components.get(first..first + tuple.len())?.iter().enumerate() {
+    fn follow_components(&self, shortcut: &TupleShortcut, tuple: Object, heap: &mut Heap, depth: u32) -> Option<Word> {
+        let (mut result, depth) = (tuple, depth.checked_sub(1)?);
+        for (index, guard) in self.tuples.guards(shortcut, tuple)?.iter().enumerate() {
             let component = tuple.field(index);
             if guard.test.passes(component) {
                 continue;
@@ -326,6 +286,12 @@ impl Shortcuts {
         Some(result.value())
     }
 
+    /// The signatures of the objects that this route has lately been followed for.
+    #[cfg(feature = "native")]
+    pub fn signatures_met(&self, route: Route) -> impl Iterator<Item = u32> {
+        self.values.keys().filter(move |&key| key == route.key(key as u32)).map(|key| key as u32)
+    }
+
     /// Notes that `coercion`, which `route` names, turned `value` into `result`.
     pub(super) fn remember(
         &mut self,
@@ -340,14 +306,12 @@ impl Shortcuts {
         }
         let middle = table.shape(coercion).filter(|_| !coercion.keeps_value());
         if let Some(tuple) = value.object_of(ObjectKind::Tuple) {
-            let shortcut = match middle {
-                // `follow_tuple` reads two components unchecked.
-                _ if tuple.len() < 2 => None,
-                Some(Shape::Tuple(parts)) => self.for_tuple(table.without_ends(coercion), parts),
-                _ => Some(TupleShortcut::KEEP),
+            let parts = if let Some(Shape::Tuple(parts)) = middle { &parts[..] } else { &[] };
+            let is_always_kept = |index: usize| {
+                let (before, after) = (tuple.field(index), result.assume_object().field(index));
+                before == after && before.object().is_some_and(|it| Shortcut::between(it, after).is_some())
             };
-            shortcut.inspect(|&shortcut| self.tuples.insert(route.tuple_key(tuple), shortcut));
-            return;
+            return self.tuples.insert(route, tuple, table.without_ends(coercion), parts, is_always_kept);
         }
         let found = match value.object() {
             Some(object) if middle.is_some() => Shortcut::between(object, result),
@@ -357,20 +321,6 @@ impl Shortcuts {
         if let Some((signature, shortcut)) = signature.zip(found) {
             self.values.insert(route.key(signature), shortcut);
         }
-    }
-
-    fn for_tuple(&mut self, middle: Descriptor, parts: &[Descriptor]) -> Option<TupleShortcut> {
-        (parts.len() + 1 < crate::heap::LARGE_WORDS).then_some(())?;
-        let guards: SmallVec<[Guard; 4]> = parts.iter().map(|&part| Mode::default().guard(part)).collect();
-        if parts.len() <= WIDEST_FLAT_TUPLE && guards.iter().all(|guard| guard.test != TagTest::NEVER) {
-            let test = |index: usize| guards.get(index).map_or(TagTest::ALWAYS, |guard| guard.test);
-            return Some(TupleShortcut::Flat(std::array::from_fn(test)));
-        }
-        let first = *self.first_components.entry(middle).or_insert_with(|| {
-            self.components.extend(guards);
-            self.components.len() - parts.len()
-        });
-        Some(TupleShortcut::Nested { first })
     }
 
     /// The proxy must hold no scope.
