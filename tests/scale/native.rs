@@ -142,6 +142,44 @@ touch rows "text""#;
     assert_alike(source, "[|(13, 0.5), (13, 0.5), (13, 0.5)|]");
 }
 
+/// Each `(ref 1 : ?)` makes a proxy of its own form, and there are more forms than get a case.
+#[test]
+fn elements_that_have_proxies_already_are_wrapped_again() {
+    let kinds = [
+        ("Ref Int", "ref 1", "ref (1 : ?)", "ref (true : ?)", "!x"),
+        ("Array Int", "[|1|]", "[|(1 : ?)|]", "[|(true : ?)|]", "x.(0)"),
+        ("Int -> Int", "fun (n : Int). n", "fun n. n", "fun n. (true : ?)", "x 1"),
+    ];
+    for (ty, typed, plain, wrong, usage) in kinds {
+        for forms in [1, 2, 7] {
+            for (element, before, pattern) in [(ty.to_owned(), "", "x"), (format!("Int * ({ty})"), "0, ", "(_, x)")] {
+                let loose = |value: &str| format!("(({before}({value})) : ?)");
+                let source = format!(
+                    "let loose : Array ? = [|{}|]
+let typed : Array ({element}) = loose
+let total = ref 0
+for i = 0 to 99 do
+  if i = 40 then loose.(0) <- {};
+  if i = 70 then (print !total; loose.(0) <- {});
+  let {pattern} = typed.(i % {forms}) in total := !total + {usage}
+done",
+                    vec![loose(typed); forms].join(", "),
+                    loose(plain),
+                    loose(wrong),
+                );
+                assert_alike(&source, "expected Int, found Bool");
+            }
+        }
+    }
+}
+
+/// It grows hot with few rounds left, so it is compiled only when it is entered again.
+#[test]
+fn a_loop_may_run_out_before_it_is_compiled() {
+    let source = "let total = ref 0\nfor _ = 1 to 7 do for i = 1 to 100000 do total := !total + i done done\n!total";
+    assert_shows(compile(source).runner().native(Native::Auto).run(), "35000350000");
+}
+
 #[test]
 fn a_call_stack_shows_native_and_inlined_frames() {
     let source = "let leaf (n : Int) : Int = 100 / n

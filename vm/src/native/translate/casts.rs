@@ -8,8 +8,10 @@ use super::family::{Coercions, Family, Member};
 use super::values::Held;
 use super::walk::Walk;
 use crate::bytecode::Slot;
+use crate::casts::Route;
 use crate::coercion::{Descriptor, Ground, Shape, ShapeId};
 use crate::heap::{Header, ObjectKind};
+use crate::native::feedback::MOST_FORMS;
 use crate::native::recipe::Reason;
 use crate::native::task::Task;
 use crate::primitive::Base;
@@ -106,9 +108,9 @@ fn apply_within(walk: &mut Walk<'_>, held: Held, coercions: &Coercions, componen
             *components -= parts.len();
             tuple(walk, held, parts.len(), coercions, components)
         }
-        Some(Shape::Function { .. }) => wrap(walk, held, middles, ObjectKind::FunctionProxy),
-        Some(Shape::Ref { .. }) => wrap(walk, held, middles, ObjectKind::RefProxy),
-        Some(Shape::Array { .. }) => wrap(walk, held, middles, ObjectKind::ArrayProxy),
+        Some(Shape::Function { .. }) => wrap_any(walk, held, middles, ObjectKind::FunctionProxy),
+        Some(Shape::Ref { .. }) => wrap_any(walk, held, middles, ObjectKind::RefProxy),
+        Some(Shape::Array { .. }) => wrap_any(walk, held, middles, ObjectKind::ArrayProxy),
         _ => None,
     };
     result.or_else(|| Some(by_machine(walk, held, coercions.only()?)))
@@ -129,6 +131,28 @@ fn tuple(walk: &mut Walk<'_>, held: Held, width: usize, coercions: &Coercions, c
     };
     let after: Vec<Held> = before.iter().enumerate().map(cast).collect::<Option<_>>()?;
     Some(if after == before { held } else { walk.values.build(Header::new(ObjectKind::Tuple, 0, width), after) })
+}
+
+/// As `wrap`, with a case for each proxy that the value may be under already. No probe sees an element, a component or
+/// a result, but the interpreter's shortcuts tell what the coercion has met.
+fn wrap_any(walk: &mut Walk<'_>, held: Held, middles: Coercions, kind: ObjectKind) -> Option<Held> {
+    let Some(middle) = middles.only().filter(|_| walk.values.member(held).is_none()) else {
+        return wrap(walk, held, middles, kind);
+    };
+    let met: Vec<u32> = walk.machine.casts.shortcuts.signatures_met(Route::of(middle)).collect();
+    if !met.iter().any(|&signature| has_kind(signature, kind)) {
+        return wrap(walk, held, middles, kind);
+    }
+    let has_rest = met.len() > MOST_FORMS || !walk.may_guess_blindly();
+    walk.cases(&met[..met.len().min(MOST_FORMS)], has_rest, |walk, signature| {
+        signature.inspect(|&it| expect::test_object(walk, held, Want::Object(Family::of(it)), walk.guess()));
+        let may_fail = walk.case_matches();
+        let result = signature.and_then(|_| wrap(walk, held, Coercions::one(middle), kind));
+        let result = result.unwrap_or_else(|| by_machine(walk, held, middle));
+        walk.push(result);
+        may_fail
+    });
+    walk.pop(1).pop()
 }
 
 /// Puts a middle coercion on a value. `None` if what that does cannot be told now.
