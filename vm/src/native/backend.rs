@@ -1,6 +1,5 @@
 //! From Cranelift's IR to executable memory. A page is written, then made executable, and never written again.
 
-use std::rc::Rc;
 use std::sync::OnceLock;
 
 use cranelift_codegen::binemit::Reloc;
@@ -15,7 +14,7 @@ use memmap2::{Mmap, MmapMut};
 
 use super::gate::Door;
 use super::runtime::Board;
-use super::translate::{Assembler, Attachments, Translation, signature};
+use super::translate::{Assembler, Attachments, Stubs, Translation, signature};
 use crate::bytecode::Slot;
 
 pub(super) const MOST_ARGUMENTS: usize = 64;
@@ -47,11 +46,6 @@ pub(super) fn door_signature() -> Signature {
     signature(CallConv::SystemV, &[I64, I64], &[I64])
 }
 
-/// That of `Backend::aid_stub`: it takes the `Aid`, and its argument.
-pub(super) fn aid_signature() -> Signature {
-    signature(CallConv::PreserveAll, &[I64, I64], &[])
-}
-
 fn host_isa() -> Option<OwnedTargetIsa> {
     let mut flags = settings::builder();
     let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
@@ -72,26 +66,21 @@ fn host_isa() -> Option<OwnedTargetIsa> {
 pub(super) struct Backend {
     isa: &'static OwnedTargetIsa,
     context: Context,
-    /// Calls an `Aid`, keeping every register.
-    pub aid_stub: usize,
+    pub stubs: Stubs,
     /// For each number of arguments, the way from a frame into a compiled function.
     ways_in: HashMap<usize, usize>,
-    stubs: Vec<Mmap>,
+    stub_memory: Vec<Mmap>,
     functions_placed: usize,
 }
 
 impl Backend {
     /// `None` if Cranelift does not know the processor, or the system refuses executable memory.
-    pub fn new(board: &Rc<Board>) -> Option<Backend> {
+    pub fn new(board: &Board) -> Option<Backend> {
         static ISA: OnceLock<Option<OwnedTargetIsa>> = OnceLock::new();
         let (isa, context) = (ISA.get_or_init(host_isa).as_ref()?, Context::new());
-        let mut backend =
-            Backend { isa, context, aid_stub: 0, ways_in: HashMap::new(), stubs: Vec::new(), functions_placed: 0 };
-        let (mut ir, parameters) = Assembler::new(aid_signature());
-        let board = ir.address(Rc::as_ptr(board));
-        ir.call(signature(CallConv::SystemV, &[I64, I64], &[]), parameters[0], &[board, parameters[1]]);
-        ir.ins().return_(&[]);
-        backend.aid_stub = with_stack(|| backend.stub(ir.finish()))?;
+        let (stubs, ways_in, stub_memory) = Default::default();
+        let mut backend = Backend { isa, context, stubs, ways_in, stub_memory, functions_placed: 0 };
+        backend.stubs = with_stack(|| Stubs::new(board, |function| backend.stub(function)))?;
         Some(backend)
     }
 
@@ -122,7 +111,7 @@ impl Backend {
 
     fn stub(&mut self, function: ir::Function) -> Option<usize> {
         let (memory, code) = self.place(function)?;
-        self.stubs.push(memory);
+        self.stub_memory.push(memory);
         Some(code)
     }
 

@@ -32,7 +32,7 @@ pub(super) struct Board {
     pub limit: Cell<usize>,
     /// The machine's first global.
     pub globals: Cell<usize>,
-    /// The result of an `Aid`, or the entry of a callee that has no machine code.
+    /// A float that a stub has boxed, or the entry of a callee that has no machine code.
     pub result: Cell<Word>,
     pub scratch: Cell<[Word; SCRATCH]>,
     machine: Cell<*mut Machine>,
@@ -197,15 +197,7 @@ pub(super) extern "C" fn float_function(function: &FloatFunction, number: f64) -
     }
 }
 
-/// A routine for a rare path. It is called through a stub that keeps every register, so that the common path need not.
-pub(super) type Aid = extern "C" fn(&Board, u64);
-
 /// Makes sure that the current block has room for this many words.
 pub(super) extern "C" fn find_room(board: &Board, words: u64) {
     board.with_machine(|machine| machine.heap.find_room(words as usize));
-}
-
-/// Boxes a float, given the word that it would have been if it had fitted.
-pub(super) extern "C" fn box_float(board: &Board, misfit: u64) {
-    board.result.set(board.with_machine(|machine| machine.heap.float(Word::from_bits(misfit).as_inline_float())));
 }

@@ -5,7 +5,7 @@
 //!
 //! | layer | knows |
 //! |---|---|
-//! | `assembler` | blocks and instructions |
+//! | `assembler`, `stubs` | blocks and instructions, and the routines for rare paths |
 //! | `facts`, `family`, `values`, `join` | what each slot holds, and what is known of it |
 //! | `exits` | how to leave |
 //! | `walk`, `loops`, `progress`, `rows`, `expect` | the bytecode's control flow, and where each test goes |
@@ -25,6 +25,7 @@ mod loops;
 mod memory;
 mod progress;
 mod rows;
+mod stubs;
 mod values;
 mod walk;
 
@@ -35,6 +36,7 @@ pub(super) use assembler::{Assembler, signature};
 use cranelift_codegen::ir::{self, StackSlotData, StackSlotKind};
 use cranelift_codegen::ir::{InstBuilder, types::I64};
 pub(super) use loops::Hoist;
+pub(super) use stubs::Stubs;
 
 use self::assembler::WORD;
 use self::exits::Exits;
@@ -110,7 +112,7 @@ pub(super) fn translate(
     let mut hints = Hints::default();
     for _ in 0..MOST_WALKS {
         let (ir, parameters) = Assembler::new(arity.map_or_else(door_signature, function_signature));
-        let mut values = Values::new(ir, &board, backend.aid_stub);
+        let mut values = Values::new(ir, &board, backend.stubs);
         match span {
             Some(span) => start_in_frame(&mut values, parameters[0], routine, span.header, machine),
             None => start_with_arguments(&mut values, &parameters, routine, outline),

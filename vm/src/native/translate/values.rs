@@ -1,8 +1,5 @@
 //! What the slots hold while a region is translated, and the code that turns one form of a value into another.
 
-use std::mem::offset_of;
-
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use hashbrown::HashMap;
@@ -11,11 +8,11 @@ use smallvec::SmallVec;
 use super::assembler::{Assembler, WORD};
 use super::facts::{Fact, Facts, Range};
 use super::family::Member;
+use super::stubs::Stubs;
 use crate::coercion::Descriptor;
 use crate::frames::Address;
 use crate::heap::Header;
-use crate::native::backend::aid_signature;
-use crate::native::runtime::{self, Aid, Board};
+use crate::native::runtime::Board;
 use crate::value::{FLOAT_BIAS, FLOAT_ROTATION, OBJECT_TAG, Word};
 
 /// The most words of an object that is put off, with all that it holds which are put off too.
@@ -76,15 +73,15 @@ pub(super) struct Values {
     given: HashMap<Value, SmallVec<[Fact; 2]>>,
     objects: Vec<PutOff>,
     pub board: Value,
-    aid_stub: Value,
+    stubs: Stubs,
     /// Where the slots of the region's own frame are kept when they are not in registers, and how many fit.
     pub home: Option<(Value, usize)>,
 }
 
 impl Values {
-    pub fn new(mut ir: Assembler, board: &Board, aid_stub: usize) -> Values {
-        let (board, aid_stub) = (ir.address(board), ir.int(aid_stub as i64));
-        Values { ir, path: Path::default(), given: HashMap::new(), objects: Vec::new(), board, aid_stub, home: None }
+    pub fn new(mut ir: Assembler, board: &Board, stubs: Stubs) -> Values {
+        let board = ir.address(board);
+        Values { ir, path: Path::default(), given: HashMap::new(), objects: Vec::new(), board, stubs, home: None }
     }
 
     /// Records what holds of a value wherever it exists.
@@ -262,11 +259,8 @@ impl Values {
         let (bits, negated_bias) = (self.ir.bits_of(number), self.ir.int(-(FLOAT_BIAS as i64)));
         let biased = self.ir.ins().isub(bits, negated_bias);
         let inline = self.ir.ins().rotl_imm_s(biased, i64::from(FLOAT_ROTATION));
-        let (fits, board, stub) = (self.ir.has_tag(inline, 3, 3), self.board, self.aid_stub);
-        let value = self.ir.unless(fits, inline, |ir| {
-            call_aid(ir, stub, runtime::box_float, inline);
-            ir.load(board, offset_of!(Board, result))
-        });
+        let fits = self.ir.has_tag(inline, 3, 3);
+        let value = self.ir.unless(fits, inline, |ir| self.stubs.box_float(ir, self.board, inline));
         self.learn(number, Fact::Boxed(value));
         self.define(value, Fact::Float(number));
         value
@@ -298,17 +292,8 @@ impl Values {
             let earlier = matches!(field, Held::Object(_)).then(|| fields[..index].iter().position(|&it| it == field));
             words.push(earlier.flatten().map_or_else(|| self.word(field), |earlier| words[earlier]));
         }
-        let (ir, board, stub, bytes) = (&mut self.ir, self.board, self.aid_stub, (header.words() * WORD) as i64);
-        let (cursor, limit) = (ir.load(board, offset_of!(Board, cursor)), ir.load(board, offset_of!(Board, limit)));
-        let end = ir.ins().iadd_imm_s(cursor, bytes);
-        let fits = ir.ins().icmp(IntCC::UnsignedLessThanOrEqual, end, limit);
-        let end = ir.unless(fits, end, |ir| {
-            let words = ir.int(header.words() as i64);
-            call_aid(ir, stub, runtime::find_room, words);
-            let cursor = ir.load(board, offset_of!(Board, cursor));
-            ir.ins().iadd_imm_s(cursor, bytes)
-        });
-        ir.store(end, board, offset_of!(Board, cursor));
+        let (ir, bytes) = (&mut self.ir, (header.words() * WORD) as i64);
+        let end = self.stubs.allocate(ir, self.board, header.words());
         let (start, first) = (
             ir.ins().iadd_imm_s(end, -bytes),
             varying.map_or_else(|| ir.int(header.bits() as i64), |(header, _)| header),
@@ -338,9 +323,4 @@ impl Values {
             value
         }))
     }
-}
-
-fn call_aid(ir: &mut Assembler, stub: Value, aid: Aid, argument: Value) {
-    let aid = ir.address(aid as *const ());
-    ir.call(aid_signature(), stub, &[aid, argument]);
 }
