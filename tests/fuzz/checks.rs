@@ -53,7 +53,7 @@ fn exercise(program: &Program, fully_static: bool) {
     let ending = run(limited(program).native(Native::Off));
     match ending {
         Err(Kind::Limit) => return,
-        Ok(_) | Err(Kind::Runtime) => {}
+        Ok(_) | Err(Kind::Runtime | Kind::Exit) => {}
         Err(kind) => assert!(kind == Kind::Blame && !fully_static, "{kind:?}"),
     }
     assert_ends_alike(limited(program).collect_always(), &ending);

@@ -15,11 +15,12 @@ use crate::settings::holds;
 use crate::shrink::{Programs, Source};
 
 impl Program {
-    /// The source and target of each cast with this label.
+    /// The source and target of each cast with this label. A late quote's value is cast too, from the quote's own type.
     fn casts_at(&self, label: Span) -> Vec<TypeId> {
         let tree = &self.cc.tree;
         let ends = |term: TermId| match tree[term] {
             Term::Cast { from, to, .. } if tree.span(term) == label => Some([from, to]),
+            Term::Quote { ty, late, .. } if tree.span(term) == label && !tree[late].is_empty() => Some([ty, ty]),
             _ => None,
         };
         (0..tree.term_count()).map(TermId::new).filter_map(ends).flatten().collect()
