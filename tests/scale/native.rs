@@ -180,6 +180,13 @@ fn a_loop_may_run_out_before_it_is_compiled() {
     assert_shows(compile(source).runner().native(Native::Auto).run(), "35000350000");
 }
 
+/// These casts on code compose only at run time, so one is pending during the loop. The translation gives up there.
+#[test]
+fn a_function_that_is_given_up_half_way_is_interpreted() {
+    let body = "let n = ref 0 in while !n < 3 do n := !n + 1 done";
+    assert_alike(&format!("(/\\a. fun x y. (((({body}); ``7''a) : ?) : ``?''?))[eps] 0 0"), "7");
+}
+
 #[test]
 fn a_call_stack_shows_native_and_inlined_frames() {
     let source = "let leaf (n : Int) : Int = 100 / n

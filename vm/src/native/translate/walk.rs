@@ -173,6 +173,9 @@ impl<'a> Walk<'a> {
             if self.is_reachable && !self.has_given_up {
                 self.step(&code[at], position);
             }
+            if self.has_given_up {
+                break;
+            }
             let falls_to_next = order.get(position + 1) == Some(&(at + 1));
             if self.is_reachable && (!falls_to_next || matches!(code[at + 1], Instruction::Label { .. })) {
                 self.go_to(at + 1);
@@ -180,8 +183,12 @@ impl<'a> Walk<'a> {
             while self.loops.len() > outer_loops && self.loops.pop_if(|open| open.ends_at == position).is_some() {}
         }
         self.loops.truncate(outer_loops);
-        let frame = self.frames.pop().expect("it was pushed above");
+        let mut frame = self.frames.pop().expect("it was pushed above");
         self.has_given_up |= !frame.ahead.is_empty();
+        if self.has_given_up {
+            // The slots are those of some point in the middle, so no caller may go on with them.
+            (frame.returns, frame.unfinished, self.is_reachable) = (Vec::new(), Vec::new(), false);
+        }
         frame
     }
 
