@@ -28,7 +28,7 @@ pub fn calls(criterion: &mut Criterion) {
 
     // No one call is long, so only their number can make this hot.
     const UNROLLED: &str = "let rec sum n x : ``Float'' =
-          if n = 0 then x else ``~(sum (n - 1) x) + (~x - 1.0) * (~x + ~(lift (float n)))''
+          if n = 0 then x else ``~(sum (n - 1) x) + (~x - 1.0) * (~x + ~(lift (float n)))'' in
         ``fun (x : Float). ~(sum 100 ``x'')''";
     for (name, when) in [("interpreted", Native::Off), ("native", Native::Auto)] {
         let (mut instance, function) = load(UNROLLED, |runner| runner.native(when));
