@@ -1,5 +1,7 @@
 //! The gradual guarantee: a program that succeeds gives the same result with less precise annotations.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use lariat_compiler::front;
 use lariat_reference::Semantics;
 use lariat_vm::Mode;
@@ -18,14 +20,15 @@ enum Edit {
     Erase,
 }
 
-/// The edits repeat over the program's meta-stage annotations.
-fn loosened(text: &str, program: &Program, edits: &[Edit]) -> String {
+/// The edits repeat over the program's meta-stage annotations. `is_fixed` says, by its text, which must stay.
+fn loosened(text: &str, program: &Program, edits: &[Edit], is_fixed: fn(&str) -> bool) -> String {
     let mut text = text.to_owned();
     for (loosening, edit) in program.loosenings.iter().rev().zip(edits.iter().cycle()) {
         let range = loosening.span.start as usize..loosening.span.end as usize;
         let line = text[..range.start].rsplit('\n').next().unwrap_or_default();
         match edit {
             _ if SHARED_PREFIXES.iter().any(|prefix| line.starts_with(prefix)) => {}
+            _ if is_fixed(&text[range.clone()]) => {}
             Edit::Keep => {}
             Edit::Loosen => text.replace_range(range, &loosening.replacement),
             Edit::Erase => text.replace_range(range, "?"),
@@ -34,20 +37,49 @@ fn loosened(text: &str, program: &Program, edits: &[Edit]) -> String {
     text
 }
 
+/// If the program fails as one of the exceptions in `docs/paper.md` does, picks out the annotations that it may need.
+fn listed_exception(text: &str) -> Option<fn(&str) -> bool> {
+    let failure = match Program::check(text, Dialect::Gradual) {
+        Ok(program) => match program.reference(Semantics::Hyper).ok()?.outcome {
+            Outcome::Blame(blame) => format!("{:?}", blame.mismatch),
+            _ => return None,
+        },
+        Err(error) => error.to_string(),
+    };
+    if failure.starts_with("Scope") || failure.contains("scope extrusion") {
+        Some(|annotation| annotation.contains("''a"))
+    } else if failure.contains("an empty array") {
+        Some(|annotation| annotation.contains("Array"))
+    } else {
+        None
+    }
+}
+
 #[test]
 fn loosening_annotations_keeps_a_successful_result() {
     let edit = prop_oneof![2 => Just(Edit::Keep), 1 => Just(Edit::Loosen), 1 => Just(Edit::Erase)];
     let cases = (Programs(Dialect::Gradual, Ending::Any), prop::collection::vec(edit, 1..12));
+    let (tried, excused) = (AtomicUsize::new(0), AtomicUsize::new(0));
     holds(100, cases, |(source, edits)| {
         let precise = Program::with_options(&source.0, front::Options { list_loosenings: true, ..Default::default() })?;
         let expected = precise.reference(Semantics::Hyper)?;
         prop_assume!(matches!(expected.outcome, Outcome::Value(_)));
-        let text = loosened(&source.0, &precise, &edits);
+        let mut text = loosened(&source.0, &precise, &edits, |_| false);
+        let exception = listed_exception(&text);
+        tried.fetch_add(1, Relaxed);
+        excused.fetch_add(usize::from(exception.is_some()), Relaxed);
+        if let Some(is_needed) = exception {
+            text = loosened(&source.0, &precise, &edits, is_needed);
+        }
         let loose = Program::check(&text, Dialect::Gradual)?;
         prop_assert_eq!(&loose.reference(Semantics::Hyper)?, &expected, "hyper, on\n{}", text);
         prop_assert_eq!(&loose.vm(&loose.compile(Mode::default()), false).0, &expected, "the VM, on\n{}", text);
         Ok(())
     });
+    // The exceptions are rare, so a fault that passes for one shows here.
+    let (tried, excused) = (tried.into_inner(), excused.into_inner());
+    println!("{excused} of {tried} programs met a listed exception");
+    assert!(excused <= 1 + tried / 100, "too many programs met an exception");
 }
 
 /// How the program ends with `annotation` in place of its `#`, or `None` if it is rejected.
@@ -79,6 +111,9 @@ fn the_known_exceptions_are_still_exceptions() {
         assert!(matches!(outcome_with(template, precise), Some(Outcome::Value(_))), "{template}");
         assert!(matches!(outcome_with(template, "?"), Some(Outcome::Blame(_))), "{template}");
     }
+    let nested = "``fun (x : Int) a. ~(with_let (fun bind. (``(fun (y : Int) b. ~``x''b) 0'' : #))) + 0''";
+    assert!(matches!(outcome_with(nested, "``Int''a"), Some(Outcome::Value(_))));
+    assert_eq!(outcome_with(nested, "?"), None);
     let shared = "let f (x : #) = x\n``f 1''";
     assert_eq!([outcome_with(shared, "Int"), outcome_with(shared, "?")], [Some(Outcome::Value("1".into())), None]);
 }
