@@ -7,7 +7,7 @@ use lariat_reference::Semantics;
 use lariat_vm::Mode;
 use proptest::prelude::*;
 
-use crate::engines::{Outcome, Program};
+use crate::engines::{Outcome, Program, Run};
 use crate::generate::{Dialect, Ending, SHARED_PREFIXES};
 use crate::settings::holds;
 use crate::shrink::Programs;
@@ -38,13 +38,11 @@ fn loosened(text: &str, program: &Program, edits: &[Edit], is_fixed: fn(&str) ->
 }
 
 /// If the program fails as one of the exceptions in `docs/paper.md` does, picks out the annotations that it may need.
-fn listed_exception(text: &str) -> Option<fn(&str) -> bool> {
-    let failure = match Program::check(text, Dialect::Gradual) {
-        Ok(program) => match program.reference(Semantics::Hyper).ok()?.outcome {
-            Outcome::Blame(blame) => format!("{:?}", blame.mismatch),
-            _ => return None,
-        },
-        Err(error) => error.to_string(),
+fn listed_exception(attempt: &Result<(Run, Program), TestCaseError>) -> Option<fn(&str) -> bool> {
+    let failure = match attempt {
+        Ok((Run { outcome: Outcome::Blame(blame), .. }, _)) => format!("{:?}", blame.mismatch),
+        Err(error @ TestCaseError::Fail(_)) => error.to_string(),
+        _ => return None,
     };
     if failure.starts_with("Scope") || failure.contains("scope extrusion") {
         Some(|annotation| annotation.contains("''a"))
@@ -64,15 +62,19 @@ fn loosening_annotations_keeps_a_successful_result() {
         let precise = Program::with_options(&source.0, front::Options { list_loosenings: true, ..Default::default() })?;
         let expected = precise.reference(Semantics::Hyper)?;
         prop_assume!(matches!(expected.outcome, Outcome::Value(_)));
-        let mut text = loosened(&source.0, &precise, &edits, |_| false);
-        let exception = listed_exception(&text);
+        let loosen_and_run = |is_fixed: fn(&str) -> bool| {
+            let text = loosened(&source.0, &precise, &edits, is_fixed);
+            let checked = Program::check(&text, Dialect::Gradual);
+            (text, checked.and_then(|loose| Ok((loose.reference(Semantics::Hyper)?, loose))))
+        };
+        let (mut text, mut attempt) = loosen_and_run(|_| false);
         tried.fetch_add(1, Relaxed);
-        excused.fetch_add(usize::from(exception.is_some()), Relaxed);
-        if let Some(is_needed) = exception {
-            text = loosened(&source.0, &precise, &edits, is_needed);
+        if let Some(is_needed) = listed_exception(&attempt) {
+            excused.fetch_add(1, Relaxed);
+            (text, attempt) = loosen_and_run(is_needed);
         }
-        let loose = Program::check(&text, Dialect::Gradual)?;
-        prop_assert_eq!(&loose.reference(Semantics::Hyper)?, &expected, "hyper, on\n{}", text);
+        let (hyper, loose) = attempt?;
+        prop_assert_eq!(&hyper, &expected, "hyper, on\n{}", text);
         prop_assert_eq!(&loose.vm(&loose.compile(Mode::default()), false).0, &expected, "the VM, on\n{}", text);
         Ok(())
     });
